@@ -1,0 +1,84 @@
+"""A teleseismic record, as it is stored."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .arrays import Floats
+from .filters import PolesZeros
+from .geodesy import Point
+
+PHASES = ("P", "SH")
+
+
+@dataclass(frozen=True)
+class Station:
+    network: str
+    code: str
+    position: Point
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """P on the vertical (positive up) or SH on the transverse (positive clockwise seen from the source).
+
+    The samples are ground displacement in m as seen through `response`, which is whatever filter or instrument is left
+    in them. Synthetics go through the same response. `start_s` and `pick_s` count from the origin time.
+    """
+
+    station: Station
+    channel: str  # the channels it was made from, such as "IU.RCBR.00.BH1+BH2"
+    phase: str
+    start_s: float
+    interval_s: float
+    samples_m: Floats
+    response: PolesZeros = field(default_factory=PolesZeros)
+    pick_s: float | None = None
+    ends_at: str = "the end of the file"  # or the gap or clipping that cut it short
+    synthetic: bool = False
+
+    @property
+    def times_s(self) -> Floats:
+        return self.start_s + self.interval_s * np.arange(len(self.samples_m))
+
+    @property
+    def end_s(self) -> float:
+        return self.start_s + self.interval_s * (len(self.samples_m) - 1)
+
+
+@dataclass(frozen=True)
+class Rejection:
+    """A channel that was left out, and why."""
+
+    channel: str
+    phase: str
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class RecordFit:
+    """A record's fitted window. Times count from the predicted arrival; the traces are in m or m/s."""
+
+    record: Record
+    distance_deg: float
+    azimuth_deg: float
+    weight: float
+    shift_s: float
+    start_s: float
+    interval_s: float
+    observed: Floats
+    predicted: Floats
+
+    @property
+    def times_s(self) -> Floats:
+        return self.start_s + self.interval_s * np.arange(len(self.observed))
+
+    @property
+    def variance_reduction(self) -> float:
+        """1 - residual energy / data energy."""
+        return 1 - float(np.sum((self.observed - self.predicted) ** 2) / np.sum(self.observed**2))
+
+    @property
+    def amplitude_ratio(self) -> float:
+        """Predicted over observed peak-to-peak amplitude."""
+        return float(np.ptp(self.predicted) / np.ptp(self.observed))

@@ -1,0 +1,115 @@
+"""The source parameters that every stored slip model carries.
+
+A grid is larger than its rupture, so sizes are those left by the trimming rule of Somerville et al. (1999).
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .arrays import Floats
+from .errors import SlipbookError
+from .geodesy import Point, to_geographic, to_local
+from .mechanism import Mechanism
+from .moment import circular_stress_drop_mpa, mw_from_moment
+from .slip import SlipModel
+
+TRIM_FRACTION = 0.3
+DURATION_FRACTION = 0.95
+
+
+@dataclass(frozen=True)
+class SourceParameters:
+    """A rupture in a few numbers. docs/methods.md gives the rule for each."""
+
+    moment_nm: float
+    mw: float
+    mechanism: Mechanism
+    length_km: float
+    width_km: float
+    area_km2: float
+    mean_slip_m: float
+    peak_slip_m: float
+    stress_drop_mpa: float
+    duration_s: float | None
+    centroid: Point
+
+
+def source_parameters(model: SlipModel) -> SourceParameters:
+    """Measure a slip model. Segments add their trimmed lengths and areas; the width is area over length."""
+    moment = model.moment_nm
+    if moment == 0:
+        raise SlipbookError("The model has no slip, so it has no source parameters.")
+    grids = model.grids(model.slip_m)
+    length = area = potency = 0.0
+    for segment, grid, (rows, columns) in zip(model.segments, grids, trim(model), strict=True):
+        if (kept := grid[rows, columns]).size:
+            cell_km2 = segment.subfault_length_km * segment.subfault_width_km
+            length += kept.shape[1] * segment.subfault_length_km
+            area += kept.size * cell_km2
+            potency += float(kept.sum()) * cell_km2
+    return SourceParameters(
+        moment_nm=moment,
+        mw=mw_from_moment(moment),
+        mechanism=mean_mechanism(model),
+        length_km=length,
+        width_km=area / length,
+        area_km2=area,
+        mean_slip_m=potency / area,
+        peak_slip_m=float(model.slip_m.max()),
+        stress_drop_mpa=circular_stress_drop_mpa(moment, area),
+        duration_s=duration_s(model),
+        centroid=centroid(model),
+    )
+
+
+def trim(model: SlipModel) -> list[tuple[slice, slice]]:
+    """The rows and columns of each segment that are left by trimming.
+
+    The weakest edge row or column of any segment is dropped while its mean slip is under 0.3 of the mean of all that
+    is left. A whole segment can go.
+    """
+    grids = model.grids(model.slip_m)
+    cell_km2 = np.array([s.subfault_length_km * s.subfault_width_km for s in model.segments])
+    bounds = np.array([[0, grid.shape[0], 0, grid.shape[1]] for grid in grids])
+    edges, sums, counts = np.empty((len(grids), 4)), np.empty(len(grids)), np.empty(len(grids))
+
+    def measure(k: int) -> None:
+        kept = grids[k][bounds[k, 0] : bounds[k, 1], bounds[k, 2] : bounds[k, 3]]
+        sums[k], counts[k] = kept.sum(), kept.size
+        edges[k] = [edge.mean() for edge in (kept[0], kept[-1], kept[:, 0], kept[:, -1])] if kept.size else np.inf
+
+    for k in range(len(grids)):
+        measure(k)
+    while edges.min() < TRIM_FRACTION * (sums @ cell_km2) / (counts @ cell_km2):
+        k, side = divmod(int(edges.argmin()), 4)
+        bounds[k, side] += -1 if side % 2 else 1
+        measure(k)
+    return [(slice(top, bottom), slice(first, last)) for top, bottom, first, last in bounds.tolist()]
+
+
+def mean_mechanism(model: SlipModel) -> Mechanism:
+    """Strike and dip of the segment with most moment, and the moment-weighted mean rake."""
+    moments = model.subfault_moment_nm
+    main = model.segments[int(np.argmax([grid.sum() for grid in model.grids(moments)]))]
+    rake = np.radians(model.rake)
+    return Mechanism(main.strike, main.dip, math.degrees(math.atan2(moments @ np.sin(rake), moments @ np.cos(rake))))
+
+
+def centroid(model: SlipModel) -> Point:
+    """The moment-weighted mean position."""
+    latitude, longitude, depth = model.centres
+    weights = model.subfault_moment_nm / model.moment_nm
+    north, east, _ = to_local(model.segments[0].anchor, latitude, longitude)
+    mean_latitude, mean_longitude = to_geographic(model.segments[0].anchor, weights @ north, weights @ east)
+    return Point(float(mean_latitude), float(mean_longitude), float(weights @ depth))
+
+
+def duration_s(model: SlipModel) -> float | None:
+    """The time from the origin by which 95 % of the moment is released; None for a model without timing."""
+    if (history := model.moment_rate(400)) is None:
+        return None
+    times, rate = history
+    released: Floats = np.cumsum(rate) / rate.sum()
+    return float(np.interp(DURATION_FRACTION, released, times + (times[1] - times[0]) / 2))
