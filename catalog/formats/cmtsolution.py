@@ -1,0 +1,117 @@
+"""CMTSOLUTION: a hypocentre line and twelve labelled lines, in km and dyne cm. Blocks that share a hypocentre and
+a name stem are the point sources of one finite rupture."""
+
+import re
+from collections.abc import Iterator
+from datetime import timedelta
+from itertools import groupby
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from ...physics import Point, SlipbookError
+from ...physics.geodesy import to_geographic, to_local
+from ...physics.mechanism import scalar_moment, tensor_from_spherical
+from ...physics.moment import NM_PER_DYNE_CM
+from ..entries import FocalMechanism, Magnitude, Origin, Solution, Tensor
+from .text import InputFile
+from .times import make_time
+
+NAME = "CMTSOLUTION"
+TENSOR = ("mrr", "mtt", "mpp", "mrt", "mrp", "mtp")
+
+_NUMBERS = ("time shift", "half duration", "latitude", "longitude", "depth", *TENSOR)
+_NUMBER = r"\s*([-+]?\d+(?:\.\d*)?)"
+_HYPOCENTRE = re.compile(r"\s*([A-Za-z]\w{0,4}?)?\s*(\d{4})" + r"\s+(\d\d?)" * 4 + _NUMBER * 4 + f"(?:{_NUMBER * 2})?(.*)")
+_GCMT_NAME = re.compile(r"[A-Z]?(\d{12}[A-Z]|\d{6}[A-Z])")
+
+
+class _Block(NamedTuple):
+    line: int
+    header: str
+    fields: dict[str, tuple[int, str]]
+
+
+def claims(file: InputFile) -> bool:
+    return all(re.search(rf"(?im)^\s*{label}\s*:", file.head) for label in ("time shift", "half duration"))
+
+
+def read(file: InputFile) -> Iterator[Solution]:
+    for _, group in groupby(_blocks(file), key=lambda block: block.header):
+        blocks = list(group)
+        line = blocks[0].line
+        try:
+            sources = []
+            for block in blocks:
+                row = []
+                for label in _NUMBERS:
+                    line, text = block.fields.get(label, (block.line, None))
+                    if text is None:
+                        raise SlipbookError(f"this event has no '{label}:' line")
+                    if not re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d\d?)?", text):
+                        raise SlipbookError(f"{label} '{text}' is not a number")
+                    row.append(float(text.lower().replace("d", "e")))
+                sources.append(row)
+            line = blocks[0].line
+            solution = _solution(blocks[0], np.array(sources), file.stem)
+        except SlipbookError as error:
+            file.bad_row(line, error)
+        else:
+            yield solution
+
+
+def gcmt_ids(name: str) -> tuple[str, tuple[str, ...]]:
+    """The project's name for an event without the letter that NDK puts before it, and the name as written."""
+    match = _GCMT_NAME.fullmatch(name)
+    return (match[1] if match else name), (name,)
+
+
+def _blocks(file: InputFile) -> Iterator[_Block]:
+    block = None
+    for number, text in file.numbered_lines():
+        label, colon, value = text.partition(":")
+        label = " ".join(label.lower().split())
+        if block and colon and (label in _NUMBERS or label == "event name"):
+            block.fields[label] = number, value.strip()
+        elif not text.lstrip().startswith("#"):
+            if block:
+                yield block
+            block = _Block(number, text, {})
+    if block:
+        yield block
+
+
+def _solution(block: _Block, sources: np.ndarray, file_stem: str) -> Solution:
+    if not (match := _HYPOCENTRE.fullmatch(block.header)):
+        raise SlipbookError("expected a hypocentre line like 'PDE 2015 9 16 22 54 32.90 -31.57 -71.67 22.4 0.0 8.3 NAME'")
+    author, *values, mb, ms, region = match.groups()
+    year, month, day, hour, minute = map(int, values[:5])
+    second, latitude, longitude, depth = map(float, values[5:])
+    time = make_time(year, month, day, hour, minute, second)
+    hypocentre = Origin(time, latitude, longitude, depth, author=author or "")
+
+    shift, half_duration, latitude, longitude, depth = sources[0, :5].tolist()
+    if len(sources) > 1:
+        weights = np.array([scalar_moment(tensor_from_spherical(*row[5:])) for row in sources]) + 1e-30
+        weights /= weights.sum()
+        first = Point(latitude, longitude)
+        north, east, _ = to_local(first, sources[:, 2], sources[:, 3])
+        latitude, longitude = map(float, to_geographic(first, weights @ north, weights @ east))
+        shift, depth, half_duration = float(weights @ sources[:, 0]), float(weights @ sources[:, 4]), None
+    if abs(shift) > 3600:
+        raise SlipbookError(f"a time shift of {shift:g} s is too long")
+    tensor = cast(Tensor, tuple(float(f"{value * NM_PER_DYNE_CM:.12g}") for value in sources[:, 5:].sum(axis=0)))
+    mechanism, mw = FocalMechanism.of_tensor(tensor, half_duration_s=half_duration)
+    name = block.fields.get("event name", (0, ""))[1]
+    from_gcmt = len(sources) == 1 and _GCMT_NAME.fullmatch(name)
+    source_id, other_ids = gcmt_ids(name) if from_gcmt else (name or None, ())
+    return Solution(
+        "GCMT" if from_gcmt else file_stem,
+        source_id,
+        [hypocentre, Origin(time + timedelta(seconds=shift), latitude, longitude, depth, "centroid")],
+        [mw, *(Magnitude(kind, float(v), author or "") for kind, v in (("mb", mb), ("Ms", ms)) if v and float(v))],
+        [mechanism],
+        region=region.strip() or None,
+        other_ids=other_ids,
+        line=block.line,
+    )

@@ -1,0 +1,60 @@
+"""Finding the event, trial or model that a user names."""
+
+import difflib
+from collections.abc import Sequence
+from typing import Any
+
+from sqlalchemy import Connection, Row, func, or_, select
+
+from ..physics import SlipbookError
+from .schema import aliases, events, slip_models, trials
+
+
+def find_event(connection: Connection, name: str) -> Row[Any]:
+    """The event with this key or agency id or, failing those, the only one with this name."""
+    for condition in (
+        events.c.key == name,
+        events.c.id.in_(select(aliases.c.event_id).where(aliases.c.alias == name)),
+        func.lower(events.c.name) == func.lower(name),
+    ):
+        if found := connection.execute(select(events).where(condition).limit(6)).all():
+            return _only(found, name, "event")
+    words = [word for word in name.replace("-", " ").split() if len(word) > 3] or [name]
+    near = select(events.c.key).where(or_(*(events.c.key.icontains(word, autoescape=True) for word in words)))
+    hint = _did_you_mean(name, connection.scalars(near.limit(2000)).all())
+    raise SlipbookError(f"There is no event '{name}' in the catalog.{hint} `slipbook events` lists them.")
+
+
+def find_trial(connection: Connection, name: str) -> Row[Any]:
+    """The trial with this key, or behind the model with this key, or the only one with this short name."""
+    behind_model = trials.c.id.in_(select(slip_models.c.trial_id).where(slip_models.c.key == name))
+    for condition in (trials.c.key == name, behind_model, trials.c.name == name):
+        if found := connection.execute(select(trials).where(condition).limit(6)).all():
+            return _only(found, name, "trial")
+    hint = _did_you_mean(name, connection.scalars(select(trials.c.key)).all())
+    raise SlipbookError(f"There is no trial '{name}'.{hint} `slipbook trials EVENT` lists them.")
+
+
+def find_model(connection: Connection, name: str) -> Row[Any] | None:
+    """The model with this key, or the preferred model of the event with this name: None if the event has none."""
+    if model := connection.execute(select(slip_models).where(slip_models.c.key == name)).first():
+        return model
+    try:
+        event = find_event(connection, name)
+    except SlipbookError as error:
+        hint = _did_you_mean(name, connection.scalars(select(slip_models.c.key)).all(), "the model ")
+        raise SlipbookError(f"{error}{hint}") from None
+    preferred = select(slip_models).where(slip_models.c.event_id == event.id, slip_models.c.preferred)
+    return connection.execute(preferred).first()
+
+
+def _only(found: Sequence[Row[Any]], name: str, noun: str) -> Row[Any]:
+    if len(found) > 1:
+        keys = ", ".join(row.key for row in found[:5]) + (", ..." if len(found) > 5 else "")
+        raise SlipbookError(f"'{name}' names more than one {noun}: {keys}. Give one of these keys.")
+    return found[0]
+
+
+def _did_you_mean(name: str, keys: Sequence[str], noun: str = "") -> str:
+    close = difflib.get_close_matches(name, keys, n=3, cutoff=0.6)
+    return f" Did you mean {noun}{' or '.join(close)}?" if close else ""

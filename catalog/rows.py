@@ -1,0 +1,67 @@
+"""Small tools for writing rows."""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
+from itertools import islice
+from typing import Any, TypeVar
+
+import numpy as np
+from sqlalchemy import Connection, DateTime, Table, func, select
+
+T = TypeVar("T")
+
+
+def next_id(connection: Connection, table: Table) -> int:
+    """The first free id. Safe because writers take turns."""
+    return (connection.scalar(select(func.max(table.c.id))) or 0) + 1
+
+
+def insert(connection: Connection, table: Table, /, **values: Any) -> int:
+    """Add a row to a table that has an id, and return the id."""
+    row_id = next_id(connection, table)
+    connection.execute(table.insert(), {"id": row_id, **values})
+    return row_id
+
+
+def insert_many(connection: Connection, table: Table, columns: str, rows: Sequence[Sequence[Any]]) -> None:
+    """Add rows of plain Python values, by the driver's fastest way."""
+    if not rows:
+        return
+    names = columns.split()
+    target = f"{table.name} ({', '.join(names)})"
+    if connection.dialect.name == "postgresql":
+        driver: Any = connection.connection.driver_connection
+        with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
+            for row in rows:
+                copy.write_row(row)
+        return
+    for k in (k for k, name in enumerate(names) if isinstance(table.c[name].type, DateTime)):
+        rows = [(*row[:k], row[k] and row[k].isoformat(" ", "microseconds"), *row[k + 1 :]) for row in rows]
+    connection.connection.cursor().executemany(f"INSERT INTO {target} VALUES ({', '.join('?' * len(names))})", rows)
+
+
+def free_key(connection: Connection, table: Table, wanted: str) -> str:
+    """This key or, if it is taken, the first of key-2, key-3, ... that is not."""
+    taken = set(connection.scalars(select(table.c.key).where(table.c.key.startswith(wanted, autoescape=True))))
+    return next(key for n in range(1, len(taken) + 2) if (key := wanted if n == 1 else f"{wanted}-{n}") not in taken)
+
+
+def fingerprint(*parts: object) -> str:
+    """A short hash of arrays and of anything with a stable repr."""
+    digest = hashlib.blake2b(digest_size=10)
+    for part in parts:
+        digest.update((part + 0.0).tobytes() if isinstance(part, np.ndarray) else repr(part).encode())
+    return digest.hexdigest()
+
+
+def batches(items: Iterable[T], size: int = 5000) -> Iterator[list[T]]:
+    """Lists of at most `size` items; the default suits a SQL IN list."""
+    iterator = iter(items)
+    while batch := list(islice(iterator, size)):
+        yield batch
+
+
+def now() -> datetime:
+    """The time in UTC, without a zone, as all times are stored."""
+    return datetime.now(UTC).replace(tzinfo=None)

@@ -1,0 +1,105 @@
+"""Stations, records and inversion trials."""
+
+from sqlalchemy import JSON, CheckConstraint, Column, DateTime, ForeignKey, LargeBinary, Table, Text, UniqueConstraint
+
+from ...physics.record import PHASES
+from .base import (
+    cited,
+    flags,
+    identity,
+    integers,
+    metadata,
+    numbers,
+    on_earth,
+    one_of,
+    one_preferred,
+    owner,
+    positive,
+    texts,
+)
+
+stations = Table(
+    "stations",
+    metadata,
+    identity(),
+    *texts("network code", required=True),
+    *numbers("latitude longitude", required=True),
+    *numbers("elevation_m"),
+    Column("import_id", ForeignKey("imports.id", ondelete="SET NULL")),
+    UniqueConstraint("network", "code", "latitude", "longitude"),
+    *on_earth(),
+    comment="A station at one place. `network` is empty where it is not known.",
+)
+
+records = Table(
+    "records",
+    metadata,
+    identity(),
+    owner("event_id", "events.id"),
+    Column("station_id", ForeignKey("stations.id"), nullable=False, index=True),
+    *texts("channel phase ends_at fingerprint", required=True),
+    *numbers("start_s interval_s", required=True),
+    *numbers("pick_s"),
+    Column("response", JSON, nullable=False),
+    Column("samples_m", LargeBinary, nullable=False),
+    *flags("synthetic"),
+    one_of("phase", PHASES),
+    *positive("interval_s"),
+    comment="Processed ground displacement (little-endian doubles), with the poles and zeros that are left in it.",
+)
+
+trials = Table(
+    "trials",
+    metadata,
+    identity(),
+    Column("key", Text, nullable=False, unique=True),
+    owner("event_id", "events.id"),
+    *texts("name method", required=True),
+    *flags("preferred study_preferred synthetic"),
+    *texts("preference_reason program_version fingerprint"),
+    Column("created_at", DateTime),
+    Column("configuration", JSON(none_as_null=True)),
+    *numbers("strike dip input_rake plane_length_km plane_width_km subfault_length_km subfault_width_km"),
+    *integers("n_subfaults hypocentre_index_strike hypocentre_index_dip_from_top hypocentre_index_dip_from_bottom"),
+    *numbers("hypocentre_along_strike_km hypocentre_depth_km rupture_velocity_km_s triangle_half_width_s smoothing"),
+    *integers("n_time_windows n_records"),
+    *numbers("rake moment_nm mw peak_slip_m misfit residual_norm vr_p vr_sh"),
+    cited(optional=True),
+    *positive("moment_nm"),
+    CheckConstraint("configuration IS NOT NULL OR citation_id IS NOT NULL", name="provenance"),
+    one_preferred("trials"),
+    comment="One inversion: ours, with its whole configuration, or a row of a study's table.",
+)
+
+trial_records = Table(
+    "trial_records",
+    metadata,
+    identity(),
+    owner("trial_id", "trials.id"),
+    owner("record_id", "records.id"),
+    *numbers("distance_deg azimuth_deg weight shift_s variance_reduction amplitude_ratio", required=True),
+    *numbers("start_s interval_s", required=True),
+    Column("observed", LargeBinary, nullable=False),
+    Column("predicted", LargeBinary, nullable=False),
+    *numbers("left_out_variance_reduction"),
+    UniqueConstraint("trial_id", "record_id"),
+    comment="A record that a trial used, and its fit.",
+)
+
+rejections = Table(
+    "rejections",
+    metadata,
+    identity(),
+    owner("trial_id", "trials.id"),
+    *texts("channel phase reason", required=True),
+    comment="A channel that a trial left out, and why.",
+)
+
+smoothing_curves = Table(
+    "smoothing_curves",
+    metadata,
+    identity(),
+    owner("trial_id", "trials.id"),
+    *numbers("smoothing misfit left_out_misfit abic moment_nm", required=True),
+    comment="One of the smoothing weights that a trial chose among.",
+)

@@ -1,0 +1,133 @@
+"""Choosing events and models: the filters that `events`, `scaling`, `coulomb`, `export` and `report` share."""
+
+import re
+from dataclasses import asdict, dataclass
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from sqlalchemy import Connection, select
+
+from ..physics import Point, SlipbookError
+from ..physics.geodesy import distance_km
+from ..physics.mechanism import FAULTING_TYPES
+from . import schema
+from .formats.times import parse_time
+from .lookup import find_event
+from .query import frame, read_as_typed
+from .regions import Region, find_region
+
+MODEL_ROWS = """(
+    SELECT p.*, e.name, e.region, e.mb, e.ms, e.ml, e.md, coalesce(p.mw, e.magnitude) AS magnitude
+    FROM source_parameters p JOIN event_summary e ON e.event_id = p.event_id
+) AS models"""
+
+_IN_STUDY = """event_id IN (SELECT s.event_id FROM solutions s WHERE s.source = :study AND s.citation_id IS NOT NULL)"""
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Filters that must all hold. Ranges include their ends, and an `end` without a clock time includes that day.
+
+    `region` is W/E/S/N, a polygon or a stored name; `near` is LAT/LON/KM; `where` is a SQL condition on the columns of
+    `event_summary` or, where models are chosen, `source_parameters`.
+    """
+
+    events: tuple[str, ...] = ()
+    study: str | None = None
+    region: str | None = None
+    near: str | None = None
+    start: str | None = None
+    end: str | None = None
+    min_depth_km: float | None = None
+    max_depth_km: float | None = None
+    min_magnitude: float | None = None
+    max_magnitude: float | None = None
+    faulting: str | None = None
+    where: str | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "events", (self.events,) if isinstance(self.events, str) else tuple(self.events))
+        if self.faulting not in (None, *FAULTING_TYPES):
+            raise SlipbookError(f"There is no faulting type '{self.faulting}'. Choose from {', '.join(FAULTING_TYPES)}.")
+
+    def given(self) -> dict[str, Any]:
+        """The filters that are set."""
+        return {name: value for name, value in asdict(self).items() if value not in (None, ())}
+
+
+def select_events(connection: Connection, selection: Selection) -> pd.DataFrame:
+    """Rows of event_summary, oldest first."""
+    return _select(connection, selection, "event_summary", "event_id", _IN_STUDY)
+
+
+def select_models(connection: Connection, selection: Selection) -> pd.DataFrame:
+    """Rows of source_parameters, with their events' other magnitudes, oldest first."""
+    return _select(connection, selection, MODEL_ROWS, "model_id", "study = :study")
+
+
+def _select(connection: Connection, selection: Selection, rows: str, key: str, in_study: str) -> pd.DataFrame:
+    conditions, values = ["true"], selection.given()
+    if selection.events:
+        conditions.append(f"event_id IN ({', '.join(str(find_event(connection, name).id) for name in selection.events)})")
+    if selection.study:
+        _check_study(connection, selection.study)
+        conditions.append(in_study)
+    region = find_region(connection, selection.region) if selection.region else None
+    circle = _circle(selection.near) if selection.near else None
+    if region:
+        conditions.append(region.bounds_sql())
+    if circle:
+        reach = circle[1] / 110
+        conditions.append(Region(-180, 180, circle[0].latitude - reach, circle[0].latitude + reach).bounds_sql())
+    for name in values.keys() & {"start", "end"}:
+        values[name] = _bound(str(values[name]), name)
+    comparisons = {
+        "start": "origin_time >=",
+        "end": "origin_time <=",
+        "min_depth_km": "depth_km >=",
+        "max_depth_km": "depth_km <=",
+        "min_magnitude": "magnitude >=",
+        "max_magnitude": "magnitude <=",
+        "faulting": "faulting =",
+    }
+    conditions += [f"{comparison} :{name}" for name, comparison in comparisons.items() if name in values]
+    table = frame(connection, f"SELECT * FROM {rows} WHERE {' AND '.join(conditions)} ORDER BY origin_time, {key}", **values)
+    keep = np.ones(len(table), dtype=bool)
+    if selection.where:
+        keep &= table[key].isin(read_as_typed(connection, f"SELECT {key} FROM {rows} WHERE ({selection.where}\n)")[key])
+    if region:
+        keep &= region.contains(table["latitude"], table["longitude"])
+    if circle and len(table):
+        keep &= distance_km(circle[0], table["latitude"], table["longitude"]) <= circle[1]
+    return table.loc[keep].reset_index(drop=True)
+
+
+def _check_study(connection: Connection, study: str) -> None:
+    known = sorted(connection.scalars(select(schema.studies.c.study)))
+    if study not in known:
+        remedy = f"Choose from {', '.join(known)}" if known else "Load the five studies with `slipbook init --studies`"
+        raise SlipbookError(f"There is no study '{study}' in the catalog. {remedy}.")
+
+
+def _circle(text: str) -> tuple[Point, float]:
+    try:
+        latitude, longitude, radius = map(float, text.split("/"))
+        if not 0 <= radius < 1e5:
+            raise ValueError
+    except ValueError:
+        raise SlipbookError(f"'{text}' is not a circle. Give LAT/LON/KM, as in 39.0/40.5/100.") from None
+    return Point(latitude, longitude), radius
+
+
+def _bound(text: str, side: str) -> str:
+    if re.fullmatch(r"\d{4}", text):
+        text += "-01-01" if side == "start" else "-12-31"
+    try:
+        time, precision = parse_time(text)
+    except SlipbookError as error:
+        raise SlipbookError(f"--{side}: {error}.") from None
+    if side == "end" and precision == "day":
+        time += timedelta(days=1, microseconds=-1)
+    return time.isoformat(" ", "microseconds")

@@ -1,0 +1,46 @@
+"""The views, in SQL that both databases read. A change here needs a new revision, so that old catalogs get it."""
+
+VIEWS = {
+    "event_summary": """
+        SELECT e.key AS event, e.name, o.time AS origin_time, o.latitude, o.longitude, o.depth_km, e.region,
+               mw.value AS mw, mb.value AS mb, ms.value AS ms, ml.value AS ml, md.value AS md,
+               coalesce(mw.value, ms.value, mb.value, ml.value, md.value, other.value) AS magnitude,
+               mw.moment_nm, f.strike, f.dip, f.rake, f.faulting, o.author AS origin_author, e.id AS event_id
+        FROM events e
+        LEFT JOIN origins o ON o.event_id = e.id AND o.preferred
+        LEFT JOIN magnitudes mw ON mw.event_id = e.id AND mw.scale = 'mw' AND mw.preferred
+        LEFT JOIN magnitudes mb ON mb.event_id = e.id AND mb.scale = 'mb' AND mb.preferred
+        LEFT JOIN magnitudes ms ON ms.event_id = e.id AND ms.scale = 'ms' AND ms.preferred
+        LEFT JOIN magnitudes ml ON ml.event_id = e.id AND ml.scale = 'ml' AND ml.preferred
+        LEFT JOIN magnitudes md ON md.event_id = e.id AND md.scale = 'md' AND md.preferred
+        LEFT JOIN magnitudes other ON other.event_id = e.id AND other.scale = 'other' AND other.preferred
+        LEFT JOIN mechanisms f ON f.event_id = e.id AND f.preferred
+    """,
+    "source_parameters": """
+        SELECT e.key AS event, m.key AS model, c.study, m.kind, m.preferred, m.author,
+               o.time AS origin_time, o.latitude, o.longitude, o.depth_km,
+               p.moment_nm, p.mw, p.strike, p.dip, p.rake, p.faulting,
+               p.dimension_rule, p.length_km, p.width_km, p.area_km2, p.mean_slip_m, p.peak_slip_m, p.stress_drop_mpa,
+               p.duration_s, p.centroid_latitude, p.centroid_longitude, p.centroid_depth_km,
+               p.n_subfaults, p.plane_length_km, p.plane_width_km,
+               e.id AS event_id, m.id AS model_id
+        FROM slip_models m
+        JOIN events e ON e.id = m.event_id
+        JOIN model_parameters p ON p.model_id = m.id
+        LEFT JOIN origins o ON o.event_id = e.id AND o.preferred
+        LEFT JOIN citations c ON c.id = m.citation_id
+        LEFT JOIN solutions s ON s.id = m.solution_id
+        WHERE s.superseded_by IS NULL
+    """,
+    "trial_summary": """
+        SELECT e.key AS event, t.key AS trial, t.name, c.study, m.key AS model, t.preferred, t.synthetic, t.method,
+               t.strike, t.dip, t.rake, t.hypocentre_depth_km, t.hypocentre_along_strike_km, t.rupture_velocity_km_s,
+               t.triangle_half_width_s, t.n_time_windows, t.plane_length_km, t.plane_width_km, t.n_subfaults,
+               t.smoothing, t.moment_nm, t.mw, t.peak_slip_m, t.misfit, t.vr_p, t.vr_sh, t.n_records,
+               t.preference_reason, e.id AS event_id, t.id AS trial_id
+        FROM trials t
+        JOIN events e ON e.id = t.event_id
+        LEFT JOIN slip_models m ON m.trial_id = t.id
+        LEFT JOIN citations c ON c.id = t.citation_id
+    """,
+}
