@@ -68,7 +68,11 @@ class Associator:
         """The source's own earlier entry: by its id or, where it has none, by an unchanged time or place."""
         found = []
         for other in by_id if entry.source_id else by_time:
-            if (other.source, other.source_id) == (entry.source, entry.source_id) and other.current and self._is_free(other):
+            if (
+                (other.source, other.source_id) == (entry.source, entry.source_id)
+                and other.current
+                and self._is_free(other)
+            ):
                 seconds, km = _apart(entry.origins[0], other)
                 if (seconds <= _DAY_S or km == 0) if entry.source_id else (seconds == 0 and (km or 0) < 50) or km == 0:
                     found.append((seconds, other.solution_id, other.event_id))
@@ -84,7 +88,12 @@ class Associator:
             seconds, km = _apart(entry.origins[0], other)
             dated = "day" in (other.time_precision, entry.origins[0].time_precision)
             near = seconds <= (2 * _DAY_S if dated else 120) and (km or 0) < 1000
-            if near and other.event_id not in taken and _is_distinctive(other.alias) and not self._is_rival(entry, other):
+            if (
+                near
+                and other.event_id not in taken
+                and _is_distinctive(other.alias)
+                and not self._is_rival(entry, other)
+            ):
                 return Decision("matched", other.event_id)
         return None
 

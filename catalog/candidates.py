@@ -50,11 +50,15 @@ class Candidates:
     def around(self, entries: Sequence[Solution]) -> tuple[list[list[Known]], list[list[Known]]]:
         """For each entry, what shares an id with it, and what was stored before this import and is near in time."""
         by_alias = self._with_aliases({alias for entry in entries for alias in entry.ids})
-        by_id = [[known for alias in entry.ids for known in by_alias.get(alias, ())] if by_alias else [] for entry in entries]
+        by_id = [
+            [known for alias in entry.ids for known in by_alias.get(alias, ())] if by_alias else [] for entry in entries
+        ]
         by_time: list[list[Known]] = [[] for _ in entries]
         if self._first_new > 1:
             firsts = [(k, origin.time, origin) for k, entry in enumerate(entries) if (origin := entry.origins[0]).time]
-            reaches = [(k, t, _DATED_REACH if origin.time_precision == "day" else _TIMED_REACH) for k, t, origin in firsts]
+            reaches = [
+                (k, t, _DATED_REACH if origin.time_precision == "day" else _TIMED_REACH) for k, t, origin in firsts
+            ]
             self._add_near(by_time, reaches, "o.time_precision <> 'day'")
             self._add_near(by_time, [(k, time, _DATED_REACH) for k, time, _ in firsts], "o.time_precision = 'day'")
         self._sources = self._sources_of({known.event_id for found in by_id + by_time for known in found})
@@ -96,7 +100,9 @@ class Candidates:
             query = f"SELECT {_COLUMNS}, NULL FROM unnest(%s::timestamp[], %s::timestamp[]) AS w(a, b), {within} {rest}"
             return cursor.execute(query, ([span[0] for span in spans], [span[1] for span in spans])).fetchall()
         query = f"SELECT {_COLUMNS}, NULL FROM origins o CROSS {rest} AND o.time BETWEEN ? AND ?"
-        return [row for span in spans for row in cursor.execute(query, [t.isoformat(" ", "microseconds") for t in span])]
+        return [
+            row for span in spans for row in cursor.execute(query, [t.isoformat(" ", "microseconds") for t in span])
+        ]
 
     def _sources_of(self, event_ids: set[int]) -> dict[int, list[tuple[str, bool]]]:
         found = defaultdict(list)

@@ -83,7 +83,9 @@ class Catalog:
         self._engine = _engine(self._url)
 
     def _missing(self) -> SlipbookError:
-        return SlipbookError(f"There is no catalog at {self.name}. Make one with `slipbook init`, or name one with --db.")
+        return SlipbookError(
+            f"There is no catalog at {self.name}. Make one with `slipbook init`, or name one with --db."
+        )
 
     def _revision(self, connection: Connection) -> str | None:
         tables = inspect(connection).get_table_names()

@@ -31,7 +31,9 @@ class Origin:
             if self.longitude > 180:
                 self.longitude = round(self.longitude - 360, 10)
         if self.depth_km is not None and not -10 <= self.depth_km <= 1000:
-            raise SlipbookError(f"no earthquake is {self.depth_km:g} km deep; if depths are in metres, use --depth-unit m")
+            raise SlipbookError(
+                f"no earthquake is {self.depth_km:g} km deep; if depths are in metres, use --depth-unit m"
+            )
 
 
 @dataclass(slots=True)
@@ -43,7 +45,11 @@ class Magnitude:
 
     def __post_init__(self) -> None:
         if not -5 <= self.value <= 10.5:
-            cause = f"a moment of {self.moment_nm:g} N m (is it in dyne cm?)" if self.moment_nm else f"magnitude {self.value:g}"
+            cause = (
+                f"a moment of {self.moment_nm:g} N m (is it in dyne cm?)"
+                if self.moment_nm
+                else f"magnitude {self.value:g}"
+            )
             raise SlipbookError(f"no earthquake has {cause}")
 
     @classmethod

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from operator import attrgetter
 
 from sqlalchemy import Connection, select
 
@@ -10,15 +9,12 @@ from . import schema
 from .association import Associator, Decision
 from .candidates import Candidates
 from .entries import Solution
-from .slip_models import model_fingerprint, write_model, write_summary
+from .fingerprints import entry_fingerprint
 from .names import slug
 from .preference import choose_preferred
-from .rows import fingerprint, free_key, insert_many, next_id
+from .rows import free_key, insert_many, next_id
+from .slip_models import write_model, write_summary
 from .writer import SolutionWriter
-
-_ORIGIN = attrgetter("time", "latitude", "longitude", "depth_km", "kind", "author")
-_MAGNITUDE = attrgetter("type", "value", "author", "moment_nm")
-_MECHANISM = attrgetter("strike", "dip", "rake", "author", "tensor_nm", "half_duration_s", "faulting")
 
 
 class Intake:
@@ -32,7 +28,7 @@ class Intake:
 
     def store(self, entries: Sequence[Solution]) -> list[Decision]:
         """Store a batch. Each decision comes back with the event and the solution that the entry now is."""
-        prints = [_fingerprint(entry) for entry in entries]
+        prints = [entry_fingerprint(entry) for entry in entries]
         decisions = self._associator.decide(entries, prints)
         _drop_repeats(entries, prints, decisions)
         keys = iter(self._new_keys([e for e, d in zip(entries, decisions, strict=True) if d.action == "added"]))
@@ -43,7 +39,10 @@ class Intake:
                 continue
             if decision.action == "added":
                 decision.event_id = self._writer.add_event(next(keys), entry.name, entry.region)
-            old, decision.solution_id = decision.solution_id, self._writer.add_solution(decision.event_id, entry, content)
+            old, decision.solution_id = (
+                decision.solution_id,
+                self._writer.add_solution(decision.event_id, entry, content),
+            )
             if decision.action == "revised":
                 replaced.append((old, decision.solution_id))
             doubts += [(decision.solution_id, *doubt) for doubt in decision.doubts]
@@ -52,7 +51,11 @@ class Intake:
         for old, new in replaced:
             self._supersede(old, new)
         self._writer.flush()
-        modelled = [(e, d) for e, d in zip(entries, decisions, strict=True) if (e.model or e.summary) and d.action != "unchanged"]
+        modelled = [
+            (e, d)
+            for e, d in zip(entries, decisions, strict=True)
+            if (e.model or e.summary) and d.action != "unchanged"
+        ]
         for entry, decision in modelled:
             self._store_model(entry, decision)
         choose_preferred(self._connection, {decision.event_id for _, decision in modelled})
@@ -62,7 +65,9 @@ class Intake:
         """The old solution's model gives up its key: KEY@SOLUTION keeps it for undo."""
         solutions, models = schema.solutions, schema.slip_models
         self._connection.execute(solutions.update().where(solutions.c.id == old), {"superseded_by": new})
-        self._connection.execute(models.update().where(models.c.solution_id == old).values(key=models.c.key + f"@{old}"))
+        self._connection.execute(
+            models.update().where(models.c.solution_id == old).values(key=models.c.key + f"@{old}")
+        )
 
     def _store_model(self, entry: Solution, decision: Decision) -> None:
         if entry.model and entry.source_id:
@@ -89,7 +94,11 @@ class Intake:
         keys, used = [], set()
         for base in wanted:
             candidate, number = base, 1
-            while candidate in used or candidate in stored or (number > 1 and self._connection.scalar(select(key).where(key == candidate))):
+            while (
+                candidate in used
+                or candidate in stored
+                or (number > 1 and self._connection.scalar(select(key).where(key == candidate)))
+            ):
                 number += 1
                 candidate = f"{base}-{number}"
             used.add(candidate)
@@ -103,12 +112,6 @@ def _key(entry: Solution) -> str:
     if entry.name and (name := slug(entry.name)):
         return name if name.startswith(stamp[:4]) else f"{stamp[:10]}-{name}"
     return stamp[:10] if origin.time_precision == "day" else f"{stamp[:10]}-{stamp[11:19].replace(':', '')}"
-
-
-def _fingerprint(entry: Solution) -> str:
-    """Of the content alone, so that a renamed file is still known."""
-    parts = [*map(_ORIGIN, entry.origins), *map(_MAGNITUDE, entry.magnitudes), *map(_MECHANISM, entry.mechanisms)]
-    return fingerprint((parts, entry.summary, entry.model and model_fingerprint(entry.model)))
 
 
 def _drop_repeats(entries: Sequence[Solution], prints: list[str], decisions: list[Decision]) -> None:

@@ -1,17 +1,27 @@
 """Finding the event, trial or model that a user names."""
 
 import difflib
+import os
 from collections.abc import Sequence
 from typing import Any
 
 from sqlalchemy import Connection, Row, func, or_, select
 
 from ..physics import SlipbookError
-from .schema import aliases, events, slip_models, trials
+from .association import Associator
+from .candidates import Candidates
+from .fingerprints import entry_fingerprint
+from .formats import read_one_event
+from .rows import next_id
+from .schema import aliases, events, slip_models, solutions, trials
+
+
+class UnknownEventError(SlipbookError):
+    pass
 
 
 def find_event(connection: Connection, name: str) -> Row[Any]:
-    """The event with this key or agency id or, failing those, the only one with this name."""
+    """The event with this key or agency id or, failing those, the only one with this name, or the one in this file."""
     for condition in (
         events.c.key == name,
         events.c.id.in_(select(aliases.c.event_id).where(aliases.c.alias == name)),
@@ -19,10 +29,18 @@ def find_event(connection: Connection, name: str) -> Row[Any]:
     ):
         if found := connection.execute(select(events).where(condition).limit(6)).all():
             return _only(found, name, "event")
+    if os.path.isfile(name):
+        entry = read_one_event(name)
+        associator = Associator(Candidates(connection), "", next_id(connection, solutions))
+        if event_id := associator.decide([entry], [entry_fingerprint(entry)])[0].event_id:
+            return connection.execute(select(events).filter_by(id=event_id)).one()
+        raise UnknownEventError(f"The event in {name} is not in the catalog. Add it with `slipbook import {name}`.")
     words = [word for word in name.replace("-", " ").split() if len(word) > 3] or [name]
     near = select(events.c.key).where(or_(*(events.c.key.icontains(word, autoescape=True) for word in words)))
     hint = _did_you_mean(name, connection.scalars(near.limit(2000)).all())
-    raise SlipbookError(f"There is no event '{name}' in the catalog.{hint} `slipbook events` lists them.")
+    raise UnknownEventError(
+        f"There is no event '{name}' in the catalog, and no such file.{hint} `slipbook events` lists them."
+    )
 
 
 def find_trial(connection: Connection, name: str) -> Row[Any]:

@@ -54,11 +54,17 @@ def _run_as_typed(connection: Connection, statement: str) -> pd.DataFrame:
     try:
         # A prepared statement is a single one, so that a COMMIT cannot end the read-only transaction and go on.
         cursor.execute(statement, **({"prepare": True} if connection.dialect.name == "postgresql" else {}))
-        return _frame([column[0] for column in cursor.description], cursor.fetchall()) if cursor.description else _frame([], [])
+        return (
+            _frame([column[0] for column in cursor.description], cursor.fetchall())
+            if cursor.description
+            else _frame([], [])
+        )
     except connection.dialect.loaded_dbapi.Error as error:
         message = str(error).split("\n")[0]
         if re.search("not authorized|authorization denied|read-only transaction", message):
-            raise SlipbookError("That SQL would change the catalog, which is read-only here. Use `sql --write`.") from None
+            raise SlipbookError(
+                "That SQL would change the catalog, which is read-only here. Use `sql --write`."
+            ) from None
         hint = "The views are event_summary, source_parameters and trial_summary; docs/schema.md lists all columns."
         raise SlipbookError(f"SQL error: {message.rstrip('.')}. {hint}") from None
     finally:
@@ -89,7 +95,9 @@ def _reads_only(connection: Connection) -> Generator[None]:
 def _frame(names: list[str], rows: Sequence[Sequence[Any]]) -> pd.DataFrame:
     """Columns of the same types from either database: SQLite gives times as text and flags as numbers."""
     columns = zip(*rows, strict=True) if rows else [()] * len(names)
-    table = pd.DataFrame({k: _series(name, values) for k, (name, values) in enumerate(zip(names, columns, strict=True))})
+    table = pd.DataFrame(
+        {k: _series(name, values) for k, (name, values) in enumerate(zip(names, columns, strict=True))}
+    )
     table.columns = [name if name not in names[:k] else f"{name}_{k + 1}" for k, name in enumerate(names)]
     return table
 

@@ -38,7 +38,11 @@ class Region:
                 longitude = np.unwrap(longitude, period=360)
                 corners = tuple(zip(longitude.tolist(), latitude.tolist(), strict=True))
                 region = cls(min(longitude), max(longitude), min(latitude), max(latitude), corners)
-            if -90 <= region.south <= region.north <= 90 and 0 <= region.east - region.west <= 360 and abs(region.west) <= 360:
+            if (
+                -90 <= region.south <= region.north <= 90
+                and 0 <= region.east - region.west <= 360
+                and abs(region.west) <= 360
+            ):
                 if len(region.corners) not in (1, 2):
                     return region
         except ValueError:
@@ -55,7 +59,10 @@ class Region:
         return f"latitude BETWEEN {self.south:.10f} AND {self.north:.10f} AND ({spans})"
 
     def contains(self, latitude: ArrayLike, longitude: ArrayLike) -> Booleans:
-        y, x = np.asarray(latitude, dtype=float), self.west + (np.asarray(longitude, dtype=float) - self.west + 1e-9) % 360 - 1e-9
+        y, x = (
+            np.asarray(latitude, dtype=float),
+            self.west + (np.asarray(longitude, dtype=float) - self.west + 1e-9) % 360 - 1e-9,
+        )
         inside = (self.south <= y) & (y <= self.north) & (x <= self.east + 1e-9)
         if not self.corners:
             return inside

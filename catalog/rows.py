@@ -1,12 +1,10 @@
 """Small tools for writing rows."""
 
-import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from itertools import islice
 from typing import Any, TypeVar
 
-import numpy as np
 from sqlalchemy import Connection, DateTime, Table, func, select
 
 T = TypeVar("T")
@@ -45,14 +43,6 @@ def free_key(connection: Connection, table: Table, wanted: str) -> str:
     """This key or, if it is taken, the first of key-2, key-3, ... that is not."""
     taken = set(connection.scalars(select(table.c.key).where(table.c.key.startswith(wanted, autoescape=True))))
     return next(key for n in range(1, len(taken) + 2) if (key := wanted if n == 1 else f"{wanted}-{n}") not in taken)
-
-
-def fingerprint(*parts: object) -> str:
-    """A short hash of arrays and of anything with a stable repr."""
-    digest = hashlib.blake2b(digest_size=10)
-    for part in parts:
-        digest.update((part + 0.0).tobytes() if isinstance(part, np.ndarray) else repr(part).encode())
-    return digest.hexdigest()
 
 
 def batches(items: Iterable[T], size: int = 5000) -> Iterator[list[T]]:

@@ -50,7 +50,9 @@ class Selection:
     def __post_init__(self) -> None:
         object.__setattr__(self, "events", (self.events,) if isinstance(self.events, str) else tuple(self.events))
         if self.faulting not in (None, *FAULTING_TYPES):
-            raise SlipbookError(f"There is no faulting type '{self.faulting}'. Choose from {', '.join(FAULTING_TYPES)}.")
+            raise SlipbookError(
+                f"There is no faulting type '{self.faulting}'. Choose from {', '.join(FAULTING_TYPES)}."
+            )
 
     def given(self) -> dict[str, Any]:
         """The filters that are set."""
@@ -70,7 +72,9 @@ def select_models(connection: Connection, selection: Selection) -> pd.DataFrame:
 def _select(connection: Connection, selection: Selection, rows: str, key: str, in_study: str) -> pd.DataFrame:
     conditions, values = ["true"], selection.given()
     if selection.events:
-        conditions.append(f"event_id IN ({', '.join(str(find_event(connection, name).id) for name in selection.events)})")
+        conditions.append(
+            f"event_id IN ({', '.join(str(find_event(connection, name).id) for name in selection.events)})"
+        )
     if selection.study:
         _check_study(connection, selection.study)
         conditions.append(in_study)
@@ -93,7 +97,9 @@ def _select(connection: Connection, selection: Selection, rows: str, key: str, i
         "faulting": "faulting =",
     }
     conditions += [f"{comparison} :{name}" for name, comparison in comparisons.items() if name in values]
-    table = frame(connection, f"SELECT * FROM {rows} WHERE {' AND '.join(conditions)} ORDER BY origin_time, {key}", **values)
+    table = frame(
+        connection, f"SELECT * FROM {rows} WHERE {' AND '.join(conditions)} ORDER BY origin_time, {key}", **values
+    )
     keep = np.ones(len(table), dtype=bool)
     if selection.where:
         keep &= table[key].isin(read_as_typed(connection, f"SELECT {key} FROM {rows} WHERE ({selection.where}\n)")[key])

@@ -10,9 +10,10 @@ from ..physics import Point, Segment, SlipbookError, SlipModel, TimeWindows, mw_
 from ..physics.mechanism import faulting_from_rake
 from . import schema
 from .database import Catalog
+from .fingerprints import fingerprint, model_fingerprint
 from .lookup import find_event, find_model
 from .preference import choose_preferred
-from .rows import fingerprint, free_key, insert, insert_many
+from .rows import free_key, insert, insert_many
 
 _SEGMENT = "strike dip length_km width_km n_strike n_dip anchor_along_strike_km anchor_down_dip_km"
 _ARRAYS = "slip_m rake rigidity_pa rupture_time_s rise_time_s"
@@ -25,7 +26,9 @@ def add_model(
     with catalog.writing() as connection:
         row = find_event(connection, event)
         key = free_key(connection, schema.slip_models, f"{row.key}/{name}")
-        write_model(connection, model, key=key, event_id=row.id, kind="synthetic" if synthetic else "imported", author=author)
+        write_model(
+            connection, model, key=key, event_id=row.id, kind="synthetic" if synthetic else "imported", author=author
+        )
         choose_preferred(connection, [row.id])
     return key
 
@@ -96,7 +99,9 @@ def write_summary(connection: Connection, parameters: dict[str, Any], **columns:
         values["mw"] = mw_from_moment(values["moment_nm"])
     if "rake" in values:
         values.setdefault("faulting", faulting_from_rake(values["rake"]))
-    connection.execute(schema.model_parameters.insert().values(model_id=model_id, fingerprint=fingerprint(values), **values))
+    connection.execute(
+        schema.model_parameters.insert().values(model_id=model_id, fingerprint=fingerprint(values), **values)
+    )
     return model_id
 
 
@@ -107,7 +112,9 @@ def read_model(connection: Connection, row: Row[Any]) -> SlipModel | None:
         query = select(*(table.c[name] for name in names.split())).where(table.c.model_id == row.id)
         return connection.execute(query.order_by(*table.primary_key)).all()
 
-    segments = [Segment(Point(*s[:3]), *s[3:]) for s in parts(schema.segments, f"latitude longitude depth_km {_SEGMENT}")]
+    segments = [
+        Segment(Point(*s[:3]), *s[3:]) for s in parts(schema.segments, f"latitude longitude depth_km {_SEGMENT}")
+    ]
     if not segments:
         return None
     slip, rake, rigidity, *timing = np.array(list(map(tuple, parts(schema.subfaults, _ARRAYS))), dtype=float).T
@@ -119,11 +126,3 @@ def read_model(connection: Connection, row: Row[Any]) -> SlipModel | None:
     if row.hypocentre_latitude is not None:
         hypocentre = Point(row.hypocentre_latitude, row.hypocentre_longitude, row.hypocentre_depth_km)
     return SlipModel(tuple(segments), slip, rake, rigidity, hypocentre, rupture_time, rise_time, windows)
-
-
-def model_fingerprint(model: SlipModel) -> str:
-    """A hash of all that a model holds, the same before and after it is stored."""
-    geometry = [[*astuple(s.anchor), *(getattr(s, name) for name in _SEGMENT.split())] for s in model.segments]
-    windows = model.windows and (model.windows.slip_m, np.array([model.windows.half_width_s, model.windows.spacing_s]))
-    hypocentre = model.hypocentre and np.array(astuple(model.hypocentre))
-    return fingerprint(np.array(geometry), hypocentre, *(getattr(model, name) for name in _ARRAYS.split()), *(windows or ()))

@@ -10,7 +10,8 @@ from ..physics import Point
 from ..physics.arrays import Floats
 from ..physics.filters import PolesZeros
 from ..physics.record import Record, RecordFit, Rejection, Station
-from .rows import fingerprint, insert
+from .fingerprints import record_fingerprint
+from .rows import insert
 from .schema import records, rejections, stations, trial_records
 
 _RECORD = ("channel", "phase", "start_s", "interval_s", "pick_s", "ends_at", "synthetic")
@@ -29,11 +30,6 @@ def write_station(connection: Connection, station: Station, import_id: int | Non
 
 def station_of(row: Row[Any]) -> Station:
     return Station(row.network, row.code, Point(row.latitude, row.longitude, -(row.elevation_m or 0) / 1e3))
-
-
-def record_fingerprint(record: Record) -> str:
-    times = np.array([record.start_s, record.interval_s, np.nan if record.pick_s is None else record.pick_s])
-    return fingerprint(record.channel, record.phase, times, record.samples_m)
 
 
 def write_record(connection: Connection, event_id: int, record: Record) -> int:

@@ -38,7 +38,9 @@ class SolutionWriter:
         self._bare.add(event_id)
         return event_id
 
-    def add_solution(self, event_id: int, solution: Solution, fingerprint: str | None = None, kind: str = "whole") -> int:
+    def add_solution(
+        self, event_id: int, solution: Solution, fingerprint: str | None = None, kind: str = "whole"
+    ) -> int:
         alone = event_id in self._bare and kind == "whole"
         self._bare.discard(event_id)
         if not alone:

@@ -36,7 +36,7 @@ VIEWS = {
         SELECT e.key AS event, t.key AS trial, t.name, c.study, m.key AS model, t.preferred, t.synthetic, t.method,
                t.strike, t.dip, t.rake, t.hypocentre_depth_km, t.hypocentre_along_strike_km, t.rupture_velocity_km_s,
                t.triangle_half_width_s, t.n_time_windows, t.plane_length_km, t.plane_width_km, t.n_subfaults,
-               t.smoothing, t.moment_nm, t.mw, t.peak_slip_m, t.misfit, t.vr_p, t.vr_sh, t.n_records,
+               t.smoothing, t.moment_nm, t.mw, t.peak_slip_m, t.misfit, t.left_out_misfit, t.vr_p, t.vr_sh, t.n_records,
                t.preference_reason, e.id AS event_id, t.id AS trial_id
         FROM trials t
         JOIN events e ON e.id = t.event_id

@@ -91,6 +91,11 @@ class Segment:
         offset = offset + np.subtract(down_dip_km, self.anchor_down_dip_km)[..., None] * down
         return *to_geographic(self.anchor, offset[..., 0], offset[..., 1]), self.anchor.depth_km + offset[..., 2]
 
+    def top_corner(self, along_strike_km: float) -> Point:
+        """A point of the top edge."""
+        latitude, longitude, depth = self.locate(along_strike_km, 0)
+        return Point(float(latitude), float(longitude), max(float(depth), 0.0))
+
     def project(self, latitude: ArrayLike, longitude: ArrayLike, depth_km: ArrayLike) -> tuple[Floats, Floats, Floats]:
         """Km along strike, down dip and off the plane (positive in the hanging wall) of any points."""
         north, east, _ = to_local(self.anchor, latitude, longitude)

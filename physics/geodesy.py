@@ -87,3 +87,15 @@ def ray_path(source: Point, station: Point) -> tuple[float, float, float]:
         math.degrees(math.atan2(east, north)) % 360,
         math.degrees(math.atan2(-math.cos(a) * math.sin(turn), back_north)) % 360,
     )
+
+
+def along_ray_path(source: Point, distance_deg: float, azimuth_deg: float) -> Point:
+    """The place for which `ray_path` gives this distance and azimuth."""
+    squash = 1 - _ellipsoid().es
+    a, d, z = (
+        math.atan(squash * math.tan(math.radians(source.latitude))),
+        *map(math.radians, (distance_deg, azimuth_deg)),
+    )
+    b = math.asin(math.sin(a) * math.cos(d) + math.cos(a) * math.sin(d) * math.cos(z))
+    turn = math.atan2(math.sin(z) * math.sin(d), math.cos(a) * math.cos(d) - math.sin(a) * math.sin(d) * math.cos(z))
+    return Point(math.degrees(math.atan(math.tan(b) / squash)), wrap_angle(source.longitude + math.degrees(turn)))

@@ -1,12 +1,13 @@
 """File formats, one module each. A reader has a `NAME`, `claims(file)` and `read(file)`."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import Protocol
 
 from ...physics import SlipbookError
 from ...physics.record import Station
 from ..entries import Solution
-from . import cmtsolution, ndk
+from . import cmtsolution, kikuchi_header, ndk
 from .text import InputFile
 
 
@@ -18,7 +19,7 @@ class Reader(Protocol):
     def read(self, file: InputFile) -> Iterator[Solution | Station]: ...
 
 
-READERS: tuple[Reader, ...] = (cmtsolution, ndk)
+READERS: tuple[Reader, ...] = (cmtsolution, ndk, kikuchi_header)
 
 
 class UnknownFormatError(SlipbookError):
@@ -42,3 +43,12 @@ def reader_for(file: InputFile) -> Reader:
         f"{file.name}: the format is not one of {names}. A table needs titles for time, latitude and longitude; "
         "name others with --column, as in --column latitude=Y."
     )
+
+
+def read_one_event(path: str) -> Solution:
+    """The entry in a file that is named in place of an event."""
+    file = InputFile(path)
+    entries = [entry for entry in islice(reader_for(file).read(file), 2) if isinstance(entry, Solution)]
+    if len(entries) != 1:
+        raise file.error("it must hold exactly one event to stand for one. Import it, then name the event by its key")
+    return entries[0]

@@ -22,7 +22,9 @@ TENSOR = ("mrr", "mtt", "mpp", "mrt", "mrp", "mtp")
 
 _NUMBERS = ("time shift", "half duration", "latitude", "longitude", "depth", *TENSOR)
 _NUMBER = r"\s*([-+]?\d+(?:\.\d*)?)"
-_HYPOCENTRE = re.compile(r"\s*([A-Za-z]\w{0,4}?)?\s*(\d{4})" + r"\s+(\d\d?)" * 4 + _NUMBER * 4 + f"(?:{_NUMBER * 2})?(.*)")
+_HYPOCENTRE = re.compile(
+    r"\s*([A-Za-z]\w{0,4}?)?\s*(\d{4})" + r"\s+(\d\d?)" * 4 + _NUMBER * 4 + f"(?:{_NUMBER * 2})?(.*)"
+)
 _GCMT_NAME = re.compile(r"[A-Z]?(\d{12}[A-Z]|\d{6}[A-Z])")
 
 
@@ -83,7 +85,9 @@ def _blocks(file: InputFile) -> Iterator[_Block]:
 
 def _solution(block: _Block, sources: np.ndarray, file_stem: str) -> Solution:
     if not (match := _HYPOCENTRE.fullmatch(block.header)):
-        raise SlipbookError("expected a hypocentre line like 'PDE 2015 9 16 22 54 32.90 -31.57 -71.67 22.4 0.0 8.3 NAME'")
+        raise SlipbookError(
+            "expected a hypocentre line like 'PDE 2015 9 16 22 54 32.90 -31.57 -71.67 22.4 0.0 8.3 NAME'"
+        )
     author, *values, mb, ms, region = match.groups()
     year, month, day, hour, minute = map(int, values[:5])
     second, latitude, longitude, depth = map(float, values[5:])

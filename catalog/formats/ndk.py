@@ -13,7 +13,9 @@ from .times import make_time
 
 NAME = "NDK"
 
-_FIRST_LINE = re.compile(r"\s*(\S{0,4}?)\s*(\d{4})/(\d\d)/(\d\d)\s+(\d\d?):(\d\d):(\d\d\.?\d*)\s+(\S+)\s+(\S+)\s+(\S+) +(\d\.\d) +(\d\.\d)(.*)")
+_FIRST_LINE = re.compile(
+    r"\s*(\S{0,4}?)\s*(\d{4})/(\d\d)/(\d\d)\s+(\d\d?):(\d\d):(\d\d\.?\d*)\s+(\S+)\s+(\S+)\s+(\S+) +(\d\.\d) +(\d\.\d)(.*)"
+)
 _TENSOR_COLUMNS = range(2, 80, 13)
 
 
@@ -76,4 +78,6 @@ def _solution(block: list[tuple[int, str]]) -> Solution:
     except SlipbookError as error:
         raise _BadLine(line, error) from None
     origins, region = [hypocentre, centroid], region.strip() or None
-    return Solution("GCMT", source_id, origins, magnitudes, [mechanism], None, region, None, other_ids, line=block[0][0])
+    return Solution(
+        "GCMT", source_id, origins, magnitudes, [mechanism], None, region, None, other_ids, line=block[0][0]
+    )

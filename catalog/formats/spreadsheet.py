@@ -29,7 +29,11 @@ def spreadsheet_rows(file: InputFile) -> Iterator[tuple[int, list[str]]]:
         wanted = file.options.sheet
         if wanted and wanted not in book.sheetnames:
             raise file.error(f"there is no sheet '{wanted}'. Its sheets are: {', '.join(book.sheetnames)}")
-        filled = [sheet for sheet in book.worksheets if any(any(row) for row in sheet.iter_rows(max_row=200, values_only=True))]
+        filled = [
+            sheet
+            for sheet in book.worksheets
+            if any(any(row) for row in sheet.iter_rows(max_row=200, values_only=True))
+        ]
         if len(filled) > 1 and not wanted and not any("--sheet" in warning for warning in file.warnings):
             file.warn(f"only the sheet '{filled[0].title}' is read. Name another with --sheet")
         for sheet in [book[wanted]] if wanted else filled[:1]:

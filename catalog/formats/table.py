@@ -75,7 +75,9 @@ class Table:
             isinstance(row, _Short) and self._delimiter == " "
         ):
             count = max(k for k, cell in enumerate(row, start=1) if cell.strip())
-            raise SlipbookError(f"{count} values under {len(self.titles)} titles; a value with a separator needs quotes")
+            raise SlipbookError(
+                f"{count} values under {len(self.titles)} titles; a value with a separator needs quotes"
+            )
 
     def text(self, row: Sequence[str], name: str) -> str | None:
         if (k := self.columns.get(name)) is None:
@@ -107,9 +109,13 @@ class Table:
         group, point = (".", ",") if self._decimal_comma else (",", ".")
         if name not in _HEMISPHERES and re.fullmatch(rf"-?[1-9]\d{{0,2}}(\{group}\d{{3}})+(\{point}\d*)?", text):
             if point not in text and text.count(group) == 1:
-                raise AmbiguousError(f"in {name} '{cell}' the '{group}' could mark decimals or thousands. Write it one way")
+                raise AmbiguousError(
+                    f"in {name} '{cell}' the '{group}' could mark decimals or thousands. Write it one way"
+                )
             text = text.replace(group, "")
-        if re.search(r"\d\s*[°º'\s]\s*\d{1,2}(?!\d)", cell) or not re.fullmatch(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,2})?", text):
+        if re.search(r"\d\s*[°º'\s]\s*\d{1,2}(?!\d)", cell) or not re.fullmatch(
+            r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,2})?", text
+        ):
             raise SlipbookError(f"{name} '{cell}' is not a decimal number")
         return sign * float(text.replace(",", "."))
 
@@ -133,7 +139,9 @@ class Table:
             candidates = [(n, "", cells) for n, cells in islice(spreadsheet_rows(self.file), _SEARCHED_ROWS)]
         else:
             lines = enumerate(self.file.head.replace("\0", "").split("\n")[:_SEARCHED_ROWS], start=1)
-            candidates = [(n, d, next(_split(iter([text]), d), [])) for n, text in lines for d in _DELIMITERS if d in text]
+            candidates = [
+                (n, d, next(_split(iter([text]), d), [])) for n, text in lines for d in _DELIMITERS if d in text
+            ]
         for line, delimiter, cells in candidates:
             columns, units = self._match(cells)
             # Spaces part the words of titles and comments too, so there half of the words must be known.

@@ -57,7 +57,9 @@ def parse_time(text: str, order: str | None = None) -> tuple[datetime, str]:
         return make_time(*_parse_date(text, order)), "day"
     hour, minute, second, half, sign, zone_hours, zone_minutes = clock.groups()
     hour = int(hour) % 12 + 12 * (half.lower() == "p") if half else int(hour)
-    time = make_time(*_parse_date(text[: clock.start()], order), hour, int(minute), float((second or "0").replace(",", ".")))
+    time = make_time(
+        *_parse_date(text[: clock.start()], order), hour, int(minute), float((second or "0").replace(",", "."))
+    )
     if sign:
         time -= int(f"{sign}1") * timedelta(hours=int(zone_hours), minutes=int(zone_minutes or 0))
     return time, "second" if second else "minute"

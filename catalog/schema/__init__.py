@@ -1,7 +1,18 @@
 """The tables. Only the migrations create or change them; migrations/views.py holds the views."""
 
 from .base import metadata
-from .events import aliases, doubtful_matches, events, imports, magnitudes, mechanisms, merges, origins, regions, solutions
+from .events import (
+    aliases,
+    doubtful_matches,
+    events,
+    imports,
+    magnitudes,
+    mechanisms,
+    merges,
+    origins,
+    regions,
+    solutions,
+)
 from .models import model_parameters, segments, slip_models, subfaults, window_slips
 from .published import (
     citation_errata,

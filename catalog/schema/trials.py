@@ -63,7 +63,7 @@ trials = Table(
     *integers("n_subfaults hypocentre_index_strike hypocentre_index_dip_from_top hypocentre_index_dip_from_bottom"),
     *numbers("hypocentre_along_strike_km hypocentre_depth_km rupture_velocity_km_s triangle_half_width_s smoothing"),
     *integers("n_time_windows n_records"),
-    *numbers("rake moment_nm mw peak_slip_m misfit residual_norm vr_p vr_sh"),
+    *numbers("rake moment_nm mw peak_slip_m misfit left_out_misfit residual_norm vr_p vr_sh"),
     cited(optional=True),
     *positive("moment_nm"),
     CheckConstraint("configuration IS NOT NULL OR citation_id IS NOT NULL", name="provenance"),
@@ -100,6 +100,7 @@ smoothing_curves = Table(
     metadata,
     identity(),
     owner("trial_id", "trials.id"),
-    *numbers("smoothing misfit left_out_misfit abic moment_nm", required=True),
+    *numbers("smoothing misfit left_out_misfit moment_nm", required=True),
+    *numbers("abic"),
     comment="One of the smoothing weights that a trial chose among.",
 )

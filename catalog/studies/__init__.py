@@ -13,7 +13,9 @@ def load_studies(catalog: Catalog) -> bool:
     """Add the five studies, in one transaction. Returns False, and changes nothing, if they are there already."""
     with catalog.writing() as connection:
         tables = StudyTables(connection)
-        if connection.scalar(select(schema.studies.c.study).where(schema.studies.c.study == tables["studies"][0]["study"])):
+        if connection.scalar(
+            select(schema.studies.c.study).where(schema.studies.c.study == tables["studies"][0]["study"])
+        ):
             return False
         tables.load_studies_and_errata()
         load_earthquakes(tables)

@@ -22,23 +22,34 @@ def load_earthquakes(tables: StudyTables) -> None:
         Solution("studies", key, group[0].origins, [m for solution in group for m in solution.magnitudes])
         for key, group in solutions.items()
     ]
-    decisions = Associator(Candidates(connection), "studies", next_id(connection, schema.solutions)).decide(heads, [""] * len(heads))
+    decisions = Associator(Candidates(connection), "studies", next_id(connection, schema.solutions)).decide(
+        heads, [""] * len(heads)
+    )
     writer, stored, doubts = SolutionWriter(connection), [], []
     for (key, group), decision in zip(rows.items(), decisions, strict=True):
-        event_id = decision.event_id or writer.add_event(free_key(connection, schema.events, key), group[0].get("name"), group[0].get("region"))
+        event_id = decision.event_id or writer.add_event(
+            free_key(connection, schema.events, key), group[0].get("name"), group[0].get("region")
+        )
         tables.event_ids[key] = event_id
         solutions[key][0].other_ids = (key,)
-        ids = [writer.add_solution(event_id, s, kind=row.get("kind") or "whole") for row, s in zip(group, solutions[key], strict=True)]
+        ids = [
+            writer.add_solution(event_id, s, kind=row.get("kind") or "whole")
+            for row, s in zip(group, solutions[key], strict=True)
+        ]
         stored += zip(ids, group, strict=True)
         doubts += [(ids[0], *doubt) for doubt in decision.doubts]
     writer.write_rows()
     insert_many(connection, schema.doubtful_matches, "solution_id event_id reason", doubts)
 
     for solution_id, row in stored:
-        values = {name: value for name, value in columns(schema.solutions, row).items() if name not in ("source", "kind")}
+        values = {
+            name: value for name, value in columns(schema.solutions, row).items() if name not in ("source", "kind")
+        }
         if row.get("subevent"):
             values["variant"] = f"sub-event {row['subevent']}"
-        connection.execute(schema.solutions.update().filter_by(id=solution_id), values | {"citation_id": tables.cite(row)})
+        connection.execute(
+            schema.solutions.update().filter_by(id=solution_id), values | {"citation_id": tables.cite(row)}
+        )
         if "role" in row and row["origin_time_utc"]:  # the origin that the study worked from
             connection.execute(schema.origins.update().filter_by(solution_id=solution_id), {"pinned": True})
     for key, group in rows.items():
@@ -48,7 +59,9 @@ def load_earthquakes(tables: StudyTables) -> None:
                 connection.execute(schema.events.update().filter_by(id=tables.event_ids[key]), mainshock)
     for row in tables["errata"]:
         if row["event"]:
-            connection.execute(schema.errata.update().filter_by(erratum=row["id"]), {"event_id": tables.event_ids[row["event"]]})
+            connection.execute(
+                schema.errata.update().filter_by(erratum=row["id"]), {"event_id": tables.event_ids[row["event"]]}
+            )
     writer.flush(tables.event_ids.values())
 
 
@@ -64,7 +77,10 @@ def _rows_by_event(tables: StudyTables) -> dict[str, list[Row]]:
     ):
         rows[row["event"]].append(row)
     for row in tables["aftershocks"]:
-        key = row["event"] or f"{row['origin_time_utc'][:16].replace('T', '-').replace(':', '')}-{row['mainshock'][5:]}-aftershock"
+        key = (
+            row["event"]
+            or f"{row['origin_time_utc'][:16].replace('T', '-').replace(':', '')}-{row['mainshock'][5:]}-aftershock"
+        )
         rows[key].append(row | {"region": rows[row["mainshock"]][0]["region"]})
     return rows
 
@@ -75,10 +91,14 @@ def _solution(row: Row) -> Solution:
     place = number(row, "latitude_deg"), number(row, "longitude_deg"), number(row, "depth_km")
     if when or any(value is not None for value in place):
         time, precision = parse_time(when) if when else (None, "second")
-        solution.origins.append(Origin(time, *place, "centroid" if author == "GCMT" else "hypocentre", author, precision))
+        solution.origins.append(
+            Origin(time, *place, "centroid" if author == "GCMT" else "hypocentre", author, precision)
+        )
     if moment := number(row, "moment_nm"):
         solution.magnitudes.append(Magnitude.of_moment(moment, author))
-    solution.magnitudes += [Magnitude(kind, float(row[name]), author) for name, kind in _MAGNITUDES.items() if row.get(name)]
+    solution.magnitudes += [
+        Magnitude(kind, float(row[name]), author) for name, kind in _MAGNITUDES.items() if row.get(name)
+    ]
     if row.get("ambraseys_mb"):
         solution.magnitudes.append(Magnitude("mb", float(row["ambraseys_mb"]), "Ambraseys"))
     angles = number(row, "strike_deg"), number(row, "dip_deg"), number(row, "rake_deg")

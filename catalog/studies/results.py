@@ -3,9 +3,9 @@
 from ...physics import Point, mw_from_moment
 from ...physics.record import Station
 from .. import schema
-from ..slip_models import write_summary
 from ..preference import choose_preferred
 from ..rows import insert
+from ..slip_models import write_summary
 from ..waveforms import write_station
 from .tables import StudyTables, columns, number
 
@@ -27,22 +27,43 @@ def load_results(tables: StudyTables) -> None:
     for row in tables["stations"]:
         station = Station("", row["station"], Point(float(row["latitude_deg"]), float(row["longitude_deg"])))
         phases = {"has_p": "P" in row["phases"], "has_sh": "SH" in row["phases"]}
-        tables.add(schema.study_stations, row, event_id=event_ids[row["event"]], station_id=write_station(connection, station)[0], **phases)
+        tables.add(
+            schema.study_stations,
+            row,
+            event_id=event_ids[row["event"]],
+            station_id=write_station(connection, station)[0],
+            **phases,
+        )
     for row in tables["coulomb_verdicts"]:
         tables.add(schema.coulomb_verdicts, row, event_id=event_ids[row["event"]])
     for row in tables["relations"]:
-        connection.execute(schema.study_relations.insert(), columns(schema.study_relations, row) | {"citation_id": tables.cite(row)})
+        connection.execute(
+            schema.study_relations.insert(), columns(schema.study_relations, row) | {"citation_id": tables.cite(row)}
+        )
     choose_preferred(connection, event_ids.values())
 
 
 def _load_trials(tables: StudyTables) -> dict[tuple[str, str], int]:
     """Returns the id of each event and study's preferred trial. Only that one's record count is printed."""
     setups = {(row["event"], row["study"]): row for row in tables["setups"]}
-    own = set(tables.connection.scalars(schema.trials.select().with_only_columns(schema.trials.c.event_id).filter_by(preferred=True)))
+    own = set(
+        tables.connection.scalars(
+            schema.trials.select().with_only_columns(schema.trials.c.event_id).filter_by(preferred=True)
+        )
+    )
     preferred = {}
     for row in tables["trials"]:
-        setup, event_id, chosen = setups[row["event"], row["study"]], tables.event_ids[row["event"]], row["preferred"] == "true"
-        renamed = {"name": "trial", "rake": "result_rake_deg", "plane_length_km": "length_km", "plane_width_km": "width_km"}
+        setup, event_id, chosen = (
+            setups[row["event"], row["study"]],
+            tables.event_ids[row["event"]],
+            row["preferred"] == "true",
+        )
+        renamed = {
+            "name": "trial",
+            "rake": "result_rake_deg",
+            "plane_length_km": "length_km",
+            "plane_width_km": "width_km",
+        }
         values = columns(schema.trials, row, **renamed) | {
             "key": f"{row['event']}/{row['trial']}",
             "method": setup["method"],

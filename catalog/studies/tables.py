@@ -51,7 +51,9 @@ class StudyTables:
         if key not in self._citations:
             self._citations[key] = insert(self.connection, schema.citations, study=key[0], place=key[1], note=key[2])
             for erratum in key[3].split(";") if key[3] else ():
-                self.connection.execute(schema.citation_errata.insert(), {"citation_id": self._citations[key], "erratum": erratum})
+                self.connection.execute(
+                    schema.citation_errata.insert(), {"citation_id": self._citations[key], "erratum": erratum}
+                )
         return self._citations[key]
 
     def add(self, table: Table, row: Row, **values: Any) -> int:

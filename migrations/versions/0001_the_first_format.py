@@ -310,6 +310,7 @@ def upgrade() -> None:
         sa.Column("mw", sa.Double(), nullable=True),
         sa.Column("peak_slip_m", sa.Double(), nullable=True),
         sa.Column("misfit", sa.Double(), nullable=True),
+        sa.Column("left_out_misfit", sa.Double(), nullable=True),
         sa.Column("residual_norm", sa.Double(), nullable=True),
         sa.Column("vr_p", sa.Double(), nullable=True),
         sa.Column("vr_sh", sa.Double(), nullable=True),
@@ -593,8 +594,8 @@ def upgrade() -> None:
         sa.Column("smoothing", sa.Double(), nullable=False),
         sa.Column("misfit", sa.Double(), nullable=False),
         sa.Column("left_out_misfit", sa.Double(), nullable=False),
-        sa.Column("abic", sa.Double(), nullable=False),
         sa.Column("moment_nm", sa.Double(), nullable=False),
+        sa.Column("abic", sa.Double(), nullable=True),
         sa.ForeignKeyConstraint(
             ["trial_id"], ["trials.id"], name=op.f("fk_smoothing_curves_trial_id"), ondelete="CASCADE"
         ),

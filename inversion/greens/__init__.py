@@ -1,0 +1,1 @@
+"""Teleseismic body-wave Green's functions."""
