@@ -8,6 +8,7 @@ from sqlalchemy import Connection, Row, select
 
 from ..physics import Point, Segment, SlipbookError, SlipModel, TimeWindows, mw_from_moment, source_parameters
 from ..physics.mechanism import faulting_from_rake
+from ..physics.layout import unfolded_length_km
 from . import schema
 from .database import Catalog
 from .fingerprints import fingerprint, model_fingerprint
@@ -74,7 +75,7 @@ def write_parameters(connection: Connection, model_id: int, model: SlipModel) ->
     """Measure a model, and store the result in place of any earlier one."""
     values = asdict(parameters := source_parameters(model))
     values |= values.pop("mechanism") | {f"centroid_{name}": value for name, value in values.pop("centroid").items()}
-    length = sum(segment.length_km for segment in model.segments)
+    length = unfolded_length_km(model)
     table = schema.model_parameters
     connection.execute(table.delete().where(table.c.model_id == model_id))
     connection.execute(

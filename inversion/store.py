@@ -20,6 +20,7 @@ from ..catalog.slip_models import read_model, write_model
 from ..catalog.studies.planes import read_crust, read_setup, setup_segments
 from ..catalog.waveforms import read_fits, read_rejections, station_of, write_fits
 from ..physics import Mechanism, Point, SlipbookError, mw_from_moment
+from ..physics.layout import unfolded_length_km
 from ..physics.record import Record, Station
 from ..physics.rupture import mean_mechanism
 from .earthquake import Earthquake
@@ -173,7 +174,7 @@ def _write_trial(connection: Connection, event_id: int, trial: Trial, request: s
         name for n in range(1, len(taken) + 2) if (name := f"{'S' if trial.synthetic else 'T'}{n}") not in taken
     )
     key, s, model = f"{event}/{name}", trial.settings, trial.model
-    length = sum(segment.length_km for segment in model.segments)
+    length = unfolded_length_km(model)
     trial_id = insert(
         connection,
         schema.trials,

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Booleans, Floats
 from .errors import SlipbookError
 from .geodesy import Point, to_geographic, to_local
+from .layout import profile
 from .mechanism import Mechanism
 from .moment import circular_stress_drop_mpa, mw_from_moment
 from .slip import SlipModel
@@ -37,18 +38,13 @@ class SourceParameters:
 
 
 def source_parameters(model: SlipModel) -> SourceParameters:
-    """Measure a slip model. Segments add their trimmed lengths and areas; the width is area over length."""
+    """Measure a slip model. The length is that of the unfolded fault (see layout.py), and the width is area over length."""
     moment = model.moment_nm
     if moment == 0:
         raise SlipbookError("The model has no slip, so it has no source parameters.")
-    grids = model.grids(model.slip_m)
-    length = area = potency = 0.0
-    for segment, grid, (rows, columns) in zip(model.segments, grids, trim(model), strict=True):
-        if (kept := grid[rows, columns]).size:
-            cell_km2 = segment.subfault_length_km * segment.subfault_width_km
-            length += kept.shape[1] * segment.subfault_length_km
-            area += kept.size * cell_km2
-            potency += float(kept.sum()) * cell_km2
+    kept = trim(model)
+    widths, sums = profile(model, kept * 1.0, along_strike=True)
+    length, area = round(float(widths[sums > 0].sum()), 9), float(model.area_km2[kept].sum())
     return SourceParameters(
         moment_nm=moment,
         mw=mw_from_moment(moment),
@@ -56,7 +52,7 @@ def source_parameters(model: SlipModel) -> SourceParameters:
         length_km=length,
         width_km=area / length,
         area_km2=area,
-        mean_slip_m=potency / area,
+        mean_slip_m=float(model.slip_m[kept] @ model.area_km2[kept]) / area,
         peak_slip_m=float(model.slip_m.max()),
         stress_drop_mpa=circular_stress_drop_mpa(moment, area),
         duration_s=duration_s(model),
@@ -64,11 +60,11 @@ def source_parameters(model: SlipModel) -> SourceParameters:
     )
 
 
-def trim(model: SlipModel) -> list[tuple[slice, slice]]:
-    """The rows and columns of each segment that are left by trimming.
+def trim(model: SlipModel) -> Booleans:
+    """Which subfaults are left by trimming.
 
     The weakest edge row or column of any segment is dropped while its mean slip is under 0.3 of the mean of all that
-    is left. A whole segment can go.
+    is left. A whole segment can go. Equal rows go together, so that halving the cells changes nothing.
     """
     grids = model.grids(model.slip_m)
     cell_km2 = np.array([s.subfault_length_km * s.subfault_width_km for s in model.segments])
@@ -84,9 +80,14 @@ def trim(model: SlipModel) -> list[tuple[slice, slice]]:
         measure(k)
     while edges.min() < TRIM_FRACTION * (sums @ cell_km2) / (counts @ cell_km2):
         k, side = divmod(int(edges.argmin()), 4)
-        bounds[k, side] += -1 if side % 2 else 1
+        kept = grids[k][bounds[k, 0] : bounds[k, 1], bounds[k, 2] : bounds[k, 3]]
+        lines = (kept, kept[::-1], kept.T, kept.T[::-1])[side]
+        bounds[k, side] += (-1 if side % 2 else 1) * np.cumprod(np.all(lines == lines[0], axis=1)).sum()
         measure(k)
-    return [(slice(top, bottom), slice(first, last)) for top, bottom, first, last in bounds.tolist()]
+    masks = [np.zeros(grid.shape, dtype=bool) for grid in grids]
+    for mask, (top, bottom, first, last) in zip(masks, bounds, strict=True):
+        mask[top:bottom, first:last] = True
+    return np.concatenate([mask.ravel() for mask in masks])
 
 
 def mean_mechanism(model: SlipModel) -> Mechanism:
