@@ -1,0 +1,60 @@
+"""Source parameters, scaling relations and Coulomb stress, from what the catalog holds."""
+
+from ..physics.elastic import HalfSpace
+from .coulomb.aftershocks import coulomb_aftershocks
+from .coulomb.field import StressGrid
+from .coulomb.netcdf import write_netcdf
+from .coulomb.optimal import OptimalPlanes
+from .coulomb.pairs import Uncertainty
+from .coulomb.receivers import (
+    StressRequest,
+    coulomb_fault,
+    coulomb_map,
+    coulomb_mechanisms,
+    coulomb_points,
+    coulomb_section,
+)
+from .coulomb.resolve import Rock
+from .coulomb.sequence import SequenceRequest, SequenceResult, coulomb_sequence
+from .coulomb.sources import SourceOptions
+from .measures import Measures, measure
+from .scaling.compare import compare_published
+from .scaling.estimate import estimate
+from .scaling.fitting import FitOptions
+from .scaling.regress import fit_scaling, regenerate_scaling
+from .scaling.relation import Relation, ScalingRequest, relations_table
+from .store.measures import update_source_parameters
+from .store.scaling import forget_relations, load_relations
+
+__all__ = [
+    "FitOptions",
+    "HalfSpace",
+    "Measures",
+    "OptimalPlanes",
+    "Relation",
+    "Rock",
+    "ScalingRequest",
+    "SequenceRequest",
+    "SequenceResult",
+    "SourceOptions",
+    "StressGrid",
+    "StressRequest",
+    "Uncertainty",
+    "compare_published",
+    "coulomb_aftershocks",
+    "coulomb_fault",
+    "coulomb_map",
+    "coulomb_mechanisms",
+    "coulomb_points",
+    "coulomb_section",
+    "coulomb_sequence",
+    "estimate",
+    "fit_scaling",
+    "forget_relations",
+    "load_relations",
+    "measure",
+    "regenerate_scaling",
+    "relations_table",
+    "update_source_parameters",
+    "write_netcdf",
+]

@@ -41,9 +41,6 @@ def roughness(fault: Fault) -> sparse.csr_array:
     return total
 
 
-
-
-
 def _surface_row(segment: Segment, surface_km: float) -> np.ndarray:
     """The top row, if less than half a subfault lies between it and the surface."""
     reaches = segment.top_depth_km - surface_km <= segment.subfault_width_km * segment.sin_dip / 2

@@ -22,11 +22,16 @@ VIEWS = {
                p.moment_nm, p.mw, p.strike, p.dip, p.rake, p.faulting,
                p.dimension_rule, p.length_km, p.width_km, p.area_km2, p.mean_slip_m, p.peak_slip_m, p.stress_drop_mpa,
                p.duration_s, p.centroid_latitude, p.centroid_longitude, p.centroid_depth_km,
-               p.n_subfaults, p.plane_length_km, p.plane_width_km,
+               p.n_subfaults, p.plane_length_km, p.plane_width_km, x.fills_plane,
+               x.effective_length_km, x.effective_width_km, x.effective_area_km2, x.effective_slip_m,
+               x.slip_from_moment_m, x.stress_drop_circular_mpa, x.stress_drop_rectangular_mpa,
+               x.stress_drop_slip_weighted_mpa, x.directivity, x.directivity_azimuth,
+               x.n_asperities, x.asperity_area_km2, x.largest_asperity_area_km2,
                e.id AS event_id, m.id AS model_id
         FROM slip_models m
         JOIN events e ON e.id = m.event_id
         JOIN model_parameters p ON p.model_id = m.id
+        LEFT JOIN model_measures x ON x.model_id = m.id
         LEFT JOIN origins o ON o.event_id = e.id AND o.preferred
         LEFT JOIN citations c ON c.id = m.citation_id
         LEFT JOIN solutions s ON s.id = m.solution_id
@@ -42,5 +47,22 @@ VIEWS = {
         JOIN events e ON e.id = t.event_id
         LEFT JOIN slip_models m ON m.trial_id = t.id
         LEFT JOIN citations c ON c.id = t.citation_id
+    """,
+    "stress_summary": """
+        SELECT r.run, e.key AS event, r.dcfs_mpa, r.shear_mpa, r.normal_mpa, r.verdict, r.firmness, r.flag,
+               r.study_verdict, r.low_mpa, r.high_mpa, r.models_low_mpa, r.models_high_mpa, r.plane_mean_mpa,
+               r.plane_share_loaded, r.latitude, r.longitude, r.depth_km, r.strike, r.dip, r.rake, r.source_used
+        FROM coulomb_results r
+        JOIN events e ON e.id = r.event_id
+    """,
+    "stress_transfers": """
+        SELECT r.run, s.key AS source_event, e.key AS receiver_event, p.dcfs_mpa, p.shear_mpa, p.normal_mpa,
+               p.share, p.near, m.key AS source_model, p.source_used
+        FROM coulomb_pairs p
+        JOIN coulomb_results r ON r.id = p.result_id
+        JOIN events e ON e.id = r.event_id
+        JOIN events s ON s.id = p.source_event_id
+        LEFT JOIN slip_models m ON m.id = p.source_model_id
+        WHERE NOT p.alternative
     """,
 }

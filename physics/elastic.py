@@ -70,7 +70,9 @@ def dislocations(model: SlipModel) -> list[Dislocation]:
     parts = []
     for s, slip in zip(model.segments, model.grids(slips), strict=True):
         north, east, _ = -np.array([s.anchor_along_strike_km, s.anchor_down_dip_km, 0]) @ s.axes()
-        parts.append(Dislocation(s.anchor, (north, east, s.top_depth_km), s.strike, s.dip, s.length_km, s.width_km, slip))
+        parts.append(
+            Dislocation(s.anchor, (north, east, s.top_depth_km), s.strike, s.dip, s.length_km, s.width_km, slip)
+        )
     return parts
 
 
@@ -84,7 +86,10 @@ class Places:
     local: bool = False
 
     def columns(self) -> list[Floats]:
-        return [np.asarray(values, dtype=float).ravel() for values in np.broadcast_arrays(self.first, self.second, self.depth_km)]
+        return [
+            np.asarray(values, dtype=float).ravel()
+            for values in np.broadcast_arrays(self.first, self.second, self.depth_km)
+        ]
 
 
 def displacement_m(sources: Sequence[Dislocation], places: Places, medium: HalfSpace) -> Floats:

@@ -26,7 +26,11 @@ def neighbours(segments: Sequence[Segment]) -> tuple[Integers, Integers]:
     for i, j in zip(*np.nonzero(np.tril(np.abs(normals @ normals.T) >= _SMOOTH_KINK, -1)), strict=True):
         apart = np.linalg.norm(centres[i][:, None] - centres[j], axis=-1)
         reach = 0.65 * sum(max(segments[k].subfault_length_km, segments[k].subfault_width_km) for k in (i, j))
-        a, b = np.nonzero((apart <= reach) & ((apart == apart.min(axis=0)) | (apart == apart.min(axis=1)[:, None])) & (apart <= 1.25 * apart.min()))
+        a, b = np.nonzero(
+            (apart <= reach)
+            & ((apart == apart.min(axis=0)) | (apart == apart.min(axis=1)[:, None]))
+            & (apart <= 1.25 * apart.min())
+        )
         pairs.append((starts[i] + a, starts[j] + b))
     first, second = np.hstack(pairs)
     return first, second
@@ -74,7 +78,9 @@ def profile(model: SlipModel, values: Floats, *, along_strike: bool) -> tuple[Fl
         edges.append(start + np.linspace(0, size, len(sums[-1]) + 1))
     steps = np.unique(np.concatenate(edges))
     middles = (steps[1:] + steps[:-1]) / 2
-    return np.diff(steps), np.sum([np.pad(part, 1)[np.searchsorted(at, middles)] for at, part in zip(edges, sums, strict=True)], axis=0)
+    return np.diff(steps), np.sum(
+        [np.pad(part, 1)[np.searchsorted(at, middles)] for at, part in zip(edges, sums, strict=True)], axis=0
+    )
 
 
 def unfolded_length_km(model: SlipModel) -> float:

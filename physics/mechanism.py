@@ -38,27 +38,17 @@ class Mechanism:
         return f"{self.strike:.0f}/{self.dip:.0f}/{self.rake:.0f}"
 
     @classmethod
-    def from_vectors(cls, normal: Floats, slip: Floats) -> "Mechanism":
-        """The plane with this unit normal and unit slip vector."""
-        if normal[2] > 0:
-            normal, slip = -normal, -slip
-        strike = math.degrees(math.atan2(-normal[0], normal[1]))
-        dip = math.degrees(math.atan2(math.hypot(normal[0], normal[1]), abs(normal[2])))
-        along, up = fault_vectors(strike, dip, [0, 90])[1]
-        return cls(strike, dip, math.degrees(math.atan2(slip @ up, slip @ along)))
-
-    @classmethod
     def from_tensor(cls, tensor: Floats) -> "Mechanism":
         """The less steep nodal plane of a moment tensor's best double couple."""
         axes = np.linalg.eigh(tensor)[1]
         pressure, tension = axes[:, 0], axes[:, 2]
-        plane = cls.from_vectors((tension + pressure) / math.sqrt(2), (tension - pressure) / math.sqrt(2))
+        plane = cls(*angles_from_vectors((tension + pressure) / math.sqrt(2), (tension - pressure) / math.sqrt(2)))
         return min(plane, plane.auxiliary(), key=lambda candidate: candidate.dip)
 
     def auxiliary(self) -> "Mechanism":
         """The other nodal plane."""
         normal, slip = fault_vectors(self.strike, self.dip, self.rake)
-        return Mechanism.from_vectors(slip, normal)
+        return Mechanism(*angles_from_vectors(slip, normal))
 
     def tensor(self) -> Floats:
         """The moment tensor for a unit moment."""
@@ -92,6 +82,18 @@ def fault_vectors(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> tuple[F
     normal = np.stack([-np.sin(delta) * np.sin(phi), np.sin(delta) * np.cos(phi), -np.cos(delta)], axis=-1)
     along = np.stack([np.cos(phi), np.sin(phi), np.zeros_like(phi)], axis=-1)
     return normal, np.cos(lam)[..., None] * along + np.sin(lam)[..., None] * np.cross(normal, along)
+
+
+def angles_from_vectors(normal: Floats, slip: Floats) -> Floats:
+    """Strike, dip and rake, on a first axis, of planes with these unit normals and slip vectors (..., 3)."""
+    upward = np.where(normal[..., 2:] > 0, -1.0, 1.0)
+    (north, east, down), slip = np.moveaxis(normal * upward, -1, 0), slip * upward
+    strike, dip = (
+        np.degrees(np.arctan2(-north, east)) % 360,
+        np.degrees(np.arctan2(np.hypot(north, east), np.abs(down))),
+    )
+    along, up = (np.sum(slip * fault_vectors(strike, dip, rake)[1], axis=-1) for rake in (0, 90))
+    return np.array([strike, dip, np.degrees(np.arctan2(up, along))])
 
 
 def tensor_from_spherical(rr: float, tt: float, pp: float, rt: float, rp: float, tp: float) -> Floats:

@@ -98,10 +98,10 @@ def mean_mechanism(model: SlipModel) -> Mechanism:
     return Mechanism(main.strike, main.dip, math.degrees(math.atan2(moments @ np.sin(rake), moments @ np.cos(rake))))
 
 
-def centroid(model: SlipModel) -> Point:
-    """The moment-weighted mean position."""
+def centroid(model: SlipModel, among: Booleans | bool = True) -> Point:
+    """The moment-weighted mean position, of all subfaults or of some."""
     latitude, longitude, depth = model.centres
-    weights = model.subfault_moment_nm / model.moment_nm
+    weights = model.subfault_moment_nm * among / np.sum(model.subfault_moment_nm * among)
     north, east, _ = to_local(model.segments[0].anchor, latitude, longitude)
     mean_latitude, mean_longitude = to_geographic(model.segments[0].anchor, weights @ north, weights @ east)
     return Point(float(mean_latitude), float(mean_longitude), float(weights @ depth))

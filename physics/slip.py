@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .arrays import Floats
 from .errors import SlipbookError
 from .fault import Segment
-from .geodesy import Point
+from .geodesy import Point, to_local
 
 DEFAULT_RIGIDITY_PA = 3e10
 
@@ -94,7 +94,14 @@ class SlipModel:
         latitude, longitude, depth = np.hstack([segment.locate(*segment.centres_km()) for segment in self.segments])
         return latitude, longitude, depth
 
-    @property
+    @cached_property
+    def orientations(self) -> tuple[Floats, Floats, Floats]:
+        """Strike, dip and rake of each subfault. Strike is from true north there, which turns along a long segment."""
+        turns = [to_local(s.anchor, *s.locate(*s.centres_km())[:2])[2] for s in self.segments]
+        strike, dip = self.per_subfault([(segment.strike, segment.dip) for segment in self.segments]).T
+        return strike + np.concatenate(turns), dip, self.rake
+
+    @cached_property
     def area_km2(self) -> Floats:
         """Each subfault's area."""
         return self.per_subfault([s.subfault_length_km * s.subfault_width_km for s in self.segments])

@@ -1,5 +1,16 @@
 """The tables. Only the migrations create or change them; migrations/views.py holds the views."""
 
+from .analyses import (
+    asperities,
+    coulomb_pairs,
+    coulomb_results,
+    coulomb_runs,
+    model_measures,
+    regression_members,
+    regression_sets,
+    regressions,
+    rupture_overlaps,
+)
 from .base import metadata
 from .events import (
     aliases,

@@ -14,7 +14,7 @@ Row = dict[str, Any]
 
 
 @cache
-def _read(name: str) -> list[Row]:
+def read_table(name: str) -> list[Row]:
     with (Path(__file__).parent / "data" / f"{name}.csv").open(encoding="utf-8", newline="") as stream:
         return [{title: cell or None for title, cell in row.items()} for row in csv.DictReader(stream)]
 
@@ -43,7 +43,7 @@ class StudyTables:
         self._citations: dict[tuple[str | None, ...], int] = {}
 
     def __getitem__(self, name: str) -> list[Row]:
-        return _read(name)
+        return read_table(name)
 
     def cite(self, row: Row) -> int:
         """The id of a row's citation, with its note and errata."""

@@ -46,7 +46,9 @@ def to_xyz(a: Vector, c: Vector, sd: float, cd: float) -> Vector:
 
 
 @inlined
-def depth_displacement(xi: float, eta: float, q: float, z: float, r: float, sd: float, cd: float, alpha: float, slip: Vector) -> Vector:
+def depth_displacement(
+    xi: float, eta: float, q: float, z: float, r: float, sd: float, cd: float, alpha: float, slip: Vector
+) -> Vector:
     """Part C of Table 6, which the derivative with depth needs too."""
     ir = 1 / r
     ir3, yt, dt = ir * ir * ir, eta * cd + q * sd, eta * sd - q * cd
@@ -60,7 +62,11 @@ def depth_displacement(xi: float, eta: float, q: float, z: float, r: float, sd: 
             a * (cd * ir + 2 * qy * sd) - ac * q * ir3,
             a * qy * cd - ac * eta * ir3 + alpha * (z * y11 - xi * xi * z32),
         ),
-        (a * cd * ir - qy * sd - ac * q * ir3, a * yt * x11 - ac * eta * q * x32, -dt * x11 - xy * sd - ac * (x11 - q * q * x32)),
+        (
+            a * cd * ir - qy * sd - ac * q * ir3,
+            a * yt * x11 - ac * eta * q * x32,
+            -dt * x11 - xy * sd - ac * (x11 - q * q * x32),
+        ),
         (
             -a * (sd * ir + qy * cd) - alpha * (z * y11 - q * q * z32),
             2 * a * xy * sd + dt * x11 - ac * (x11 - q * q * x32),

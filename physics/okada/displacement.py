@@ -7,7 +7,9 @@ from .corner import Vector, depth_displacement, inlined, inverse_sum, kernel, mi
 
 
 @kernel
-def sum_displacements(points: Floats, nodes: Floats, depth: float, sd: float, cd: float, alpha: float, out: Floats) -> None:
+def sum_displacements(
+    points: Floats, nodes: Floats, depth: float, sd: float, cd: float, alpha: float, out: Floats
+) -> None:
     """A row of `nodes` is its place along strike and up dip, then its three slip weights."""
     for k in range(len(points)):
         x, y, z = points[k, 0], points[k, 1], points[k, 2]
@@ -21,7 +23,11 @@ def sum_displacements(points: Floats, nodes: Floats, depth: float, sd: float, cd
                 ab = plus(ab, -1.0, _infinite(xi, eta_real, q_real, _terms(xi, eta_real, q_real), alpha, slip))
             if xi != 0 or eta != 0 or q != 0:
                 terms = _terms(xi, eta, q)
-                ab = plus(plus(ab, 1.0, _infinite(xi, eta, q, terms, alpha, slip)), 1.0, _surface(xi, eta, q, terms, sd, cd, alpha, slip))
+                ab = plus(
+                    plus(ab, 1.0, _infinite(xi, eta, q, terms, alpha, slip)),
+                    1.0,
+                    _surface(xi, eta, q, terms, sd, cd, alpha, slip),
+                )
                 c = plus(c, z, depth_displacement(xi, eta, q, z, terms[0], sd, cd, alpha, slip))
         out[k, 0], out[k, 1], out[k, 2] = to_xyz(ab, c, sd, cd)
 

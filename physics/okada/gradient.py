@@ -47,7 +47,9 @@ def _add(work: Floats, at: int, vector: Vector) -> None:
 
 
 @inlined
-def _corner(xi: float, y: float, z: float, up: float, depth: float, sd: float, cd: float, alpha: float, slip: Vector) -> Derivatives:
+def _corner(
+    xi: float, y: float, z: float, up: float, depth: float, sd: float, cd: float, alpha: float, slip: Vector
+) -> Derivatives:
     eta, q = snap(y * cd + (depth + z) * sd - up), snap(y * sd - (depth + z) * cd)
     real = _infinite(xi, eta, q, sd, cd, alpha, slip)
     eta, q = snap(y * cd + (depth - z) * sd - up), snap(y * sd - (depth - z) * cd)

@@ -76,7 +76,9 @@ class TestElasticity:
 
     def test_equilibrium(self, dip, slip):
         point, step = np.array([4.0, -9.0, -5.0]), 1e-3
-        derivatives = (self.stress(point + step * np.eye(3), dip, slip) - self.stress(point - step * np.eye(3), dip, slip)) / (2 * step)
+        derivatives = (
+            self.stress(point + step * np.eye(3), dip, slip) - self.stress(point - step * np.eye(3), dip, slip)
+        ) / (2 * step)
         assert np.abs(np.einsum("jij->i", derivatives)).max() < 1e-5 * np.abs(derivatives).max()
 
     def test_the_surface_is_free_of_traction(self, dip, slip):

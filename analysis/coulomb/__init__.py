@@ -1,0 +1,1 @@
+"""Coulomb stress change."""

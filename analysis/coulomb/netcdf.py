@@ -1,0 +1,28 @@
+"""Stress grids as NetCDF 3, which GMT, xarray and MATLAB read."""
+
+import os
+
+import numpy as np
+
+from ...catalog.files import written_whole
+from .field import StressGrid, describe
+
+_UNITS = {"latitude": "degrees_north", "longitude": "degrees_east", "mpa": "MPa", "km": "km", "m": "m"}
+
+
+def write_netcdf(grid: StressGrid, path: str | os.PathLike[str]) -> None:
+    """dcfs_mpa is the first variable, and so GMT's default. `flag` is 1 for sensitive and 2 for singular."""
+    from scipy.io import netcdf_file
+
+    names = [name for name in grid.table.select_dtypes("number") if name not in grid.axes]
+    with written_whole(path) as temporary, netcdf_file(temporary, "w", version=2) as file:
+        file.title = f"Coulomb stress change {grid.description}".encode()  # pyright: ignore[reportAttributeAccessIssue]
+        file.source = describe(grid.sources).encode()  # pyright: ignore[reportAttributeAccessIssue]
+        for name, axis in grid.axes.items():
+            file.createDimension(name, len(axis))
+        flags = grid.values("flag")
+        arrays = grid.axes | {name: grid.values(name) for name in sorted(names, key=lambda name: name != "dcfs_mpa")}
+        for name, values in (arrays | {"flag": (flags == "sensitive") + 2.0 * (flags == "singular")}).items():
+            variable = file.createVariable(name, "d", (name,) if name in grid.axes else tuple(grid.axes))
+            variable[:] = np.asarray(values, dtype=float)
+            variable.units = "1" if name == "flag" else _UNITS.get(name.rpartition("_")[2], "degrees")  # pyright: ignore[reportAttributeAccessIssue]

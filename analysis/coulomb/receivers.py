@@ -1,0 +1,132 @@
+"""Coulomb stress from stored sources: at points, on maps and sections, on another fault and on mechanisms."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from ...catalog import Catalog, Selection, events, load_model
+from ...physics import Point, SlipbookError
+from ...physics.geodesy import to_geographic, to_local
+from ...physics.mechanism import angles_from_vectors, fault_vectors
+from ..store import sources as store
+from .field import PLACE, PLANE, Receiver, StressGrid, describe, stress_at, stress_map, stress_section
+from .resolve import Rock
+from .sources import Source, SourceOptions
+
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class StressRequest:
+    """`sources` are events, models or Coulomb .inp files, whose stresses add. Without a `receiver`, points that have
+    no plane of their own take the first source's. `full` adds the stress tensor and the displacement."""
+
+    sources: tuple[str, ...]
+    receiver: Receiver | None = None
+    rock: Rock = field(default_factory=Rock)
+    options: SourceOptions = field(default_factory=SourceOptions)
+    full: bool = False
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "sources", (self.sources,) if isinstance(self.sources, str) else tuple(self.sources))
+        if not self.sources:
+            raise SlipbookError("Name a source: an event, a model or a Coulomb .inp file.")
+
+
+def coulomb_points(
+    catalog: Catalog | None, request: StressRequest, points: pd.DataFrame, *, each_model: bool = False
+) -> pd.DataFrame:
+    """At points with latitude, longitude, depth_km and optionally strike, dip, rake.
+
+    `each_model` gives the rows again for every slip model of the first source's event. Without it, a warning says
+    where those models disagree in sign.
+    """
+    first, *others = sources_for(catalog, request, points)
+    table = stress_at([first, *others], points, request.receiver, request.rock, full=request.full)
+    alternatives = (
+        store.load_alternatives(catalog, first) if catalog and (each_model or first.name != request.sources[0]) else []
+    )
+    tables = [
+        stress_at([source, *others], points, request.receiver or first.mechanism, request.rock, full=request.full)
+        for source in alternatives
+    ]
+    changes = np.array([each["dcfs_mpa"] for each in (table, *tables)])
+    if split := np.sum((changes < 0).any(axis=0) & (changes > 0).any(axis=0)):
+        hint = "" if each_model else " See them with --each-model."
+        log.warning(
+            f"The {len(changes)} slip models of this event disagree in sign at {split} of {len(points)} points.{hint}"
+        )
+    return pd.concat([table, *tables], ignore_index=True) if each_model else table
+
+
+def coulomb_map(
+    catalog: Catalog | None,
+    request: StressRequest,
+    *,
+    depths_km: Sequence[float] = (),
+    region: str | None = None,
+    n_points: int = 150,
+) -> StressGrid:
+    """A map at one depth, or of the greatest change over several. The default is around the sources, at the first one's centre."""
+    sources = sources_for(catalog, request)
+    bounds = store.region_bounds(catalog, region) if region else None
+    depths = list(depths_km) or [round(sources[0].centre.depth_km, 1)]
+    return stress_map(sources, depths, bounds, n_points, request.receiver, request.rock, request.full)
+
+
+def coulomb_section(
+    catalog: Catalog | None,
+    request: StressRequest,
+    *,
+    ends: tuple[Point, Point] | None = None,
+    max_depth_km: float | None = None,
+    n_points: int = 150,
+) -> StressGrid:
+    """A vertical section between two points; by default across the first source."""
+    return stress_section(
+        sources_for(catalog, request), ends, max_depth_km, n_points, request.receiver, request.rock, request.full
+    )
+
+
+def coulomb_fault(catalog: Catalog, request: StressRequest, model: str) -> pd.DataFrame:
+    """On every subfault of another stored model, along its own slip."""
+    target = load_model(catalog, model)
+    points = pd.DataFrame(dict(zip(PLACE + PLANE, (*target.centres, *target.orientations), strict=True)))
+    points.insert(0, "subfault", np.arange(1, target.n_subfaults + 1))
+    points.insert(1, "slip_m", target.slip_m)
+    return stress_at(sources_for(catalog, request, points), points, None, request.rock, full=request.full)
+
+
+def coulomb_mechanisms(catalog: Catalog, request: StressRequest, selection: Selection) -> pd.DataFrame:
+    """On both nodal planes of each selected event that has a mechanism."""
+    listed = located(events(catalog, selection)).dropna(subset=PLANE)[["event", "origin_time", *PLACE, *PLANE]]
+    if listed.empty:
+        raise SlipbookError("No selected event has a place, a depth and a mechanism.")
+    points = pd.concat([listed.assign(nodal_plane=1), auxiliary_planes(listed).assign(nodal_plane=2)]).sort_index(
+        kind="stable"
+    )
+    return stress_at(
+        sources_for(catalog, request, points), points.reset_index(drop=True), None, request.rock, full=request.full
+    )
+
+
+def sources_for(catalog: Catalog | None, request: StressRequest, points: pd.DataFrame | None = None) -> list[Source]:
+    sources = store.load_sources(catalog, request.sources, request.options, request.rock)
+    log.info(f"Source: {describe(sources)}.")
+    if request.receiver is None and (points is None or points.reindex(columns=PLANE).isna().any(axis=None)):
+        log.info(f"No receiver was given, so the source's own plane is used: {sources[0].mechanism}.")
+    return sources
+
+
+def located(table: pd.DataFrame) -> pd.DataFrame:
+    """Events above sea level are put at the surface of the half-space."""
+    return table.dropna(subset=PLACE).assign(depth_km=lambda rows: rows["depth_km"].clip(lower=0))
+
+
+def auxiliary_planes(points: pd.DataFrame) -> pd.DataFrame:
+    normal, slip = fault_vectors(*points[PLANE].to_numpy(dtype=float).T)
+    return points.assign(**dict(zip(PLANE, angles_from_vectors(slip, normal), strict=True)))

@@ -1,0 +1,113 @@
+"""Coulomb stress through a sequence of earthquakes."""
+
+from dataclasses import asdict, astuple, dataclass, field
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ...catalog import Catalog, Selection
+from ...catalog.fingerprints import fingerprint
+from ...physics import SlipbookError
+from ...physics.geodesy import distance_km
+from ...physics.progress import SILENT, Progress
+from ..store import sequences as store
+from .pairs import Member, Pair, Probe, Uncertainty, judge, sample
+from .resolve import Rock
+from .sources import Source, SourceOptions
+
+REACH_KM = 2000.0  # beyond this a flat half-space says nothing, and pairs are left out
+MOST_EVENTS = 1000
+
+
+@dataclass(frozen=True)
+class SequenceRequest:
+    """With a study selected, `models` is 'study' for that study's own models or 'preferred' for each event's best."""
+
+    selection: Selection = field(default_factory=Selection)
+    models: Literal["study", "preferred"] = "study"
+    sources: SourceOptions = field(default_factory=SourceOptions)
+    rock: Rock = field(default_factory=Rock)
+    uncertainty: Uncertainty = field(default_factory=Uncertainty)
+
+    def __post_init__(self) -> None:
+        if self.models not in ("study", "preferred"):
+            raise SlipbookError(f"--models is study or preferred, not '{self.models}'.")
+
+    def default_name(self) -> str:
+        """The study or region, with a short hash if anything else is set."""
+        name = self.selection.study or self.selection.region or "all"
+        plain = self in [SequenceRequest(Selection(**{key: name})) for key in ("study", "region")] + [SequenceRequest()]
+        return name if plain else f"{name}-{fingerprint(asdict(self))[:6]}"
+
+
+@dataclass(frozen=True, eq=False)
+class SequenceResult:
+    """`table` has a row for each event. `computed` and `reused` count source-receiver pairs."""
+
+    name: str
+    table: pd.DataFrame
+    computed: int
+    reused: int
+
+
+def coulomb_sequence(
+    catalog: Catalog, request: SequenceRequest | None = None, *, name: str | None = None, progress: Progress = SILENT
+) -> SequenceResult:
+    """The change at each selected event from all earlier ones, stored as the run `name` in the views stress_summary
+    and stress_transfers. Pairs that any stored run has computed are not computed again."""
+    request = request or SequenceRequest()
+    members = store.load_members(
+        catalog, request.selection, request.models == "study", request.sources, request.rock, MOST_EVENTS
+    )
+    probes = [Probe(member, request.rock, request.uncertainty) for member in members]
+    probe_prints = [fingerprint(probe.rows, astuple(request.rock.medium)) for probe in probes]
+    latitude, longitude = np.array([(m.hypocentre.latitude, m.hypocentre.longitude) for m in members]).T
+    known, pairs, computed = store.load_samples(catalog), [[] for _ in members], 0
+    for member in progress.track(members, "Stress from each source"):
+        within = distance_km(member.hypocentre, latitude, longitude) <= REACH_KM
+        later = [k for k, other in enumerate(members) if other.time > member.time and within[k]]
+        for number, source in enumerate(member.sources):
+            content = _fingerprint(source)
+            prints = {k: content + probe_prints[k] for k in later}
+            if new := [k for k in later if prints[k] not in known]:
+                known.update(zip((prints[k] for k in new), sample(source, [probes[k] for k in new]), strict=True))
+                computed += len(new)
+            for k in later:
+                pairs[k].append(Pair(member.event, source, number > 0, prints[k], *known[prints[k]]))
+    rows = [_row(probe.member, judge(probe, felt), felt) for probe, felt in zip(probes, pairs, strict=True)]
+    name = name or request.default_name()
+    store.save_run(catalog, name, asdict(request), members, rows, pairs)
+    return SequenceResult(name, pd.DataFrame(rows), computed, sum(map(len, pairs)) - computed)
+
+
+def _fingerprint(source: Source) -> str:
+    places = np.array(
+        [
+            [*astuple(p.origin), *p.corner_km, p.strike, p.dip, p.length_km, p.width_km, *p.slip_m.shape]
+            for p in source.parts
+        ]
+    )
+    return fingerprint(places, float(source.cell_km), *(part.slip_m for part in source.parts))
+
+
+def _row(member: Member, verdict: dict[str, object], pairs: list[Pair]) -> dict[str, object]:
+    largest = max(
+        (pair for pair in pairs if not pair.alternative),
+        key=lambda pair: np.nan_to_num(abs(pair.samples[0]), nan=np.inf),
+        default=None,
+    )
+    return {
+        "event": member.event,
+        **verdict,
+        "main_source": largest and largest.source_event,
+        **asdict(member.hypocentre),
+        **asdict(member.plane),
+        "source_used": member.sources[0].used,
+    }
+
+
+def agreement(table: pd.DataFrame) -> tuple[int, int]:
+    """Of the events that a study calls loaded or shadowed: for how many our change has that sign, and how many there are."""
+    signs = table["study_verdict"].map({"increase": 1, "shadow": -1}).astype(float)
+    return int((signs * table["dcfs_mpa"] > 0).sum()), int(signs.notna().sum())

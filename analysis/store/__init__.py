@@ -1,0 +1,1 @@
+"""All that the analyses load from the catalog and store in it."""
