@@ -51,7 +51,9 @@ class Associator:
     def _stored_already(self, entry: Solution, fingerprint: str, known: list[Known]) -> Decision | None:
         """The same content. A superseded version counts too, unless this very file superseded it and has gone back."""
         for other in known:
-            same_entry = other.fingerprint == fingerprint and other.source_id == entry.source_id
+            same_entry = other.fingerprint == fingerprint and (
+                other.source_id == entry.source_id or entry.model is not None
+            )
             if same_entry and other.superseded_from != self._name and not self._is_twin(entry, other):
                 self._claimed.add(other.solution_id)
                 return Decision("unchanged", other.event_id, other.solution_id)
@@ -69,12 +71,16 @@ class Associator:
         found = []
         for other in by_id if entry.source_id else by_time:
             if (
-                (other.source, other.source_id) == (entry.source, entry.source_id)
+                (other.source, other.format, other.source_id) == (entry.source, entry.format, entry.source_id)
                 and other.current
                 and self._is_free(other)
             ):
                 seconds, km = _apart(entry.origins[0], other)
-                if (seconds <= _DAY_S or km == 0) if entry.source_id else (seconds == 0 and (km or 0) < 50) or km == 0:
+                if (
+                    (seconds <= _DAY_S and (km or 0) < 1000 or km == 0 or (km is None and math.isinf(seconds)))
+                    if entry.source_id
+                    else (seconds == 0 and (km or 0) < 50) or km == 0
+                ):
                     found.append((seconds, other.solution_id, other.event_id))
         if not found:
             return None
@@ -87,7 +93,7 @@ class Associator:
         for other in by_id:
             seconds, km = _apart(entry.origins[0], other)
             dated = "day" in (other.time_precision, entry.origins[0].time_precision)
-            near = seconds <= (2 * _DAY_S if dated else 120) and (km or 0) < 1000
+            near = (seconds <= (2 * _DAY_S if dated else 120) or math.isinf(seconds)) and (km or 0) < 1000
             if (
                 near
                 and other.event_id not in taken
@@ -98,11 +104,13 @@ class Associator:
         return None
 
     def _is_rival(self, entry: Solution, other: Known) -> bool:
-        """Whether the event holds another entry of this source. Slip models of one event are not rivals."""
-        for source, of_model in self._candidates.sources(other.event_id):
-            if source == entry.source and of_model == (entry.model is not None) and not (of_model and other.alias):
-                return True
-        return False
+        """Whether the event holds another entry of this source. The same id in another format is the same entry, and
+        so is a slip model from the very same hypocentre."""
+        if other.solution_id < self._first_new and (
+            other.alias or (entry.model and _apart(entry.origins[0], other)[1] == 0)
+        ):
+            return False
+        return (entry.source, entry.model is not None) in self._candidates.sources(other.event_id)
 
     def _separations(self, entry: Solution, known: list[Known]) -> Iterator[tuple[float, int, bool, str]]:
         """For each event worth a look: its separation, id, whether it may be matched, and the differences in words."""
@@ -148,7 +156,11 @@ def _separation(origin: Origin, size: float | None, other: Known) -> tuple[float
     step = None if size is None or other.magnitude is None else abs(size - other.magnitude)
     precisions = origin.time_precision, other.time_precision
     limit_km = 50 if 0 < largest < 4 else 100 + 10 ** (0.6 * largest - 2.9)  # and about half a rupture length
-    if "day" in precisions:
+    if math.isinf(seconds):
+        if km is None or step is None:
+            return math.inf, False, ""
+        parts, enough, words = [km / 3, step / 0.3], True, "no date to compare"
+    elif "day" in precisions:
         days = abs((_day(origin.time) - _day(other.time)).days)
         parts = [days / 1.5, (km or 0) / limit_km, (step or 0) / (0.5 if km is not None else 0.1)]
         enough, words = km is not None and step is not None, "the same date" if days == 0 else f"{days} day apart"

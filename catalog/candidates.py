@@ -10,17 +10,19 @@ from sqlalchemy import Connection, bindparam, text
 
 from . import schema
 from .entries import Solution
+from .fingerprints import entry_fingerprint
 from .rows import batches, next_id
 
 _TIMED_REACH, _DATED_REACH = timedelta(seconds=160), timedelta(days=2)
 
 _COLUMNS = """
-    s.id, s.event_id, s.source, s.source_id, s.fingerprint, s.superseded_by IS NULL,
+    s.id, s.event_id, s.source, s.source_id, s.format, s.fingerprint, s.superseded_by IS NULL,
     (SELECT i.name FROM solutions n JOIN imports i ON i.id = n.import_id WHERE n.id = s.superseded_by),
     o.time, o.time_precision, o.latitude, o.longitude,
     coalesce((SELECT value FROM magnitudes m WHERE m.event_id = s.event_id AND m.scale = 'mw' AND m.preferred),
              (SELECT max(value) FROM magnitudes m WHERE m.event_id = s.event_id AND m.preferred))
 """
+_OWN = "o.event_id = s.event_id AND o.solution_id = s.id"
 
 
 class Known(NamedTuple):
@@ -30,6 +32,7 @@ class Known(NamedTuple):
     event_id: int
     source: str
     source_id: str | None
+    format: str | None
     fingerprint: str | None
     current: bool
     superseded_from: str | None  # the name of the import that superseded it
@@ -61,6 +64,9 @@ class Candidates:
             ]
             self._add_near(by_time, reaches, "o.time_precision <> 'day'")
             self._add_near(by_time, [(k, time, _DATED_REACH) for k, time, _ in firsts], "o.time_precision = 'day'")
+            for k, entry in enumerate(entries):
+                if entry.model or entry.origins[0].time is None:
+                    by_time[k] += self._without_dates(entry)
         self._sources = self._sources_of({known.event_id for found in by_id + by_time for known in found})
         return by_id, by_time
 
@@ -72,11 +78,23 @@ class Candidates:
         found = defaultdict(list)
         query = f"""
             SELECT {_COLUMNS}, a.alias FROM aliases a JOIN solutions s ON s.id = a.solution_id
-            JOIN origins o ON o.event_id = s.event_id AND o.solution_id = s.id WHERE a.alias IN :keys ORDER BY o.id
+            JOIN origins o ON {_OWN} WHERE a.alias IN :keys ORDER BY o.id
         """
         for known in map(_known, self._in_batches(query, aliases)):
             found[known.alias].append(known)
         return found
+
+    def _without_dates(self, entry: Solution) -> list[Known]:
+        """Where either side has no date: entries of the same content, or slip models at the same epicentre."""
+        origin = entry.origins[0]
+        here = "abs(o.latitude - :latitude) < 0.02 AND abs(o.longitude - :longitude) < 0.04"
+        if entry.model:
+            rest = f"slip_models m JOIN solutions s ON s.id = m.solution_id JOIN origins o ON {_OWN} WHERE {here}"
+        else:
+            rest = f"origins o JOIN solutions s ON {_OWN} WHERE o.time IS NULL AND s.fingerprint = :content"
+        query = f"SELECT {_COLUMNS}, NULL FROM {rest}" + (" AND o.time IS NULL" if origin.time else "")
+        values = {"latitude": origin.latitude, "longitude": origin.longitude, "content": entry_fingerprint(entry)}
+        return list(map(_known, self._connection.execute(text(query), values)))
 
     def _add_near(self, found: list[list[Known]], reaches: list[tuple[int, datetime, timedelta]], kind: str) -> None:
         spans = [(k, max(t, datetime.min + r) - r, min(t, datetime.max - r) + r) for k, t, r in reaches]
@@ -120,5 +138,5 @@ class Candidates:
 
 
 def _known(row: Sequence[Any]) -> Known:
-    time = row[7]
-    return Known._make((*row[:7], datetime.fromisoformat(time) if isinstance(time, str) else time, *row[8:]))
+    time = row[8]
+    return Known._make((*row[:8], datetime.fromisoformat(time) if isinstance(time, str) else time, *row[9:]))

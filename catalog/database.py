@@ -25,6 +25,9 @@ class Catalog:
     `location` is a path or URL; the default is $SLIPBOOK_DB, else slipbook.db. With `create`, a missing catalog is made.
     """
 
+    _accepts_older = False
+    _foreign_keys = True
+
     def __init__(self, location: str | os.PathLike[str] | None = None, *, create: bool = False) -> None:
         self._attach(location, create)
         try:
@@ -80,7 +83,7 @@ class Catalog:
                 raise self._missing()
             if self.path.is_dir() or not self.path.parent.is_dir():
                 raise SlipbookError(f"Cannot make a catalog at {self.path}. Name a file in a folder that exists.")
-        self._engine = _engine(self._url)
+        self._engine = _engine(self._url, self._foreign_keys)
 
     def _missing(self) -> SlipbookError:
         return SlipbookError(
@@ -110,7 +113,7 @@ class Catalog:
             with self.writing() as connection:
                 if self._revision(connection) is None:  # another process may have been first
                     migrate(connection)
-        elif revision != REVISIONS[-1]:
+        elif revision != REVISIONS[-1] and not self._accepts_older:
             raise SlipbookError(f"{self.name} is in the older format {revision}. Run `slipbook upgrade`.")
 
     @contextmanager
@@ -146,7 +149,7 @@ def _url(location: str) -> URL:
     return url
 
 
-def _engine(url: URL) -> Engine:
+def _engine(url: URL, foreign_keys: bool) -> Engine:
     if url.get_backend_name() == "postgresql":
         try:
             return create_engine(url, connect_args={} if "connect_timeout" in url.query else {"connect_timeout": 15})
@@ -157,7 +160,7 @@ def _engine(url: URL) -> Engine:
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _: Any) -> None:
         connection.isolation_level = None  # we say BEGIN ourselves, so that schema changes are in the transaction too
-        connection.execute("PRAGMA foreign_keys = ON")
+        connection.execute(f"PRAGMA foreign_keys = {int(foreign_keys)}")
         connection.execute("PRAGMA cache_size = -131072")  # KiB
 
     return engine

@@ -3,11 +3,15 @@
 import math
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import Any
 
 from ..physics import Mechanism, SlipbookError, SlipModel, mw_from_moment
 from ..physics.mechanism import faulting_from_rake, scalar_moment, tensor_from_spherical, wrap_angle
 
 Tensor = tuple[float, float, float, float, float, float]
+
+PRECISIONS = ("second", "minute", "day", "year")
+TIMED = PRECISIONS[:2]
 
 
 @dataclass(slots=True)
@@ -23,6 +27,8 @@ class Origin:
     time_precision: str = "second"
 
     def __post_init__(self) -> None:
+        if self.time_precision not in PRECISIONS:
+            raise SlipbookError(f"a time's precision is one of {', '.join(PRECISIONS)}, not '{self.time_precision}'")
         if (self.latitude is None) != (self.longitude is None):
             raise SlipbookError("latitude and longitude must be given together")
         if self.latitude is not None and self.longitude is not None:
@@ -116,8 +122,11 @@ class Solution:
     other_ids: tuple[str, ...] = ()
     model: SlipModel | None = None
     model_author: str | None = None
-    summary: dict[str, float] | None = None  # source parameters without a grid, by their column names
+    model_key: str | None = None
+    synthetic: bool = False  # of the model
+    summary: dict[str, Any] | None = None  # source parameters without a grid, by their column names
     line: int = 0
+    format: str = ""
 
     @property
     def ids(self) -> list[str]:

@@ -8,20 +8,25 @@ from sqlalchemy import Connection, select
 from . import schema
 from .association import Associator, Decision
 from .candidates import Candidates
-from .entries import Solution
+from .entries import TIMED, Solution
 from .fingerprints import entry_fingerprint
 from .names import slug
 from .preference import choose_preferred
 from .rows import free_key, insert_many, next_id
 from .slip_models import write_model, write_summary
-from .writer import SolutionWriter
+from .solution_rows import SolutionWriter
 
 
 class Intake:
-    """The entries of one file or command. `name` tells a later version of the same file from another file."""
+    """The entries of one file or command. `name` tells a later version of the same file from another file.
 
-    def __init__(self, connection: Connection, name: str, import_id: int | None = None) -> None:
-        self._connection = connection
+    With `event_id`, new entries go to that event, whatever their time and place.
+    """
+
+    def __init__(
+        self, connection: Connection, name: str, import_id: int | None = None, event_id: int | None = None
+    ) -> None:
+        self._connection, self._event_id = connection, event_id
         self._associator = Associator(Candidates(connection), name, next_id(connection, schema.solutions))
         self._writer = SolutionWriter(connection, import_id)
         self.counts: Counter[str] = Counter()
@@ -30,6 +35,10 @@ class Intake:
         """Store a batch. Each decision comes back with the event and the solution that the entry now is."""
         prints = [entry_fingerprint(entry) for entry in entries]
         decisions = self._associator.decide(entries, prints)
+        if self._event_id:
+            decisions = [
+                Decision("matched", self._event_id) if d.action in ("added", "matched") else d for d in decisions
+            ]
         _drop_repeats(entries, prints, decisions)
         keys = iter(self._new_keys([e for e, d in zip(entries, decisions, strict=True) if d.action == "added"]))
         replaced, doubts = [], []
@@ -70,11 +79,11 @@ class Intake:
         )
 
     def _store_model(self, entry: Solution, decision: Decision) -> None:
-        if entry.model and entry.source_id:
-            wanted = entry.source_id
+        if entry.model_key:
+            wanted = entry.model_key
         else:
             event = self._connection.scalar(select(schema.events.c.key).where(schema.events.c.id == decision.event_id))
-            wanted = f"{event}/{slug(entry.source) or 'model'}"
+            wanted = f"{event}/{slug(entry.source if entry.summary else entry.format) or 'model'}"
         columns = {
             "key": free_key(self._connection, schema.slip_models, wanted),
             "event_id": decision.event_id,
@@ -82,7 +91,7 @@ class Intake:
             "author": entry.model_author or entry.source,
         }
         if entry.model:
-            write_model(self._connection, entry.model, kind="imported", **columns)
+            write_model(self._connection, entry.model, kind="synthetic" if entry.synthetic else "imported", **columns)
         elif entry.summary:
             write_summary(self._connection, entry.summary, **columns)
 
@@ -110,8 +119,11 @@ def _key(entry: Solution) -> str:
     origin = entry.origins[0]
     stamp = origin.time.isoformat() if origin.time else "undated"
     if entry.name and (name := slug(entry.name)):
-        return name if name.startswith(stamp[:4]) else f"{stamp[:10]}-{name}"
-    return stamp[:10] if origin.time_precision == "day" else f"{stamp[:10]}-{stamp[11:19].replace(':', '')}"
+        date = stamp[: 4 if origin.time_precision == "year" else 10]
+        return name if origin.time is None or name.startswith(stamp[:4]) else f"{date}-{name}"
+    if origin.time is None:
+        return f"undated-{slug(entry.source_id or entry.source)}"
+    return stamp[:10] if origin.time_precision not in TIMED else f"{stamp[:10]}-{stamp[11:19].replace(':', '')}"
 
 
 def _drop_repeats(entries: Sequence[Solution], prints: list[str], decisions: list[Decision]) -> None:

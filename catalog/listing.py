@@ -8,7 +8,7 @@ from .lookup import find_event
 from .query import frame
 from .selection import Selection, select_events, select_models
 
-_PROVENANCE = "s.source, c.place AS cited_at, c.note"
+_PROVENANCE = "s.id AS solution, s.source, c.place AS cited_at, c.note"
 _OF_SOLUTION = """JOIN solutions s ON s.id = x.solution_id LEFT JOIN citations c ON c.id = s.citation_id
     WHERE x.event_id = :id AND s.superseded_by IS NULL ORDER BY x.preferred DESC, x.id"""
 

@@ -12,7 +12,7 @@ from sqlalchemy import Connection, bindparam, select, text
 from ..physics import SlipbookError
 from . import schema
 from .database import Catalog
-from .entries import FocalMechanism, Magnitude, Origin
+from .entries import TIMED, FocalMechanism, Magnitude, Origin
 from .lookup import find_trial
 from .rows import batches
 
@@ -43,7 +43,7 @@ def source_rank(table: str, source: str, of_model: bool = False) -> int:
 
 
 def origin_gaps(origin: Origin) -> int:
-    untimed = origin.time is None or origin.time_precision == "day"
+    untimed = origin.time is None or origin.time_precision not in TIMED
     gaps = 16 * (origin.time is None) + 8 * (origin.latitude is None) + 4 * untimed + 2 * (origin.kind == "centroid")
     return 100 * (gaps + (origin.depth_km is None))
 

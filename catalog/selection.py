@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import asdict, dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -79,14 +79,14 @@ def _select(connection: Connection, selection: Selection, rows: str, key: str, i
         _check_study(connection, selection.study)
         conditions.append(in_study)
     region = find_region(connection, selection.region) if selection.region else None
-    circle = _circle(selection.near) if selection.near else None
+    circle = parse_circle(selection.near) if selection.near else None
     if region:
         conditions.append(region.bounds_sql())
     if circle:
         reach = circle[1] / 110
         conditions.append(Region(-180, 180, circle[0].latitude - reach, circle[0].latitude + reach).bounds_sql())
     for name in values.keys() & {"start", "end"}:
-        values[name] = _bound(str(values[name]), name)
+        values[name] = time_bound(str(values[name]), name).isoformat(" ", "microseconds")
     comparisons = {
         "start": "origin_time >=",
         "end": "origin_time <=",
@@ -117,7 +117,7 @@ def _check_study(connection: Connection, study: str) -> None:
         raise SlipbookError(f"There is no study '{study}' in the catalog. {remedy}.")
 
 
-def _circle(text: str) -> tuple[Point, float]:
+def parse_circle(text: str) -> tuple[Point, float]:
     try:
         latitude, longitude, radius = map(float, text.split("/"))
         if not 0 <= radius < 1e5:
@@ -127,7 +127,8 @@ def _circle(text: str) -> tuple[Point, float]:
     return Point(latitude, longitude), radius
 
 
-def _bound(text: str, side: str) -> str:
+def time_bound(text: str, side: str) -> datetime:
+    """The start or the end of a year, a day or a moment."""
     if re.fullmatch(r"\d{4}", text):
         text += "-01-01" if side == "start" else "-12-31"
     try:
@@ -136,4 +137,4 @@ def _bound(text: str, side: str) -> str:
         raise SlipbookError(f"--{side}: {error}.") from None
     if side == "end" and precision == "day":
         time += timedelta(days=1, microseconds=-1)
-    return time.isoformat(" ", "microseconds")
+    return time

@@ -7,8 +7,8 @@ import numpy as np
 from sqlalchemy import Connection, Row, select
 
 from ..physics import Point, Segment, SlipbookError, SlipModel, TimeWindows, mw_from_moment, source_parameters
-from ..physics.mechanism import faulting_from_rake
 from ..physics.layout import unfolded_length_km
+from ..physics.mechanism import faulting_from_rake
 from . import schema
 from .database import Catalog
 from .fingerprints import fingerprint, model_fingerprint

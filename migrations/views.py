@@ -5,7 +5,8 @@ VIEWS = {
         SELECT e.key AS event, e.name, o.time AS origin_time, o.latitude, o.longitude, o.depth_km, e.region,
                mw.value AS mw, mb.value AS mb, ms.value AS ms, ml.value AS ml, md.value AS md,
                coalesce(mw.value, ms.value, mb.value, ml.value, md.value, other.value) AS magnitude,
-               mw.moment_nm, f.strike, f.dip, f.rake, f.faulting, o.author AS origin_author, e.id AS event_id
+               mw.moment_nm, f.strike, f.dip, f.rake, f.faulting, o.time_precision, o.author AS origin_author,
+               e.id AS event_id
         FROM events e
         LEFT JOIN origins o ON o.event_id = e.id AND o.preferred
         LEFT JOIN magnitudes mw ON mw.event_id = e.id AND mw.scale = 'mw' AND mw.preferred

@@ -132,6 +132,17 @@ class SlipModel:
         start, half_width, share = pulses
         return self.slip_m * np.sum(share * _triangle_area(time_s, start, half_width), axis=1)
 
+    def pulse_centres(self) -> tuple[Floats, Floats]:
+        """The middle and the half-width of the one triangle that has the same mean and variance as each subfault's
+        slip rate. Both are zero for a model without timing."""
+        if (pulses := self._pulses()) is None:
+            return np.zeros(self.n_subfaults), np.zeros(self.n_subfaults)
+        start, half_width, share = pulses
+        middle = np.sum(share * (start + half_width), axis=1)
+        return middle, np.sqrt(
+            np.sum(share * (half_width**2 + 6 * (start + half_width - middle[:, None]) ** 2), axis=1)
+        )
+
     def _pulses(self) -> tuple[Floats, Floats, Floats] | None:
         """Start, half-width and share of the final slip of each triangle, broadcastable to (subfaults, triangles)."""
         if self.rupture_time_s is None:

@@ -7,8 +7,21 @@ from typing import Protocol
 from ...physics import SlipbookError
 from ...physics.record import Station
 from ..entries import Solution
-from . import cmtsolution, kikuchi_header, ndk
-from .text import InputFile
+from . import (
+    cmtsolution,
+    coulomb_input,
+    event_table,
+    fsp,
+    geojson,
+    isf,
+    kikuchi_header,
+    ndk,
+    quakeml,
+    stationxml,
+    usgs_param,
+    zmap,
+)
+from .text import InputFile, UnknownFormatError
 
 
 class Reader(Protocol):
@@ -19,11 +32,21 @@ class Reader(Protocol):
     def read(self, file: InputFile) -> Iterator[Solution | Station]: ...
 
 
-READERS: tuple[Reader, ...] = (cmtsolution, ndk, kikuchi_header)
-
-
-class UnknownFormatError(SlipbookError):
-    pass
+READERS: tuple[Reader, ...] = (
+    quakeml,
+    stationxml,
+    geojson,
+    fsp,
+    usgs_param,
+    coulomb_input,
+    cmtsolution,
+    ndk,
+    isf,
+    kikuchi_header,
+    zmap,
+    event_table,
+)
+UNDATED = (usgs_param, coulomb_input)
 
 
 def reader_for(file: InputFile) -> Reader:
@@ -40,7 +63,7 @@ def reader_for(file: InputFile) -> Reader:
     if not file.head.strip():
         raise UnknownFormatError(f"{file.name}: the file is empty.")
     raise UnknownFormatError(
-        f"{file.name}: the format is not one of {names}. A table needs titles for time, latitude and longitude; "
+        f"{file.name}: its format is not known. The formats are {names}; a table needs titles for time, latitude and longitude; "
         "name others with --column, as in --column latitude=Y."
     )
 
@@ -48,7 +71,9 @@ def reader_for(file: InputFile) -> Reader:
 def read_one_event(path: str) -> Solution:
     """The entry in a file that is named in place of an event."""
     file = InputFile(path)
-    entries = [entry for entry in islice(reader_for(file).read(file), 2) if isinstance(entry, Solution)]
+    reader = reader_for(file)
+    entries = [entry for entry in islice(reader.read(file), 2) if isinstance(entry, Solution)]
     if len(entries) != 1:
         raise file.error("it must hold exactly one event to stand for one. Import it, then name the event by its key")
+    entries[0].format = reader.NAME
     return entries[0]

@@ -1,5 +1,5 @@
-"""CMTSOLUTION: a hypocentre line and twelve labelled lines, in km and dyne cm. Blocks that share a hypocentre and
-a name stem are the point sources of one finite rupture."""
+"""CMTSOLUTION: a hypocentre line and twelve labelled lines, in km and dyne cm. Blocks that share a hypocentre
+are the point sources of one finite rupture."""
 
 import re
 from collections.abc import Iterator
@@ -14,7 +14,8 @@ from ...physics.geodesy import to_geographic, to_local
 from ...physics.mechanism import scalar_moment, tensor_from_spherical
 from ...physics.moment import NM_PER_DYNE_CM
 from ..entries import FocalMechanism, Magnitude, Origin, Solution, Tensor
-from .text import InputFile
+from .agencies import gcmt_ids, is_gcmt_name
+from .text import InputFile, UnknownFormatError
 from .times import make_time
 
 NAME = "CMTSOLUTION"
@@ -25,7 +26,6 @@ _NUMBER = r"\s*([-+]?\d+(?:\.\d*)?)"
 _HYPOCENTRE = re.compile(
     r"\s*([A-Za-z]\w{0,4}?)?\s*(\d{4})" + r"\s+(\d\d?)" * 4 + _NUMBER * 4 + f"(?:{_NUMBER * 2})?(.*)"
 )
-_GCMT_NAME = re.compile(r"[A-Z]?(\d{12}[A-Z]|\d{6}[A-Z])")
 
 
 class _Block(NamedTuple):
@@ -35,7 +35,13 @@ class _Block(NamedTuple):
 
 
 def claims(file: InputFile) -> bool:
-    return all(re.search(rf"(?im)^\s*{label}\s*:", file.head) for label in ("time shift", "half duration"))
+    if not all(re.search(rf"(?im)^\s*{label}\s*:", file.head) for label in ("time shift", "half duration")):
+        return False
+    if file.head.lstrip().lower().startswith("event name"):
+        raise UnknownFormatError(
+            f"{file.name}: this CMTSOLUTION has no hypocentre line, so no date. Add the line 'PDE YEAR ...'."
+        )
+    return True
 
 
 def read(file: InputFile) -> Iterator[Solution]:
@@ -60,12 +66,6 @@ def read(file: InputFile) -> Iterator[Solution]:
             file.bad_row(line, error)
         else:
             yield solution
-
-
-def gcmt_ids(name: str) -> tuple[str, tuple[str, ...]]:
-    """The project's name for an event without the letter that NDK puts before it, and the name as written."""
-    match = _GCMT_NAME.fullmatch(name)
-    return (match[1] if match else name), (name,)
 
 
 def _blocks(file: InputFile) -> Iterator[_Block]:
@@ -107,8 +107,8 @@ def _solution(block: _Block, sources: np.ndarray, file_stem: str) -> Solution:
     tensor = cast(Tensor, tuple(float(f"{value * NM_PER_DYNE_CM:.12g}") for value in sources[:, 5:].sum(axis=0)))
     mechanism, mw = FocalMechanism.of_tensor(tensor, half_duration_s=half_duration)
     name = block.fields.get("event name", (0, ""))[1]
-    from_gcmt = len(sources) == 1 and _GCMT_NAME.fullmatch(name)
-    source_id, other_ids = gcmt_ids(name) if from_gcmt else (name or None, ())
+    from_gcmt = len(sources) == 1 and is_gcmt_name(name)
+    source_id, other_ids = gcmt_ids(name) if from_gcmt else (name if name and len(sources) == 1 else None, ())
     return Solution(
         "GCMT" if from_gcmt else file_stem,
         source_id,

@@ -7,7 +7,7 @@ from ..names import fold
 
 # Titles are compared in lower case, without accents, spaces or punctuation. The earlier of two titles wins.
 TITLES = {
-    "time": "origintime datetime time eventtime timestamp utc isotime olusezamani oluszamani tarihsaat zaman saat",
+    "time": "origintime datetime time eventtime timestamp utc isotime oluszamani tarihsaat zaman saat",
     "date": "date origindate eventdate olustarihi tarih depremtarihi",
     "decimal_year": "decimalyear decyear",
     "year": "year yr yil yyyy",
@@ -16,6 +16,7 @@ TITLES = {
     "hour": "hour hr hh",
     "minute": "minute min dakika",
     "second": "second sec saniye",
+    "time_precision": "timeprecision",
     "latitude": "latitude lat enlem evla",
     "longitude": "longitude lon long lng boylam evlo",
     "depth_km": "depth dep focaldepth derinlik der odakderinligi evdp",
@@ -23,7 +24,7 @@ TITLES = {
     "key": "event key",
     "name": "name eventname earthquake deprem depremadi ad adi isim",
     "region": "region regionname place location eventlocationname locality yer bolge lokasyon konum",
-    "author": "originauthor author locationsource agency kurum",
+    "author": "originauthor locationauthor author locationsource agency kurum",
     "magnitude": "magnitude mag m buyukluk magnitud xm",
     "magnitude_type": "magnitudetype magtype buyukluktipi buyuklukturu",
     "magnitude_author": "magauthor magsource",

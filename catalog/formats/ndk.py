@@ -7,7 +7,7 @@ from typing import cast
 
 from ...physics import SlipbookError
 from ..entries import FocalMechanism, Magnitude, Origin, Solution, Tensor
-from .cmtsolution import gcmt_ids
+from .agencies import gcmt_ids
 from .text import InputFile
 from .times import make_time
 

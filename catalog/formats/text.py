@@ -25,6 +25,10 @@ _MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF16_LE: "utf-16", codecs.B
 log = logging.getLogger(__name__)
 
 
+class UnknownFormatError(SlipbookError):
+    """A file with nothing that can be imported. In a folder it is passed over."""
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """Answers to what a file leaves open. Each is an option of `slipbook import`."""
@@ -37,6 +41,7 @@ class ReadOptions:
     moment_unit: Literal["nm", "dyne-cm"] | None = None
     columns: Mapping[str, str] = field(default_factory=dict)  # our name -> the file's header
     sheet: str | None = None
+    utc_offset_hours: float | None = None
     skip_bad_rows: bool = False
 
 
@@ -46,6 +51,7 @@ class InputFile:
     def __init__(self, path: str | Path, options: ReadOptions | None = None, name: str | None = None) -> None:
         self.path, self.options = Path(path), options or ReadOptions()
         self.name = name or str(path)
+        self.origin_name = name or str(self.path.resolve())  # the same from any working directory
         self.warnings: list[str] = []
         self.skipped: list[str] = []
         if not self.path.is_file():

@@ -25,9 +25,9 @@ _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 
 
 def make_time(year: int, month: int, day: int, hour: int = 0, minute: int = 0, second: float = 0) -> datetime:
-    """A time whose second may be 60, as catalogs round it."""
+    """A time whose second may be 60, as catalogs round it, or run on to 99, as old bulletins count it."""
     try:
-        if not (0 <= second < 61 and 0 <= minute <= 60 and (0 <= hour < 24 or (hour, minute, second) == (24, 0, 0))):
+        if not (0 <= second < 100 and 0 <= minute <= 60 and (0 <= hour < 24 or (hour, minute, second) == (24, 0, 0))):
             raise ValueError
         return datetime(year, month, day) + timedelta(0, hour * 3600 + minute * 60 + second)
     except (ValueError, OverflowError):

@@ -1,6 +1,17 @@
 """Stations, records and inversion trials."""
 
-from sqlalchemy import JSON, CheckConstraint, Column, DateTime, ForeignKey, LargeBinary, Table, Text, UniqueConstraint
+from sqlalchemy import (
+    JSON,
+    CheckConstraint,
+    Column,
+    DateTime,
+    ForeignKey,
+    Integer,
+    LargeBinary,
+    Table,
+    Text,
+    UniqueConstraint,
+)
 
 from ...physics.record import PHASES
 from .base import (
@@ -103,4 +114,34 @@ smoothing_curves = Table(
     *numbers("smoothing misfit left_out_misfit moment_nm", required=True),
     *numbers("abic"),
     comment="One of the smoothing weights that a trial chose among.",
+)
+
+source_time_functions = Table(
+    "source_time_functions",
+    metadata,
+    identity(),
+    owner("solution_id", "solutions.id"),
+    *numbers("time_s moment_rate_nm_s", required=True),
+    comment="A corner of the moment rate of a point-source solution.",
+)
+
+trial_spreads = Table(
+    "trial_spreads",
+    metadata,
+    owner("trial_id", "trials.id", key=True),
+    Column("quantity", Text, primary_key=True),
+    *numbers("value", required=True),
+    *numbers("mean std low high"),
+    *integers("n"),
+    comment="A result of the resolution tests: a score, or a source parameter with its bootstrap spread (5 to 95 %).",
+)
+
+subfault_spreads = Table(
+    "subfault_spreads",
+    metadata,
+    owner("trial_id", "trials.id", key=True),
+    Column("subfault", Integer, primary_key=True, autoincrement=False),
+    *numbers("checker_input_m checker_recovered_m", required=True),
+    *numbers("mean_m std_m low_m high_m"),
+    comment="A subfault in the checkerboard test (synthetic), and the bootstrap spread of its slip.",
 )

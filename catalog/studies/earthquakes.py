@@ -8,7 +8,7 @@ from ..candidates import Candidates
 from ..entries import FocalMechanism, Magnitude, Origin, Solution
 from ..formats.times import parse_time
 from ..rows import free_key, insert_many, next_id
-from ..writer import SolutionWriter
+from ..solution_rows import SolutionWriter
 from .tables import Row, StudyTables, columns, number
 
 _MAGNITUDES = {"mw": "Mw", "mb": "mb", "ms": "Ms", "ml": "ML", "md": "Md"}

@@ -9,6 +9,14 @@ down_revision = None
 
 def upgrade() -> None:
     op.create_table(
+        "coulomb_runs",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("request", sa.JSON(), nullable=False),
+        sa.Column("computed_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_coulomb_runs")),
+        comment="A Coulomb sequence: its selection and constants.",
+    )
+    op.create_table(
         "events",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("key", sa.Text(), nullable=False),
@@ -52,6 +60,14 @@ def upgrade() -> None:
         comment="A named box (W/E/S/N) or polygon (LON,LAT LON,LAT ...).",
     )
     op.create_table(
+        "regression_sets",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("request", sa.JSON(), nullable=False),
+        sa.Column("fitted_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_regression_sets")),
+        comment="A named request for fits: the columns, the selection and the method.",
+    )
+    op.create_table(
         "studies",
         sa.Column("study", sa.Text(), nullable=False),
         sa.Column("title", sa.Text(), nullable=False),
@@ -76,6 +92,46 @@ def upgrade() -> None:
     )
     op.create_index(op.f("ix_citations_study"), "citations", ["study"], unique=False)
     op.create_table(
+        "coulomb_results",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("run", sa.Text(), autoincrement=False, nullable=False),
+        sa.Column("event_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("latitude", sa.Double(), nullable=False),
+        sa.Column("longitude", sa.Double(), nullable=False),
+        sa.Column("depth_km", sa.Double(), nullable=False),
+        sa.Column("strike", sa.Double(), nullable=False),
+        sa.Column("dip", sa.Double(), nullable=False),
+        sa.Column("rake", sa.Double(), nullable=False),
+        sa.Column("dcfs_mpa", sa.Double(), nullable=True),
+        sa.Column("shear_mpa", sa.Double(), nullable=True),
+        sa.Column("normal_mpa", sa.Double(), nullable=True),
+        sa.Column("plane_mean_mpa", sa.Double(), nullable=True),
+        sa.Column("plane_share_loaded", sa.Double(), nullable=True),
+        sa.Column("low_mpa", sa.Double(), nullable=True),
+        sa.Column("high_mpa", sa.Double(), nullable=True),
+        sa.Column("firmness", sa.Double(), nullable=True),
+        sa.Column("models_low_mpa", sa.Double(), nullable=True),
+        sa.Column("models_high_mpa", sa.Double(), nullable=True),
+        sa.Column("verdict", sa.Text(), nullable=False),
+        sa.Column("source_used", sa.Text(), nullable=False),
+        sa.Column("flag", sa.Text(), nullable=True),
+        sa.Column("study_verdict", sa.Text(), nullable=True),
+        sa.CheckConstraint(
+            "verdict = 'loaded' OR verdict = 'shadowed' OR verdict = 'negligible' OR verdict = 'undefined'",
+            name=op.f("ck_coulomb_results_verdict"),
+        ),
+        sa.ForeignKeyConstraint(
+            ["event_id"], ["events.id"], name=op.f("fk_coulomb_results_event_id"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["run"], ["coulomb_runs.name"], name=op.f("fk_coulomb_results_run"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_coulomb_results")),
+        comment="The stress change at one event from all earlier ones in a run.",
+    )
+    op.create_index(op.f("ix_coulomb_results_event_id"), "coulomb_results", ["event_id"], unique=False)
+    op.create_index(op.f("ix_coulomb_results_run"), "coulomb_results", ["run"], unique=False)
+    op.create_table(
         "merges",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("event_id", sa.Integer(), autoincrement=False, nullable=False),
@@ -88,6 +144,29 @@ def upgrade() -> None:
         comment="An event merged into `event_id`, with the rows that moved (JSON), so that the merge can be reversed.",
     )
     op.create_index(op.f("ix_merges_event_id"), "merges", ["event_id"], unique=False)
+    op.create_table(
+        "regressions",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("name", sa.Text(), autoincrement=False, nullable=False),
+        sa.Column("y", sa.Text(), nullable=False),
+        sa.Column("x", sa.Text(), nullable=False),
+        sa.Column("faulting", sa.Text(), nullable=False),
+        sa.Column("method", sa.Text(), nullable=False),
+        sa.Column("n", sa.Integer(), nullable=False),
+        sa.Column("slope", sa.Double(), nullable=False),
+        sa.Column("intercept", sa.Double(), nullable=False),
+        sa.Column("sigma", sa.Double(), nullable=False),
+        sa.Column("slope_error", sa.Double(), nullable=True),
+        sa.Column("intercept_error", sa.Double(), nullable=True),
+        sa.Column("r2", sa.Double(), nullable=True),
+        sa.Column("fit", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["name"], ["regression_sets.name"], name=op.f("fk_regressions_name"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_regressions")),
+        comment="A fitted relation. `fit` has all its parameters with their covariance and intervals.",
+    )
+    op.create_index(op.f("ix_regressions_name"), "regressions", ["name"], unique=False)
     op.create_table(
         "stations",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
@@ -192,12 +271,26 @@ def upgrade() -> None:
     op.create_index(op.f("ix_records_event_id"), "records", ["event_id"], unique=False)
     op.create_index(op.f("ix_records_station_id"), "records", ["station_id"], unique=False)
     op.create_table(
+        "regression_members",
+        sa.Column("regression_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("event", sa.Text(), nullable=False),
+        sa.Column("model", sa.Text(), nullable=True),
+        sa.Column("x", sa.Double(), nullable=False),
+        sa.Column("y", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["regression_id"], ["regressions.id"], name=op.f("fk_regression_members_regression_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("regression_id", "event", name=op.f("pk_regression_members")),
+        comment="An event in a fit, with its values at that time. It stays when the event is removed.",
+    )
+    op.create_table(
         "solutions",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("event_id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("source", sa.Text(), nullable=False),
         sa.Column("kind", sa.Text(), nullable=False),
         sa.Column("source_id", sa.Text(), nullable=True),
+        sa.Column("format", sa.Text(), nullable=True),
         sa.Column("variant", sa.Text(), nullable=True),
         sa.Column("method", sa.Text(), nullable=True),
         sa.Column("fingerprint", sa.Text(), nullable=True),
@@ -498,7 +591,7 @@ def upgrade() -> None:
         sa.Column("depth_km", sa.Double(), nullable=True),
         sa.CheckConstraint("kind = 'hypocentre' OR kind = 'centroid'", name=op.f("ck_origins_kind")),
         sa.CheckConstraint(
-            "time_precision = 'second' OR time_precision = 'minute' OR time_precision = 'day'",
+            "time_precision = 'second' OR time_precision = 'minute' OR time_precision = 'day' OR time_precision = 'year'",
             name=op.f("ck_origins_time_precision"),
         ),
         sa.CheckConstraint("(latitude IS NULL) = (longitude IS NULL)", name=op.f("ck_origins_place")),
@@ -604,6 +697,37 @@ def upgrade() -> None:
     )
     op.create_index(op.f("ix_smoothing_curves_trial_id"), "smoothing_curves", ["trial_id"], unique=False)
     op.create_table(
+        "source_time_functions",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("solution_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("time_s", sa.Double(), nullable=False),
+        sa.Column("moment_rate_nm_s", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["solution_id"], ["solutions.id"], name=op.f("fk_source_time_functions_solution_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_source_time_functions")),
+        comment="A corner of the moment rate of a point-source solution.",
+    )
+    op.create_index(
+        op.f("ix_source_time_functions_solution_id"), "source_time_functions", ["solution_id"], unique=False
+    )
+    op.create_table(
+        "subfault_spreads",
+        sa.Column("trial_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("subfault", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("checker_input_m", sa.Double(), nullable=False),
+        sa.Column("checker_recovered_m", sa.Double(), nullable=False),
+        sa.Column("mean_m", sa.Double(), nullable=True),
+        sa.Column("std_m", sa.Double(), nullable=True),
+        sa.Column("low_m", sa.Double(), nullable=True),
+        sa.Column("high_m", sa.Double(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["trial_id"], ["trials.id"], name=op.f("fk_subfault_spreads_trial_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("trial_id", "subfault", name=op.f("pk_subfault_spreads")),
+        comment="A subfault in the checkerboard test (synthetic), and the bootstrap spread of its slip.",
+    )
+    op.create_table(
         "trial_records",
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("trial_id", sa.Integer(), autoincrement=False, nullable=False),
@@ -631,6 +755,96 @@ def upgrade() -> None:
     )
     op.create_index(op.f("ix_trial_records_record_id"), "trial_records", ["record_id"], unique=False)
     op.create_index(op.f("ix_trial_records_trial_id"), "trial_records", ["trial_id"], unique=False)
+    op.create_table(
+        "trial_spreads",
+        sa.Column("trial_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("quantity", sa.Text(), nullable=False),
+        sa.Column("value", sa.Double(), nullable=False),
+        sa.Column("mean", sa.Double(), nullable=True),
+        sa.Column("std", sa.Double(), nullable=True),
+        sa.Column("low", sa.Double(), nullable=True),
+        sa.Column("high", sa.Double(), nullable=True),
+        sa.Column("n", sa.Integer(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["trial_id"], ["trials.id"], name=op.f("fk_trial_spreads_trial_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("trial_id", "quantity", name=op.f("pk_trial_spreads")),
+        comment="A result of the resolution tests: a score, or a source parameter with its bootstrap spread (5 to 95 %).",
+    )
+    op.create_table(
+        "asperities",
+        sa.Column("model_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("asperity", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("rule", sa.Text(), nullable=False),
+        sa.Column("area_km2", sa.Double(), nullable=False),
+        sa.Column("mean_slip_m", sa.Double(), nullable=False),
+        sa.Column("peak_slip_m", sa.Double(), nullable=False),
+        sa.Column("moment_share", sa.Double(), nullable=False),
+        sa.Column("stress_drop_mpa", sa.Double(), nullable=False),
+        sa.Column("latitude", sa.Double(), nullable=False),
+        sa.Column("longitude", sa.Double(), nullable=False),
+        sa.Column("depth_km", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["model_id"], ["slip_models.id"], name=op.f("fk_asperities_model_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("model_id", "asperity", name=op.f("pk_asperities")),
+        comment="A patch of high slip. Number 1 is the largest.",
+    )
+    op.create_table(
+        "coulomb_pairs",
+        sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("result_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("source_event_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("source_model_id", sa.Integer(), nullable=True),
+        sa.Column("source_used", sa.Text(), nullable=False),
+        sa.Column("fingerprint", sa.Text(), nullable=False),
+        sa.Column("alternative", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("near", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("dcfs_mpa", sa.Double(), nullable=True),
+        sa.Column("shear_mpa", sa.Double(), nullable=True),
+        sa.Column("normal_mpa", sa.Double(), nullable=True),
+        sa.Column("share", sa.Double(), nullable=True),
+        sa.Column("samples", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["result_id"], ["coulomb_results.id"], name=op.f("fk_coulomb_pairs_result_id"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["source_event_id"], ["events.id"], name=op.f("fk_coulomb_pairs_source_event_id"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["source_model_id"], ["slip_models.id"], name=op.f("fk_coulomb_pairs_source_model_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_coulomb_pairs")),
+        comment="One source's part in a result. An `alternative` model counts only toward the verdict's firmness.",
+    )
+    op.create_index(op.f("ix_coulomb_pairs_result_id"), "coulomb_pairs", ["result_id"], unique=False)
+    op.create_index(op.f("ix_coulomb_pairs_source_event_id"), "coulomb_pairs", ["source_event_id"], unique=False)
+    op.create_index(op.f("ix_coulomb_pairs_source_model_id"), "coulomb_pairs", ["source_model_id"], unique=False)
+    op.create_table(
+        "model_measures",
+        sa.Column("model_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("checksum", sa.Text(), nullable=False),
+        sa.Column("rule", sa.Text(), nullable=False),
+        sa.Column("effective_length_km", sa.Double(), nullable=True),
+        sa.Column("effective_width_km", sa.Double(), nullable=True),
+        sa.Column("effective_area_km2", sa.Double(), nullable=True),
+        sa.Column("effective_slip_m", sa.Double(), nullable=True),
+        sa.Column("slip_from_moment_m", sa.Double(), nullable=True),
+        sa.Column("stress_drop_circular_mpa", sa.Double(), nullable=True),
+        sa.Column("stress_drop_rectangular_mpa", sa.Double(), nullable=True),
+        sa.Column("stress_drop_slip_weighted_mpa", sa.Double(), nullable=True),
+        sa.Column("directivity", sa.Double(), nullable=True),
+        sa.Column("directivity_azimuth", sa.Double(), nullable=True),
+        sa.Column("asperity_area_km2", sa.Double(), nullable=True),
+        sa.Column("largest_asperity_area_km2", sa.Double(), nullable=True),
+        sa.Column("n_asperities", sa.Integer(), nullable=True),
+        sa.Column("fills_plane", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["model_id"], ["slip_models.id"], name=op.f("fk_model_measures_model_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("model_id", name=op.f("pk_model_measures")),
+        comment="Further source parameters of a model, with the rules that made them.",
+    )
     op.create_table(
         "model_parameters",
         sa.Column("model_id", sa.Integer(), autoincrement=False, nullable=False),
@@ -678,6 +892,25 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("model_id", name=op.f("pk_model_parameters")),
         comment="A model's source parameters, and the fingerprint of the content that they describe.",
     )
+    op.create_table(
+        "rupture_overlaps",
+        sa.Column("model_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("other_model_id", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("rule", sa.Text(), nullable=False),
+        sa.Column("rupture_km2", sa.Double(), nullable=False),
+        sa.Column("rupture_share", sa.Double(), nullable=False),
+        sa.Column("asperity_km2", sa.Double(), nullable=False),
+        sa.Column("asperity_share", sa.Double(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["model_id"], ["slip_models.id"], name=op.f("fk_rupture_overlaps_model_id"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["other_model_id"], ["slip_models.id"], name=op.f("fk_rupture_overlaps_other_model_id"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("model_id", "other_model_id", name=op.f("pk_rupture_overlaps")),
+        comment="How much of a model's rupture, and of its asperities, lies on those of another event's model.",
+    )
+    op.create_index(op.f("ix_rupture_overlaps_other_model_id"), "rupture_overlaps", ["other_model_id"], unique=False)
     op.create_table(
         "segments",
         sa.Column("model_id", sa.Integer(), autoincrement=False, nullable=False),

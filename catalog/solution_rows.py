@@ -12,7 +12,7 @@ from .rows import insert_many, next_id
 _CANDIDATE = "id event_id solution_id author rank preferred"
 _COLUMNS = {
     schema.events: "id key name region",
-    schema.solutions: "id event_id source source_id kind fingerprint import_id",
+    schema.solutions: "id event_id source source_id format kind fingerprint import_id",
     schema.aliases: "id event_id solution_id alias",
     schema.origins: f"{_CANDIDATE} time kind time_precision latitude longitude depth_km",
     schema.magnitudes: f"{_CANDIDATE} scale type value moment_nm",
@@ -46,12 +46,17 @@ class SolutionWriter:
         if not alone:
             self._contested.add(event_id)
         source, of_model, add = solution.source, solution.model is not None, self._add
-        ids = event_id, add("solutions", event_id, source, solution.source_id, kind, fingerprint, self._import_id)
+        ids = (
+            event_id,
+            add("solutions", event_id, source, solution.source_id, solution.format, kind, fingerprint, self._import_id),
+        )
         for alias in solution.ids:
             add("aliases", *ids, alias)
 
         base = preference.source_rank("origins", source, of_model)
         ranks = [base + preference.origin_gaps(origin) for origin in solution.origins]
+        if ranks and ranks[0] - base < 200:  # its own choice stands, even without a depth
+            ranks = [max(rank, ranks[0]) for rank in ranks]
         for o, rank, first in zip(solution.origins, ranks, _winners(ranks, alone), strict=True):
             place = o.latitude, o.longitude, o.depth_km
             add("origins", *ids, o.author or source, rank, first, o.time, o.kind, o.time and o.time_precision, *place)

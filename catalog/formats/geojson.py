@@ -1,0 +1,135 @@
+"""GeoJSON: a slip model as the USGS writes it (a polygon for each subfault, depths in m), or events as points."""
+
+import json
+import math
+import re
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+
+from ...physics import Point, SlipbookError
+from ...physics.geodesy import to_geographic, to_local
+from ..entries import Origin, Solution
+from .event_row import row_solution
+from .grids import Cells, build_model, model_solution
+from .text import InputFile
+from .times import parse_time
+
+NAME = "GeoJSON"
+
+_MALFORMED = (KeyError, IndexError, TypeError, ValueError, AttributeError, OverflowError)
+
+
+def claims(file: InputFile) -> bool:
+    return file.head.lstrip().startswith("{") and bool(re.search(r'"(features|FeatureCollection)"', file.head))
+
+
+def read(file: InputFile) -> Iterator[Solution]:
+    try:
+        content = json.loads(file.whole().decode(file.encoding).lstrip("\ufeff").rstrip("\x1a"))
+        features = list(content["features"])
+        polygons = any((feature["geometry"] or {}).get("type") == "Polygon" for feature in features)
+    except json.JSONDecodeError as error:
+        raise file.error(f"not valid JSON ({error.msg})", error.lineno) from None
+    except (*_MALFORMED, RecursionError):
+        raise file.error("not a GeoJSON collection of features") from None
+    if polygons:
+        yield _model(file, features, content.get("metadata") or {})
+        return
+    for number, feature in enumerate(features, start=1):
+        try:
+            solution = _event(feature, file.stem)
+        except (SlipbookError, *_MALFORMED) as error:
+            file.bad_row(
+                0, f"feature {number}: {error if isinstance(error, SlipbookError) else 'not a point with a time'}"
+            )
+        else:
+            yield solution
+
+
+def _event(feature: dict[str, Any], file_stem: str) -> Solution:
+    """From our own export, or from ComCat's feed."""
+    given, comcat = dict(feature["properties"]), "magType" in feature["properties"]
+    if feature["geometry"]:
+        given = (
+            dict(zip(("longitude", "latitude", "depth_km"), feature["geometry"]["coordinates"], strict=False)) | given
+        )
+    if comcat:
+        time, precision = datetime(1970, 1, 1) + timedelta(milliseconds=given["time"]), "second"
+        given |= {
+            "magnitude": given["mag"],
+            "magnitude_type": given["magType"],
+            "region": given["place"],
+            "id": feature["id"],
+        }
+    else:
+        time, precision = (
+            parse_time(given["origin_time"]) if given.get("origin_time") or not given.get("event") else (None, "second")
+        )
+        given |= {"key": given.get("event"), "author": given.get("origin_author")}
+    numbers = {
+        name: float(value) for name, value in given.items() if isinstance(value, int | float) and math.isfinite(value)
+    }
+    texts = {name: value for name, value in given.items() if isinstance(value, str)}
+    return row_solution("USGS" if comcat else file_stem, time, texts.get("time_precision", precision), numbers, texts)
+
+
+def _model(file: InputFile, features: list[Any], metadata: dict[str, Any]) -> Solution:
+    rows = []
+    for number, feature in enumerate(features, start=1):
+        try:
+            given = feature["properties"]
+            extras = (
+                math.nan if given.get(name) is None else float(given[name])
+                for name in ("sf_moment", "trup", "rise", "segment")
+            )
+            rows.append(
+                [
+                    *_rectangle(np.array(feature["geometry"]["coordinates"][0][:4], dtype=float)),
+                    float(given["slip"]),
+                    float(given["rake"]),
+                    *extras,
+                ]
+            )
+        except (SlipbookError, *_MALFORMED):
+            raise file.error(
+                f"feature {number} is not a subfault: four corners with depths, and properties slip and rake"
+            ) from None
+    columns = np.array(rows).T
+    moment, start, rise, group = (None if np.isnan(values).any() else values for values in columns[9:])
+    cells = Cells(*columns[:9], group=group, moment_nm=moment, rupture_time_s=start, rise_time_s=rise)
+    solution, hypocentre, stated = Solution(file.stem, str(metadata.get("eventid") or file.stem)), None, None
+    try:
+        if origin := metadata.get("epicenter"):
+            time, precision = (
+                parse_time(origin["date"].replace("T00:00:00.000000Z", "")) if origin.get("date") else (None, "second")
+            )
+            hypocentre, stated = Point(origin["lat"], origin["lon"], origin["depth"]), origin.get("moment")
+            solution.origins = [Origin(time, origin["lat"], origin["lon"], origin["depth"], time_precision=precision)]
+            solution.region = origin.get("location")
+    except (SlipbookError, *_MALFORMED):
+        raise file.error("metadata.epicenter needs lat, lon, depth and a date") from None
+    return model_solution(file, build_model(file, cells, hypocentre), solution, stated)
+
+
+def _rectangle(corners: np.ndarray) -> tuple[float, ...]:
+    """Centre, strike, dip, length and width, from corners (longitude, latitude, depth in m) in order round it."""
+    first = Point(corners[0, 1], corners[0, 0])
+    points = np.column_stack([*to_local(first, corners[:, 1], corners[:, 0])[:2], corners[:, 2] / 1e3])
+    sides = (points[1] - points[0] + points[2] - points[3]) / 2, (points[3] - points[0] + points[2] - points[1]) / 2
+    along, down = sorted(sides, key=lambda side: round(abs(side[2]), 6))
+    down = down if down[2] >= 0 else -down
+    run = (along[0] * down[1] - along[1] * down[0]) / np.hypot(*along[:2])  # to the right of the strike
+    along = -along if run < -0.02 else along
+    north, east, depth = points.mean(axis=0)
+    dip = math.degrees(math.atan2(down[2], abs(run)))
+    return (
+        *map(float, to_geographic(first, north, east)),
+        depth,
+        math.degrees(math.atan2(along[1], along[0])),
+        dip,
+        math.hypot(*along[:2]),
+        math.hypot(run, down[2]),
+    )

@@ -1,0 +1,186 @@
+"""Importing files. Each file is one transaction: all of it is stored, or none."""
+
+import logging
+import os
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pandas as pd
+from sqlalchemy import Connection, select
+
+from ..physics import SlipbookError
+from ..physics.progress import SILENT, Progress
+from ..physics.record import Station
+from . import schema
+from .database import Catalog
+from .entries import Solution
+from .formats import UNDATED, Reader, UnknownFormatError, reader_for
+from .formats.text import InputFile, ReadOptions
+from .intake import Intake
+from .lookup import find_event
+from .query import frame
+from .rows import batches, insert, now
+from .waveforms import write_station
+
+_COUNTS = ("added", "matched", "revised", "unchanged")
+_ANALYSE_FROM = 1000  # rows, after which the planner's statistics are renewed
+
+log = logging.getLogger(__name__)
+
+PathLike = str | os.PathLike[str]
+
+
+@dataclass
+class ImportReport:
+    """What became of one file. `id` is its number in the table `imports`, if it changed the catalog.
+
+    `doubtful` counts entries that may belong to another event; `error` says why nothing of the file was stored.
+    """
+
+    file: str
+    format: str | None = None
+    id: int | None = None
+    added: int = 0
+    matched: int = 0
+    revised: int = 0
+    unchanged: int = 0
+    doubtful: int = 0
+    skipped: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    error: str | None = None
+
+
+def import_files(
+    catalog: Catalog,
+    paths: PathLike | Iterable[PathLike],
+    options: ReadOptions | None = None,
+    *,
+    event: str | None = None,
+    dry_run: bool = False,
+    progress: Progress = SILENT,
+) -> list[ImportReport]:
+    """Import files and folders. A file that fails does not stop the others: look at each report's `error`.
+
+    In a folder, files of no known format are passed over, with a warning in their reports. `event` puts every entry on
+    that event. `dry_run` does all the work and then keeps none of it.
+    """
+    reports, readable = [], []
+    for path, named in _files([paths] if isinstance(paths, str | os.PathLike) else paths):
+        reports.append(report := ImportReport(str(path)))
+        try:
+            readable.append((reader_for(file := InputFile(path, options)), file, report))
+        except SlipbookError as error:
+            if named or not isinstance(error, UnknownFormatError):
+                report.error = str(error)
+            else:
+                report.warnings.append(str(error))
+                log.warning(f"Passed over {str(error).partition('. ')[0]}.")
+    readable.sort(key=lambda item: item[0] in UNDATED)  # they can only join an event that is there already
+    with _transactions(catalog, dry_run) as transaction:
+        for reader, file, report in progress.track(readable, "Importing files") if len(readable) > 1 else readable:
+            report.format, report.skipped, report.warnings = reader.NAME, file.skipped, file.warnings
+            try:
+                with transaction() as connection:
+                    import_file(connection, reader, file, report, event, progress)
+            except SlipbookError as error:
+                vars(report).update(dict.fromkeys((*_COUNTS, "doubtful"), 0), id=None, error=str(error))
+            report.id = None if dry_run else report.id
+    return reports
+
+
+def import_file(
+    connection: Connection, reader: Reader, file: InputFile, report: ImportReport, event: str | None, progress: Progress
+) -> None:
+    name, imports = file.origin_name, schema.imports
+    import_id = insert(
+        connection, imports, name=name, format=reader.NAME, imported_at=now(), **dict.fromkeys((*_COUNTS, "skipped"), 0)
+    )
+    intake, done = Intake(connection, name, import_id, find_event(connection, event).id if event else None), 0
+    for batch in batches(reader.read(file)):
+        for station in (item for item in batch if isinstance(item, Station)):
+            intake.counts["added" if write_station(connection, station, import_id)[1] else "unchanged"] += 1
+        entries = [item for item in batch if isinstance(item, Solution)]
+        for entry in entries:
+            entry.source, entry.format = file.options.source or entry.source, reader.NAME
+        for entry, decision in zip(entries, intake.store(entries), strict=True):
+            report.doubtful += bool(decision.doubts)
+            if entry.model and entry.origins[0].time is None and decision.action == "added":
+                file.warn(
+                    "it names no date and matches no stored event, so it is an event of its own. Use --event, or merge it"
+                )
+        if done := done + len(batch) * (done > 0 or len(batch) > 1000):
+            progress.update(f"Entries of {file.path.name}", done, None)
+    progress.update(f"Entries of {file.path.name}", done, done)
+    if not intake.counts and not file.skipped:
+        file.warn("it holds no entries")
+    vars(report).update(intake.counts)
+    if changed := report.added + report.matched + report.revised:
+        connection.execute(imports.update().filter_by(id=import_id), {**intake.counts, "skipped": len(file.skipped)})
+        report.id = import_id
+    else:
+        connection.execute(imports.delete().filter_by(id=import_id))
+    if changed >= _ANALYSE_FROM:
+        if connection.dialect.name == "sqlite":
+            connection.exec_driver_sql("PRAGMA analysis_limit = 2000")
+        for table in (
+            schema.events,
+            schema.solutions,
+            schema.aliases,
+            schema.origins,
+            schema.magnitudes,
+            schema.mechanisms,
+        ):
+            connection.exec_driver_sql(f"ANALYZE {table.name}")
+
+
+def list_imports(catalog: Catalog) -> pd.DataFrame:
+    """The imports that changed the catalog, oldest first."""
+    with catalog.reading() as connection:
+        return frame(connection, select(schema.imports).order_by(schema.imports.c.id))
+
+
+def doubtful_matches(catalog: Catalog) -> pd.DataFrame:
+    """Pairs of events that may be one earthquake. Settle each with `merge_events` or `dismiss_match`."""
+    query = """
+        SELECT e.key AS event, o.key AS maybe_same_as, s.source, d.reason FROM doubtful_matches d
+        JOIN solutions s ON s.id = d.solution_id JOIN events e ON e.id = s.event_id JOIN events o ON o.id = d.event_id
+        WHERE e.id <> o.id ORDER BY e.key, o.key
+    """
+    with catalog.reading() as connection:
+        return frame(connection, query)
+
+
+def _files(paths: Iterable[PathLike]) -> Iterator[tuple[Path, bool]]:
+    """Each file, and whether it was named itself."""
+    for path in map(Path, paths):
+        if not path.is_dir():
+            yield path, True
+            continue
+        found = sorted(
+            item
+            for item in path.rglob("*")
+            if item.is_file() and not any(part[0] == "." for part in item.relative_to(path).parts)
+        )
+        if not found:
+            raise SlipbookError(f"The folder {path} holds no files.")
+        yield from ((item, False) for item in found)
+
+
+@contextmanager
+def _transactions(catalog: Catalog, dry_run: bool) -> Generator[Callable[[], AbstractContextManager[Connection]]]:
+    """What opens each file's transaction. In a dry run they are savepoints of one that is rolled back, so that later
+    files see earlier ones."""
+    if not dry_run:
+        yield catalog.writing
+        return
+    with catalog.writing() as connection:
+
+        @contextmanager
+        def savepoint() -> Generator[Connection]:
+            with connection.begin_nested():
+                yield connection
+
+        yield savepoint
+        connection.rollback()

@@ -1,0 +1,152 @@
+"""Making one event of two, and two of one."""
+
+import json
+from typing import Any
+
+from sqlalchemy import Connection, select
+
+from ..physics import SlipbookError
+from . import schema
+from .database import Catalog
+from .editing import add_alias
+from .lookup import find_event
+from .preference import choose_preferred
+from .rows import free_key, insert
+
+# The columns that tie a row to an event. Origins, magnitudes, mechanisms and aliases follow their solutions.
+_TIES = {
+    f"{table.name}.{column}": (table, table.c[column], next(iter(table.primary_key)))
+    for table, column in (
+        *((table, "event_id") for table in (schema.solutions, schema.trials, schema.slip_models, schema.records)),
+        *(
+            (table, "event_id")
+            for table in (schema.study_stations, schema.coulomb_verdicts, schema.errata, schema.merges)
+        ),
+        (schema.events, "mainshock_id"),
+    )
+}
+
+
+def merge_events(catalog: Catalog, keep: str, other: str) -> str:
+    """Move everything of `other` to `keep`, whose key is returned. The other's key stays as an alias."""
+    with catalog.writing() as connection:
+        kept, gone = find_event(connection, keep), find_event(connection, other)
+        if kept.id == gone.id:
+            raise SlipbookError(f"'{keep}' and '{other}' are one event already.")
+        moved: dict[str, Any] = {
+            tie: list(connection.scalars(select(key).where(column == gone.id)))
+            for tie, (_, column, key) in _TIES.items()
+        }
+        trials = schema.trials
+        chosen = [
+            connection.scalar(select(trials.c.id).filter_by(event_id=event.id, preferred=True))
+            for event in (kept, gone)
+        ]
+        record = {
+            "ties": moved,
+            "alias": add_alias(connection, gone.id, gone.key),
+            "trial": chosen[1],
+            "mainshock": gone.mainshock_id,
+        }
+        _move(connection, gone.id, kept.id, moved)
+        connection.execute(trials.update().filter_by(id=chosen[0] or chosen[1]), {"preferred": True})
+        connection.execute(schema.events.delete().filter_by(id=gone.id))
+        insert(
+            connection,
+            schema.merges,
+            event_id=kept.id,
+            key=gone.key,
+            name=gone.name,
+            region=gone.region,
+            moved=json.dumps(record),
+        )
+        choose_preferred(connection, [kept.id])
+    return kept.key
+
+
+def unmerge_event(catalog: Catalog, event: str, solution: int | None = None) -> str:
+    """Reverse the merge that took this key away or, given the surviving event, its latest merge. With `solution`, make
+    that solution of the event an event of its own instead. Returns the key of the event that is parted off."""
+    merges, solutions = schema.merges, schema.solutions
+    with catalog.writing() as connection:
+        whole = find_event(connection, event)
+        own = connection.execute(select(solutions).filter_by(event_id=whole.id)).all()
+        if solution is None:
+            rows = connection.execute(
+                select(merges).filter_by(event_id=whole.id).order_by(merges.c.key != event, merges.c.id.desc())
+            ).all()
+            if not rows:
+                raise SlipbookError(
+                    f"{whole.key} was not merged by hand. Part off a solution with --solution; `slipbook show` numbers them."
+                )
+            labels, record = (
+                {"key": rows[0].key, "name": rows[0].name, "region": rows[0].region},
+                json.loads(rows[0].moved),
+            )
+            connection.execute(merges.delete().filter_by(id=rows[0].id))
+            connection.execute(schema.aliases.delete().filter_by(id=record["alias"], alias=rows[0].key))
+        else:
+            labels, record = (
+                {"key": whole.key, "name": None, "region": whole.region},
+                {"ties": {"solutions.event_id": [solution]}},
+            )
+        leaving = _with_revisions(own, record["ties"]["solutions.event_id"])
+        if not 0 < len(leaving) < len(own):
+            raise SlipbookError(
+                f"That would leave an event without a solution. `slipbook show {whole.key}` numbers them."
+            )
+        labels["key"] = free_key(connection, schema.events, labels["key"])
+        mainshock = connection.scalar(select(schema.events.c.id).filter_by(id=record.get("mainshock")))
+        new_id = insert(connection, schema.events, mainshock_id=mainshock, **labels)
+        models = connection.scalars(
+            select(schema.slip_models.c.id).where(schema.slip_models.c.solution_id.in_(leaving))
+        )
+        ties = record["ties"] | {
+            "solutions.event_id": leaving,
+            "slip_models.event_id": [*models, *record["ties"].get("slip_models.event_id", ())],
+        }
+        _move(connection, whole.id, new_id, ties)
+        connection.execute(
+            schema.trials.update().filter_by(id=record.get("trial"), event_id=new_id), {"preferred": True}
+        )
+        choose_preferred(connection, [whole.id, new_id])
+    return labels["key"]
+
+
+def dismiss_match(catalog: Catalog, first: str, second: str) -> None:
+    """Say that a doubtful pair are two earthquakes."""
+    doubts, solutions = schema.doubtful_matches, schema.solutions
+    with catalog.writing() as connection:
+        ids = find_event(connection, first).id, find_event(connection, second).id
+        of_either = select(solutions.c.id).where(solutions.c.event_id.in_(ids))
+        if not connection.execute(
+            doubts.delete().where(doubts.c.event_id.in_(ids), doubts.c.solution_id.in_(of_either))
+        ).rowcount:
+            raise SlipbookError(f"'{first}' and '{second}' are not a doubtful pair. `slipbook doubts` lists those.")
+
+
+def _with_revisions(solutions: Any, ids: list[int]) -> list[int]:
+    """Those of the solutions that have these ids, with their earlier and later versions."""
+    found = {row.id for row in solutions} & set(ids)
+    while (
+        more := {
+            i for row in solutions if found & {row.id, row.superseded_by} for i in (row.id, row.superseded_by) if i
+        }
+        - found
+    ):
+        found |= more
+    return sorted(found)
+
+
+def _move(connection: Connection, old: int, new: int, ties: dict[str, list[Any]]) -> None:
+    """An event may have one preferred row of each kind, so the marks come off first."""
+    for table in (schema.origins, schema.magnitudes, schema.mechanisms, schema.slip_models):
+        connection.execute(table.update().filter_by(event_id=old), {"preferred": False})
+    trials = schema.trials
+    connection.execute(
+        trials.update().where(trials.c.event_id == old, trials.c.id.in_(ties.get("trials.event_id", ()))),
+        {"preferred": False},
+    )
+    for tie, ids in ties.items():
+        table, column, key = _TIES[tie]
+        connection.execute(table.update().where(column == old, key.in_(ids)), {column.name: new})

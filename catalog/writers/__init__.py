@@ -1,0 +1,102 @@
+"""Writing events and slip models for other programs."""
+
+import json
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+from sqlalchemy import Connection, text
+
+from ...physics import Point, SlipbookError
+from ...physics.rupture import centroid
+from ..database import Catalog
+from ..entries import TIMED
+from ..files import written_whole
+from ..lookup import find_model
+from ..query import frame, plain_rows
+from ..selection import Selection, select_events
+from ..slip_models import read_model
+from . import models
+from .quakeml import quakeml
+from .tables import exact, table_text
+
+EVENT_FORMATS = ("csv", "quakeml", "geojson")
+MODEL_FORMATS = {"fsp": models.fsp, "inp": models.coulomb, "cmtsolution": models.cmtsolution, "geojson": models.geojson}
+
+_BY_ENDING = {"xml": "quakeml", "qml": "quakeml", "json": "geojson", "cmt": "cmtsolution", "coulomb": "inp"}
+
+
+def export(
+    catalog: Catalog,
+    path: str | os.PathLike[str],
+    selection: Selection | None = None,
+    *,
+    model: str | None = None,
+    format: str | None = None,
+) -> None:
+    """Write the selected events (csv, quakeml, geojson), or one `model` (fsp, inp, cmtsolution, geojson).
+
+    `model` may also be an event, for its preferred model. The format is by default told from the file's name.
+    """
+    if catalog.path and Path(path).resolve() == catalog.path.resolve():
+        raise SlipbookError(f"{path} is the catalog itself. Name another file.")
+    with written_whole(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as stream:
+        stream.writelines(export_text(catalog, format or Path(path).name.rpartition(".")[2], selection, model))
+
+
+def export_text(catalog: Catalog, form: str, selection: Selection | None, model: str | None) -> Iterator[str]:
+    form, selection = _BY_ENDING.get(form.lower(), form.lower()), selection or Selection()
+    if form not in (*EVENT_FORMATS, *MODEL_FORMATS):
+        raise SlipbookError(
+            f"Cannot write '{form}'. Give --format: {', '.join(dict.fromkeys((*EVENT_FORMATS, *MODEL_FORMATS)))}."
+        )
+    if form not in EVENT_FORMATS and not model:
+        if len(selection.events) != 1:
+            raise SlipbookError(f"A {form} file holds one slip model. Name it, or its event, with --model.")
+        model = selection.events[0]
+    if model and form not in MODEL_FORMATS:
+        raise SlipbookError(f"A slip model is written as {', '.join(MODEL_FORMATS)}, not {form}.")
+    with catalog.reading() as connection:
+        if model:
+            yield MODEL_FORMATS[form](_labelled(connection, model))
+            return
+        events = select_events(connection, selection)
+        if form == "quakeml":
+            yield from quakeml(connection, events)
+            return
+        # A magnitude that has no column of its own needs its type, to be read back as it was.
+        types = frame(
+            connection, "SELECT event_id, type AS magnitude_type FROM magnitudes WHERE scale = 'other' AND preferred"
+        )
+        types = types.loc[
+            types["event_id"].isin(events.loc[events[["mw", "ms", "mb", "ml", "md"]].isna().all(axis=1), "event_id"])
+        ]
+        events = events.join(types.set_index("event_id"), on="event_id").drop(columns="event_id")
+        yield table_text(events, "csv") if form == "csv" else _points(events)
+
+
+def _points(events: pd.DataFrame) -> str:
+    features = [
+        {
+            "type": "Feature",
+            "geometry": None
+            if row["latitude"] is None
+            else {"type": "Point", "coordinates": [row["longitude"], row["latitude"]]},
+            "properties": {name: exact(value) for name, value in row.items()},
+        }
+        for row in plain_rows(events)
+    ]
+    return json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
+
+
+def _labelled(connection: Connection, name: str) -> models.Labelled:
+    row = find_model(connection, name)
+    if row is None or (model := read_model(connection, row)) is None:
+        raise SlipbookError(f"'{name}' has no gridded slip model to write.")
+    (event,) = plain_rows(frame(connection, text("SELECT * FROM event_summary WHERE event_id = :id"), id=row.event_id))
+    time, place = event["origin_time"], (event["latitude"], event["longitude"], event["depth_km"])
+    date = "" if time is None else time.isoformat() if event["time_precision"] in TIMED else time.date().isoformat()
+    hypocentre = model.hypocentre or (centroid(model) if None in place else Point(*place))
+    title = event["name"] or event["region"] or "Earthquake"
+    return models.Labelled(model, row.key, title, row.author or "", row.kind == "synthetic", time, date, hypocentre)

@@ -1,0 +1,144 @@
+"""Events as QuakeML 1.2, with every current origin, magnitude and mechanism.
+
+What QuakeML has no place for (our key, a time's precision, a moment without a mechanism) is in attributes of our own.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+from xml.sax.saxutils import escape, quoteattr
+
+import pandas as pd
+from sqlalchemy import Connection, select
+
+from ...physics import Mechanism
+from .. import schema
+from ..formats.quakeml import OURS
+from ..query import plain_rows
+
+_FORBIDDEN = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+
+
+def quakeml(connection: Connection, events: pd.DataFrame) -> Iterator[str]:
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n'
+    yield f'<q:quakeml xmlns:q="http://quakeml.org/xmlns/quakeml/1.2" xmlns="http://quakeml.org/xmlns/bed/1.2" xmlns:s="{OURS}">\n'
+    yield '<eventParameters publicID="smi:local/slipbook">\n'
+    for start in range(0, len(events), 5000):
+        rows = plain_rows(events.iloc[start : start + 5000])
+        parts = [
+            _current(connection, table, [row["event_id"] for row in rows])
+            for table in (schema.origins, schema.magnitudes, schema.mechanisms)
+        ]
+        for row in rows:
+            yield _event(row, *(part[row["event_id"]] for part in parts))
+    yield "</eventParameters>\n</q:quakeml>\n"
+
+
+def _current(connection: Connection, table: Any, event_ids: list[int]) -> dict[int, list[Any]]:
+    solutions, found = schema.solutions, defaultdict(list)
+    query = (
+        select(table)
+        .join(solutions)
+        .where(table.c.event_id.in_(event_ids), solutions.c.superseded_by.is_(None), solutions.c.kind != "subevent")
+    )
+    for row in connection.execute(query.order_by(table.c.preferred.desc(), table.c.id)):
+        found[row.event_id].append(row)
+    return found
+
+
+def _event(event: dict[str, Any], origins: list[Any], magnitudes: list[Any], mechanisms: list[Any]) -> str:
+    main = next((m for m in magnitudes if m.preferred and m.value == event["magnitude"]), None)
+    preferred = {
+        "Origin": origins[0] if origins else None,
+        "Magnitude": main,
+        "FocalMechanism": mechanisms[0] if mechanisms else None,
+    }
+    body = [_tag(f"preferred{name}ID", _id(name, row)) for name, row in preferred.items() if row]
+    body += [
+        _tag("description", _text("text", event[name]), _tag("type", kind))
+        for name, kind in (("name", "earthquake name"), ("region", "region name"))
+        if event[name]
+    ]
+    for o in origins:
+        values = _values(
+            time=o.time and o.time.isoformat() + "Z",
+            latitude=o.latitude,
+            longitude=o.longitude,
+            depth=o.depth_km and round(o.depth_km * 1e3, 6),
+        )
+        body.append(
+            _item(
+                "Origin",
+                o,
+                values,
+                _tag("type", "centroid" if o.kind == "centroid" else "hypocenter"),
+                precision=o.time_precision,
+            )
+        )
+    body += [
+        _item("Magnitude", m, _values(mag=m.value), _text("type", m.type[:32]), moment=m.moment_nm) for m in magnitudes
+    ]
+    for f in mechanisms:
+        planes = _tag("nodalPlane1", _values(strike=f.strike, dip=f.dip, rake=f.rake))
+        if None not in (f.strike, f.dip, f.rake):
+            other = Mechanism(f.strike, f.dip, f.rake).auxiliary()
+            planes += _tag("nodalPlane2", _values(**{name: round(angle, 2) for name, angle in vars(other).items()}))
+        body.append(
+            _item(
+                "FocalMechanism", f, _tag("nodalPlanes", planes), _tensor(f, origins, magnitudes), faulting=f.faulting
+            )
+        )
+    return (
+        f'<event publicID="smi:local/event/{event["event_id"]}" s:key={_quoted(event["event"])}>\n '
+        + "\n ".join(body)
+        + "\n</event>\n"
+    )
+
+
+def _tensor(mechanism: Any, origins: list[Any], magnitudes: list[Any]) -> str:
+    moment = next((m.moment_nm for m in magnitudes if m.solution_id == mechanism.solution_id and m.moment_nm), None)
+    if not origins or (moment is None and mechanism.mrr_nm is None):
+        return ""
+    derived = next((o for o in origins if o.solution_id == mechanism.solution_id and o.kind == "centroid"), origins[0])
+    components = _values(
+        **{f"M{name}": getattr(mechanism, f"m{name}_nm") for name in ("rr", "tt", "pp", "rt", "rp", "tp")}
+    )
+    duration = mechanism.half_duration_s and _tag("type", "unknown") + _tag(
+        "duration", str(2 * mechanism.half_duration_s)
+    )
+    inner = (
+        _tag("derivedOriginID", _id("Origin", derived))
+        + _values(scalarMoment=moment)
+        + _tag("tensor", components)
+        + _tag("sourceTimeFunction", duration or "")
+    )
+    return f'<momentTensor publicID="{_id("MomentTensor", mechanism)}">{inner}</momentTensor>'
+
+
+def _item(kind: str, row: Any, *content: str, **ours: object) -> str:
+    name, extra = (
+        kind[0].lower() + kind[1:],
+        "".join(f" s:{key}={_quoted(str(value))}" for key, value in ours.items() if value),
+    )
+    return f'<{name} publicID="{_id(kind, row)}"{extra}>{"".join(content)}{_tag("creationInfo", _text("agencyID", row.author[:64]))}</{name}>'
+
+
+def _id(kind: str, row: Any) -> str:
+    return f"smi:local/{kind.lower()}/{row.id}"
+
+
+def _values(**values: object) -> str:
+    return "".join(_tag(name, _tag("value", str(value))) for name, value in values.items() if value is not None)
+
+
+def _text(name: str, text: str) -> str:
+    return _tag(name, escape(_FORBIDDEN.sub(" ", text)))
+
+
+def _quoted(text: str) -> str:
+    return quoteattr(_FORBIDDEN.sub(" ", text))
+
+
+def _tag(name: str, *content: str) -> str:
+    return f"<{name}>{''.join(content)}</{name}>" if any(content) else ""
