@@ -16,7 +16,9 @@ from . import store
 from .engine import Trial, compare_planes, run_trial, screened_windows
 from .geometry import Fault
 from .memory import check_memory, memory_needed
+from .point_source import PointSource, fit_point_source, point_source_settings
 from .records import read_records
+from .resampling import Resolution, assess_resolution
 from .runfile import check, read_run_file
 from .settings import Settings
 from .setup import candidate_planes, choose_settings
@@ -90,7 +92,7 @@ def gather_records(
     settings: Settings,
     progress: Progress,
 ) -> tuple[list[Record], list[Rejection]]:
-    if waveforms is None and subject.entry and subject.entry.source == "fort.1":
+    if waveforms is None and subject.entry and subject.entry.format == "fort.1":
         waveforms = event
     if isinstance(waveforms, str | os.PathLike):
         records, rejected = read_records(Path(waveforms), subject.earthquake.time, settings, progress)
@@ -161,3 +163,41 @@ def _sweep(
 
 def _run(start: Floats | None, job: tuple[Settings, list[Window]]) -> Trial:
     return run_trial(*job, start)
+
+
+def find_mechanism(
+    catalog: Catalog,
+    event: str | os.PathLike[str],
+    waveforms: Waveforms = None,
+    config: Config = None,
+    *,
+    prefer: bool = False,
+    progress: Progress = SILENT,
+) -> tuple[str, PointSource]:
+    """Fit a point source to the records and store it as a solution of the event. Returns the event's key and the source.
+
+    The arguments are those of `invert`. It becomes the event's preferred mechanism if there is no other, or with `prefer`.
+    """
+    subject = store.load_subject(catalog, os.fspath(event))
+    settings = point_source_settings(subject.earthquake, given_keys(config))
+    records, rejected = gather_records(catalog, subject, event, waveforms, settings, progress)
+    source = fit_point_source(settings, records, rejected, progress)
+    return store.save_point_source(catalog, subject, source, prefer), source
+
+
+def resolution(
+    catalog: Catalog,
+    trial: str,
+    *,
+    resamples: int = 100,
+    checker_cells: int = 3,
+    seed: int = 0,
+    scheduler: str | None = None,
+    progress: Progress = SILENT,
+) -> Resolution:
+    """Run and store a trial's checkerboard test, prediction at left-out stations, and station bootstrap."""
+    if resamples < 0 or resamples == 1 or checker_cells < 1 or seed < 0:
+        raise SlipbookError("The bootstrap takes 0, or 2 or more, resamples; a checker is at least 1 subfault wide.")
+    result = assess_resolution(store.load_trial(catalog, trial), resamples, checker_cells, seed, scheduler, progress)
+    store.save_resolution(catalog, trial, result)
+    return result

@@ -99,7 +99,12 @@ def finish(pilot: Pilot, smoothing: float | str, rejected: list[Rejection], prog
     if not x.any():
         raise SlipbookError("No slip with this mechanism fits the records. Check the rake and the records' polarity.")
     settings = system.fault.settings.but(smoothing=point.smoothing)
-    fits = [
+    fits = record_fits(system.windows, system.weights, system.traces(system.matrix @ x), settings.interval_s)
+    return Trial(settings, system.fault.slip_model(x), fits, point.misfit, point.left_out_misfit, rejected, curve, x)
+
+
+def record_fits(windows: list[Window], weights: Floats, traces: list[Floats], interval_s: float) -> list[RecordFit]:
+    return [
         RecordFit(
             w.record,
             w.ray.distance_deg,
@@ -107,13 +112,12 @@ def finish(pilot: Pilot, smoothing: float | str, rejected: list[Rejection], prog
             float(weight),
             w.pick_s + w.shift_s,
             float(w.times_s[0]),
-            settings.interval_s,
+            interval_s,
             w.observed,
             trace,
         )
-        for w, weight, trace in zip(system.windows, system.weights, system.traces(system.matrix @ x), strict=True)
+        for w, weight, trace in zip(windows, weights, traces, strict=True)
     ]
-    return Trial(settings, system.fault.slip_model(x), fits, point.misfit, point.left_out_misfit, rejected, curve, x)
 
 
 def run_trial(settings: Settings, windows: list[Window], start: Floats | None = None) -> Trial:

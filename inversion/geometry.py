@@ -4,6 +4,7 @@ Unknowns are slips in m, ordered by subfault, then rake component, then time win
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -43,6 +44,7 @@ class Fault:
     def n_unknowns(self) -> int:
         return self.shape[0] * self.shape[1] * self.shape[2]
 
+    @cached_property
     def point_sources(self) -> list[PointSources]:
         across, down = self.settings.points_along_strike, self.settings.points_down_dip
         sources = []
@@ -73,7 +75,7 @@ class Fault:
             np.repeat(points.moment_nm.mean(axis=1), s.n_strike)
             * points.times_s.size
             / (s.length_km * s.width_km * 1e6)
-            for s, points in zip(self.segments, self.point_sources(), strict=True)
+            for s, points in zip(self.segments, self.point_sources, strict=True)
         ]
         front = np.concatenate([self._front(self.positions_km(segment)) for segment in self.segments])
         return SlipModel(

@@ -9,6 +9,8 @@ from ..physics.arrays import Complexes, Floats
 from .geometry import Fault, PointSources
 from .greens.rays import Ray
 from .greens.response import Frequencies, PathResponse, triangle
+from .settings import Settings
+from .setup import source_crust
 from .windows import Window
 
 _BLOCK = 2**19  # complex numbers worked on at once
@@ -16,27 +18,33 @@ _BLOCK = 2**19  # complex numbers worked on at once
 
 def kernel(fault: Fault, windows: list[Window]) -> Floats:
     """The records, one after another, of 1 m of each unknown: shape (samples, unknowns)."""
-    settings, sources = fault.settings, fault.point_sources()
-    receiver = VelocityModel(settings.receiver_crust)  # pyright: ignore[reportArgumentType]
     matrix, row = np.empty((sum(len(window.times_s) for window in windows), *fault.shape)), 0
     for window in windows:
-        t_star = settings.t_star_s(window.phase)
-        grid = Frequencies.covering(float(np.ptp(window.times_s)), settings.half_width_s, t_star, window.response)
-        path = path_response(window.ray, settings.depth_km, fault.crust, receiver, t_star, grid)
-        spectra = np.concatenate([_subfault_spectra(points, path, grid) for points in sources])
-        # Later time windows are the first one delayed, so they mostly need the same samples of it.
-        lags = np.round(window.times_s[:, None] - settings.spacing_s * np.arange(settings.n_windows), 6)
-        times, index = np.unique(np.maximum(lags, -grid.period_s / 4), return_inverse=True)
-        traces = grid.to_time(
-            spectra.reshape(-1, grid.count), times, window.response(grid.s) * triangle(grid.s, settings.half_width_s)
-        )
-        matrix[row : row + len(lags)] = traces.T[index.reshape(lags.shape)].transpose(0, 2, 1).reshape(-1, *fault.shape)
-        row += len(lags)
+        path, grid = window_path(window, fault.settings, fault.crust)
+        spectra = np.concatenate([_subfault_spectra(points, path, grid) for points in fault.point_sources])
+        matrix[row : (row := row + len(window.times_s))] = window_traces(spectra, window, fault.settings, grid)
     return matrix.reshape(row, -1)
 
 
+def window_path(window: Window, settings: Settings, crust: VelocityModel) -> tuple[PathResponse, Frequencies]:
+    t_star, receiver = settings.t_star_s(window.phase), source_crust(settings.receiver_crust, 0)
+    grid = Frequencies.covering(float(np.ptp(window.times_s)), settings.half_width_s, t_star, window.response)
+    return _path_response(window.ray, settings.depth_km, crust, receiver, t_star, grid), grid
+
+
+def window_traces(spectra: Complexes, window: Window, settings: Settings, grid: Frequencies) -> Floats:
+    """Spectra (a, b, frequencies) as the window's samples for each time window: shape (samples, a, b, time windows)."""
+    # Later time windows are the first one delayed, so they mostly need the same samples of it.
+    lags = np.round(window.times_s[:, None] - settings.spacing_s * np.arange(settings.n_windows), 6)
+    times, index = np.unique(np.maximum(lags, -grid.period_s / 4), return_inverse=True)
+    traces = grid.to_time(
+        spectra.reshape(-1, grid.count), times, window.response(grid.s) * triangle(grid.s, settings.half_width_s)
+    )
+    return traces[:, index.reshape(lags.shape)].swapaxes(0, 1).reshape(len(lags), *spectra.shape[:2], -1)
+
+
 @lru_cache(maxsize=1024)
-def path_response(
+def _path_response(
     ray: Ray, depth_km: float, source: VelocityModel, receiver: VelocityModel, t_star_s: float, grid: Frequencies
 ) -> PathResponse:
     """Kept, because trials that differ in plane, grid or timing share their propagator solutions."""

@@ -12,6 +12,8 @@ from .system import System
 from .tuning import PILOT_SMOOTHING
 from .windows import Window
 
+SPARE = "a second sensor beside"
+
 _LOUD, _QUIET = 15.0, 1 / 30  # of the median; a record near a node is quiet but sound
 _REVERSED = -0.55  # correlation with the left-out prediction
 _MISSCALED = 4.0  # against both that prediction and the median
@@ -64,20 +66,21 @@ def explain_spares(system: System, pilot: Floats, spare: list[Window]) -> list[R
     return rejected
 
 
-SPARE = "a second sensor beside"
+def is_reversed(window: Window, predicted: Floats) -> float:
+    """The (negative) correlation of a record that opposes its prediction at every allowed shift; else 0."""
+    traces = window.at_shifts(np.linspace(-window.max_shift_s, window.max_shift_s, 13))
+    correlations = traces @ predicted / (np.linalg.norm(traces, axis=1) * np.linalg.norm(predicted) + 1e-300)
+    return float(correlations.min()) if correlations.min() < min(_REVERSED, -correlations.max() - 0.3) else 0.0
 
 
 def _verdict(window: Window, predicted: Floats, against_median: float) -> tuple[float, str] | None:
     """How bad a record is (lower is worse) and why."""
-    shifts = np.linspace(-window.max_shift_s, window.max_shift_s, 13)
-    traces, size = window.at_shifts(shifts), np.linalg.norm(predicted) + 1e-300
-    correlations = traces @ predicted / (np.linalg.norm(traces, axis=1) * size + 1e-300)
-    if correlations.min() < _REVERSED and -correlations.min() > correlations.max() + 0.3:
+    if correlation := is_reversed(window, predicted):
         return (
-            correlations.min(),
-            f"correlation {correlations.min():.2f} with what the other stations predict: reversed, or across a node",
+            correlation,
+            f"correlation {correlation:.2f} with what the other stations predict: reversed, or across a node",
         )
-    ratio = float(np.linalg.norm(window.observed) / size)
+    ratio = float(np.linalg.norm(window.observed) / (np.linalg.norm(predicted) + 1e-300))
     if min(ratio, against_median) > _MISSCALED or max(ratio, against_median) < 1 / _MISSCALED:
         return -abs(np.log10(ratio)), f"amplitude {ratio:.2g} times what the other stations predict: wrong gain"
     return None

@@ -3,20 +3,23 @@
 import os
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from datetime import timedelta
 from importlib.metadata import version
 from typing import Any
 
 from sqlalchemy import Connection, select
 
 from ..catalog import Catalog, schema
-from ..catalog.entries import Solution
+from ..catalog.entries import TIMED, FocalMechanism, Magnitude, Origin, Solution
 from ..catalog.fingerprints import fingerprint, record_fingerprint
 from ..catalog.formats import read_one_event
 from ..catalog.intake import Intake
 from ..catalog.lookup import UnknownEventError, find_event, find_trial
-from ..catalog.preference import choose_preferred, set_preferred_trial
+from ..catalog.preference import INVERSION, choose_preferred, set_preferred_trial
+from ..catalog.query import frame, plain_rows
 from ..catalog.rows import insert, now
 from ..catalog.slip_models import read_model, write_model
+from ..catalog.solution_rows import SolutionWriter
 from ..catalog.studies.planes import read_crust, read_setup, setup_segments
 from ..catalog.waveforms import read_fits, read_rejections, station_of, write_fits
 from ..physics import Mechanism, Point, SlipbookError, mw_from_moment
@@ -25,7 +28,9 @@ from ..physics.record import Record, Station
 from ..physics.rupture import mean_mechanism
 from .earthquake import Earthquake
 from .engine import Trial
+from .point_source import PointSource
 from .published import published_settings
+from .resampling import Resolution
 from .settings import METHOD_NAMES, Settings
 from .tuning import CurvePoint
 
@@ -75,8 +80,8 @@ def _candidates(connection: Connection, table: Any, event_id: int | None) -> Seq
 
 def _earthquake(origins: Sequence[Any], mechanisms: Sequence[Any], magnitudes: Sequence[Any]) -> Earthquake:
     """From rows or entries, the preferred of each first."""
-    origin = origins[0]
-    time = origin.time if origin.time_precision != "day" else None
+    origin = origins[0] if origins else Origin(None, None, None)
+    time = origin.time if origin.time_precision in TIMED else None
     centroid = next((o for o in origins if o.kind == "centroid" and None not in (o.latitude, o.depth_km)), None)
     plane = next((m for m in mechanisms if None not in (m.strike, m.dip, m.rake)), None)
     size = min(magnitudes, key=lambda m: {"mw": 0, "ms": 1}.get(m.scale, 2), default=None)
@@ -212,7 +217,7 @@ def _write_trial(connection: Connection, event_id: int, trial: Trial, request: s
         vr_sh=trial.variance_reduction("SH"),
     )
     kind = "synthetic" if trial.synthetic else "inverted"
-    write_model(connection, model, key=key, event_id=event_id, trial_id=trial_id, kind=kind, author="Slipbook")
+    write_model(connection, model, key=key, event_id=event_id, trial_id=trial_id, kind=kind, author=INVERSION)
     write_fits(connection, event_id, trial_id, trial.fits, trial.rejected)
     for point in trial.curve:
         insert(connection, schema.smoothing_curves, trial_id=trial_id, **asdict(point))
@@ -248,3 +253,63 @@ def study_stations(catalog: Catalog, event: str) -> list[tuple[Station, str]]:
         )
         rows = connection.execute(query.order_by(used.c.id)).all()
     return [(station_of(row), phase) for row in rows for phase, has in (("P", row.has_p), ("SH", row.has_sh)) if has]
+
+
+def save_point_source(catalog: Catalog, subject: Subject, source: PointSource, prefer: bool) -> str:
+    """Store it as a solution of the event, whose key is returned."""
+    time = subject.earthquake.time
+    centroid = Origin(
+        time and time + timedelta(seconds=source.centroid_time_s), None, None, source.depth_km, "centroid"
+    )
+    mechanism = FocalMechanism(*vars(source.mechanism).values(), half_duration_s=source.centroid_time_s)
+    author = f"{INVERSION} (synthetic records)" if any(fit.record.synthetic for fit in source.fits) else ""
+    centroid.author = mechanism.author = author
+    entry = Solution(INVERSION, None, [centroid], [Magnitude.of_moment(source.moment_nm, author)], [mechanism])
+    with catalog.writing() as connection:
+        event_id = subject.stored(connection)
+        writer = SolutionWriter(connection)
+        solution_id = writer.add_solution(event_id, entry)
+        writer.write_rows()
+        method = (
+            f"point source from {len(source.fits)} records, misfit {source.misfit:.3f}, version {version('slipbook')}"
+        )
+        connection.execute(schema.solutions.update().filter_by(id=solution_id), {"method": method})
+        for time_s, rate in zip(source.times_s.tolist(), source.moment_rate_nm_s.tolist(), strict=True):
+            insert(
+                connection, schema.source_time_functions, solution_id=solution_id, time_s=time_s, moment_rate_nm_s=rate
+            )
+        if prefer:
+            mechanisms = schema.mechanisms
+            connection.execute(
+                mechanisms.update().filter_by(event_id=event_id).values(pinned=mechanisms.c.solution_id == solution_id)
+            )
+        choose_preferred(connection, [event_id])
+        return connection.execute(select(schema.events.c.key).filter_by(id=event_id)).scalar_one()
+
+
+def save_resolution(catalog: Catalog, trial: str, result: Resolution) -> None:
+    """In place of any earlier tests of this trial."""
+    used = schema.trial_records
+    with catalog.writing() as connection:
+        trial_id = find_trial(connection, trial).id
+        for table, rows in ((schema.trial_spreads, result.summary), (schema.subfault_spreads, result.subfaults)):
+            connection.execute(table.delete().filter_by(trial_id=trial_id))
+            connection.execute(table.insert(), [row | {"trial_id": trial_id} for row in plain_rows(rows)])
+        ids = connection.scalars(select(used.c.id).filter_by(trial_id=trial_id).order_by(used.c.id)).all()
+        for row_id, value in zip(ids, result.records["left_out_variance_reduction"].tolist(), strict=True):
+            connection.execute(used.update().filter_by(id=row_id), {"left_out_variance_reduction": value})
+
+
+def load_resolution(catalog: Catalog, trial: str) -> Resolution | None:
+    """The stored results of `resolution`, if it has been run on this trial."""
+    records = """SELECT r.channel, r.phase, t.variance_reduction, t.left_out_variance_reduction
+        FROM trial_records t JOIN records r ON r.id = t.record_id WHERE t.trial_id = :id ORDER BY t.id"""
+    with catalog.reading() as connection:
+        trial_id = find_trial(connection, trial).id
+        summary, subfaults = (
+            frame(connection, select(table).filter_by(trial_id=trial_id).order_by(*table.primary_key)).drop(
+                columns="trial_id"
+            )
+            for table in (schema.trial_spreads, schema.subfault_spreads)
+        )
+        return Resolution(summary, subfaults, frame(connection, records, id=trial_id)) if len(summary) else None

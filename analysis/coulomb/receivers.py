@@ -2,20 +2,18 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from ...catalog import Catalog, Selection, events, load_model
 from ...physics import Point, SlipbookError
-from ...physics.geodesy import to_geographic, to_local
 from ...physics.mechanism import angles_from_vectors, fault_vectors
 from ..store import sources as store
 from .field import PLACE, PLANE, Receiver, StressGrid, describe, stress_at, stress_map, stress_section
 from .resolve import Rock
 from .sources import Source, SourceOptions
-
 
 log = logging.getLogger(__name__)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ...catalog.formats import kikuchi_header
+from ...catalog.formats import kikuchi_header, stationxml
 from ...catalog.formats.safe_xml import refuse_entities
 from ...catalog.formats.text import InputFile
 from ...physics import SlipbookError
@@ -84,7 +84,7 @@ def _waveform_format(file: InputFile) -> str | None:
 
 
 def _inventory_format(file: InputFile) -> str | None:
-    if "<FDSNStationXML" in file.head:
+    if stationxml.claims(file):
         refuse_entities(file)
         return "STATIONXML"
     if re.match(rb"\d{6}V ", file.head_bytes):
