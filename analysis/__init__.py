@@ -25,6 +25,7 @@ from .scaling.regress import fit_scaling, regenerate_scaling
 from .scaling.relation import Relation, ScalingRequest, relations_table
 from .store.measures import update_source_parameters
 from .store.scaling import forget_relations, load_relations
+from .store.sequences import load_runs
 
 __all__ = [
     "FitOptions",
@@ -52,6 +53,7 @@ __all__ = [
     "fit_scaling",
     "forget_relations",
     "load_relations",
+    "load_runs",
     "measure",
     "regenerate_scaling",
     "relations_table",

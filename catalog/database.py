@@ -19,6 +19,10 @@ _WRITER_LOCK = 0x51_1B_B0_0C  # any number that all writers agree on
 _WAIT_FOR_WRITER_S = 3600
 
 
+class NoCatalogError(SlipbookError):
+    pass
+
+
 class Catalog:
     """A catalog in a SQLite file or on a PostgreSQL server.
 
@@ -86,7 +90,7 @@ class Catalog:
         self._engine = _engine(self._url, self._foreign_keys)
 
     def _missing(self) -> SlipbookError:
-        return SlipbookError(
+        return NoCatalogError(
             f"There is no catalog at {self.name}. Make one with `slipbook init`, or name one with --db."
         )
 

@@ -8,12 +8,15 @@ from pathlib import Path
 from ..physics import SlipbookError
 
 
+def check_writable(path: Path) -> None:
+    if path.is_dir() or not path.parent.is_dir():
+        raise SlipbookError(f"Cannot write {path}. Name a file in a folder that exists.")
+
+
 @contextmanager
 def written_whole(path: str | os.PathLike[str]) -> Generator[Path]:
     """A temporary path with the same suffix, which takes the place of `path` only if the block ends well."""
-    target = Path(path)
-    if target.is_dir():
-        raise SlipbookError(f"{target} is a folder. Name a file.")
+    check_writable(target := Path(path))
     temporary = target.with_name(f".{target.stem[:100]}.{os.getpid()}.partial{target.suffix}")
     try:
         yield temporary

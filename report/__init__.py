@@ -1,0 +1,34 @@
+"""Figures, the HTML report and the demo."""
+
+from .demo import run_demo
+from .figures.coulomb import plot_sequence, plot_stress
+from .figures.maps import plot_events, plot_slip_map
+from .figures.records import plot_fits, plot_mechanisms, plot_smoothing, plot_stations, plot_trials
+from .figures.scaling import plot_scaling, plot_stress_drop
+from .figures.slip import plot_moment_rate, plot_resolution, plot_slip, plot_snapshots, plot_windows
+from .figures.style import save_figure
+from .gallery import plot
+from .site import write_report
+
+__all__ = [
+    "plot",
+    "plot_events",
+    "plot_fits",
+    "plot_mechanisms",
+    "plot_moment_rate",
+    "plot_resolution",
+    "plot_scaling",
+    "plot_sequence",
+    "plot_slip",
+    "plot_slip_map",
+    "plot_smoothing",
+    "plot_snapshots",
+    "plot_stations",
+    "plot_stress",
+    "plot_stress_drop",
+    "plot_trials",
+    "plot_windows",
+    "run_demo",
+    "save_figure",
+    "write_report",
+]

@@ -111,3 +111,17 @@ def agreement(table: pd.DataFrame) -> tuple[int, int]:
     """Of the events that a study calls loaded or shadowed: for how many our change has that sign, and how many there are."""
     signs = table["study_verdict"].map({"increase": 1, "shadow": -1}).astype(float)
     return int((signs * table["dcfs_mpa"] > 0).sum()), int(signs.notna().sum())
+
+
+def summarise(table: pd.DataFrame) -> str:
+    """What a run's sources were, and how it compares with a study's verdicts."""
+    kinds = table["source_used"].str.replace(
+        r" of \d+ subfaults| [\d.e+]+ by [\d.e+]+ km|,? on the (nodal )?plane .*", "", regex=True
+    )
+    text = "Sources: " + "; ".join(f"{kind} ({count})" for kind, count in kinds.value_counts().items()) + "."
+    same, judged = agreement(table)
+    return text + (
+        f" The sign agrees with the study for {same} of the {judged} events that it calls loaded or shadowed."
+        if judged
+        else ""
+    )

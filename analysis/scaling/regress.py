@@ -26,7 +26,7 @@ def fit_scaling(
     """The relations that the selection has enough events for. Each event counts once. `save_as` stores them by name."""
     request = request or ScalingRequest()
     update_source_parameters(catalog, progress)
-    relations, failures = _fit(catalog, request, progress)
+    relations, failures = fit_available(catalog, request, progress)
     if not relations:
         hint = (
             " Synthetic models and model planes are left out unless asked for." if request.y not in MAGNITUDES else ""
@@ -57,7 +57,7 @@ def regenerate_scaling(catalog: Catalog, *, dry_run: bool = False, progress: Pro
     fresh, rows = {}, []
     for name, (request, before) in stored.items():
         try:
-            fresh[name] = request, _fit(catalog, request, progress)[0]
+            fresh[name] = request, fit_available(catalog, request, progress)[0]
         except SlipbookError as error:
             raise SlipbookError(
                 f"The stored fit '{name}' no longer runs. {error} Save it anew, or --forget it."
@@ -72,7 +72,9 @@ def regenerate_scaling(catalog: Catalog, *, dry_run: bool = False, progress: Pro
     return pd.DataFrame(rows)
 
 
-def _fit(catalog: Catalog, request: ScalingRequest, progress: Progress) -> tuple[list[Relation], list[str]]:
+def fit_available(
+    catalog: Catalog, request: ScalingRequest, progress: Progress = SILENT
+) -> tuple[list[Relation], list[str]]:
     """The relations, and why each pair of columns that has none failed."""
     pairs, wanted = request.pairs(), request.selection.faulting
     split = not wanted and (request.y is None if request.by_faulting is None else request.by_faulting)

@@ -1,0 +1,249 @@
+"""Commands that read the catalog."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from .options import Db, Event, Format, Selected, described, open_catalog
+
+TRIAL_COLUMNS = (
+    *(
+        "trial",
+        "preferred",
+        "synthetic",
+        "strike",
+        "dip",
+        "rake",
+        "hypocentre_depth_km",
+        "rupture_velocity_km_s",
+        "smoothing",
+    ),
+    *("mw", "peak_slip_m", "misfit", "left_out_misfit", "vr_p", "vr_sh", "n_records"),
+)
+_EVENT_COLUMNS = (
+    "event",
+    "origin_time",
+    "latitude",
+    "longitude",
+    "depth_km",
+    "magnitude",
+    "faulting",
+    "name",
+    "region",
+)
+_MODEL_COLUMNS = (
+    "model",
+    "kind",
+    "preferred",
+    "mw",
+    "faulting",
+    "dimension_rule",
+    "length_km",
+    "width_km",
+    "mean_slip_m",
+    "peak_slip_m",
+    "stress_drop_mpa",
+)
+
+
+def events(selection: Selected, form: Format = "table", db: Db = None) -> None:
+    """List events, oldest first.
+
+    Example:
+      slipbook events --region 35/52/34/44 --min-magnitude 6.5
+    """
+    from .. import catalog
+    from .terminal import show
+
+    show(catalog.events(open_catalog(db), selection), form, _EVENT_COLUMNS)
+
+
+def models(selection: Selected, form: Format = "table", db: Db = None) -> None:
+    """List slip models with their source parameters.
+
+    Example:
+      slipbook models --study tan2005 --faulting reverse
+    """
+    from .. import catalog
+    from .terminal import show
+
+    show(catalog.models(open_catalog(db), selection), form, _MODEL_COLUMNS)
+
+
+def show_event(event: Event, form: Format = "table", db: Db = None) -> None:
+    """Show an event's solutions, models, sources and errata.
+
+    JSON nests them all in one object; CSV has the event's own row.
+
+    Example:
+      slipbook show 2003-bingol
+    """
+    from ..catalog import describe
+    from ..catalog.query import plain_rows
+    from ..catalog.writers.tables import json_text
+    from .terminal import show
+
+    tables = describe(open_catalog(db), event)
+    if form == "json":
+        sys.stdout.write(
+            json_text(
+                [plain_rows(tables.pop("event"))[0] | {name: plain_rows(table) for name, table in tables.items()}]
+            )
+        )
+    elif form == "csv":
+        show(tables["event"], form)
+    else:
+        for name, table in ((name, table) for name, table in tables.items() if len(table)):
+            sys.stdout.write(f"{name.capitalize()}\n\n")
+            show(
+                table,
+                form,
+                [column for column in table.columns if column not in ("note", "evidence", "time_precision")],
+            )
+            sys.stdout.write("\n")
+
+
+def trials(event: Event, form: Format = "table", db: Db = None) -> None:
+    """List an event's trials.
+
+    Example:
+      slipbook trials 1966-varto
+    """
+    from .. import catalog
+    from .terminal import say, show
+
+    table = catalog.trials(open_catalog(db), event)
+    varied = [
+        name for name in table.loc[:, "method":"n_subfaults"] if name not in TRIAL_COLUMNS and table[name].nunique() > 1
+    ]
+    show(
+        table,
+        form,
+        [
+            name
+            for name in (*TRIAL_COLUMNS[:8], *varied, *TRIAL_COLUMNS[8:])
+            if name != "synthetic" or table[name].any()
+        ],
+    )
+    for row in table[table["preferred"].astype(bool)].to_dict("records"):  # pyright: ignore[reportCallIssue]
+        say(f"Preferred: {row['trial']} ({row['preference_reason']}).")
+
+
+def sql(
+    statement: Annotated[str, Argument(metavar="SQL", help="One statement, or - to read it from standard input.")],
+    write: Annotated[bool, described("Allow it to change the catalog.", None, "--write")] = False,
+    form: Format = "table",
+    db: Db = None,
+) -> None:
+    """Run SQL, read-only unless --write.
+
+    Example:
+      slipbook sql "SELECT event, mw, length_km FROM source_parameters WHERE mw > 6.5"
+    """
+    from .. import catalog
+    from .terminal import show
+
+    opened = open_catalog(db)
+    show(catalog.sql(opened, sys.stdin.read() if statement == "-" else statement, write=write), form)
+    if write:
+        from ..analysis import update_source_parameters
+
+        update_source_parameters(opened)
+
+
+def export(
+    selection: Selected,
+    file: Annotated[Path | None, Argument(help="The file to write; without it, standard output.")] = None,
+    model: Annotated[str | None, described("Write this slip model, or this event's preferred one.", "MODEL")] = None,
+    form: Annotated[
+        str | None,
+        described("csv, quakeml, geojson, fsp, inp or cmtsolution. Default: by the ending.", "NAME", "--format"),
+    ] = None,
+    db: Db = None,
+) -> None:
+    """Write events, or a slip model, for other programs.
+
+    Examples:
+      slipbook export turkey.xml --region 26/45/36/42
+      slipbook export bingol.fsp --model 2003-bingol/S1
+    """
+    from ..catalog import writers
+
+    if file:
+        writers.export(open_catalog(db), file, selection, model=model, format=form)
+    else:
+        sys.stdout.writelines(
+            writers.export_text(open_catalog(db), form or ("fsp" if model else "csv"), selection, model)
+        )
+
+
+def imports(form: Format = "table", db: Db = None) -> None:
+    """List the imports that `undo` can take back.
+
+    Example:
+      slipbook imports
+    """
+    from ..catalog import list_imports
+    from .terminal import show
+
+    show(list_imports(open_catalog(db)), form)
+
+
+def doubts(
+    dismiss: Annotated[
+        tuple[str, str] | None, described("Say that these two are different earthquakes.", "EVENT EVENT")
+    ] = None,
+    form: Format = "table",
+    db: Db = None,
+) -> None:
+    """List pairs of events that may be one earthquake.
+
+    Example:
+      slipbook doubts
+    """
+    from ..catalog import dismiss_match, doubtful_matches
+    from .terminal import show
+
+    catalog = open_catalog(db)
+    if dismiss:
+        dismiss_match(catalog, *dismiss)
+    show(doubtful_matches(catalog), form)
+
+
+def regions(
+    name: Annotated[str | None, Argument(help="The name to give, or to remove.")] = None,
+    outline: Annotated[str | None, described("W/E/S/N, or corners as 'LON,LAT LON,LAT LON,LAT'.", "TEXT")] = None,
+    remove: Annotated[bool, described("Remove the name.", None, "--remove")] = False,
+    form: Format = "table",
+    db: Db = None,
+) -> None:
+    """List named regions, or name one for use with --region.
+
+    Example:
+      slipbook regions new-britain --outline 145/158/-9/-3
+    """
+    from ..catalog import list_regions, set_region
+    from ..physics import SlipbookError
+    from .terminal import show
+
+    if bool(name) != (bool(outline) != remove) or (outline and remove):
+        raise SlipbookError("Give a name with either --outline or --remove, or nothing to list the regions.")
+    catalog = open_catalog(db, create=bool(outline))
+    if name:
+        set_region(catalog, name, outline)
+    show(list_regions(catalog), form)
+
+
+COMMANDS = {
+    "events": events,
+    "models": models,
+    "show": show_event,
+    "trials": trials,
+    "sql": sql,
+    "export": export,
+    "imports": imports,
+    "doubts": doubts,
+    "regions": regions,
+}

@@ -1,0 +1,338 @@
+"""Commands that make and change the catalog."""
+
+import tempfile
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from typer import Argument, Exit
+
+from .options import Db, Event, Format, Group, Selected, described, open_catalog, optional_catalog
+
+if TYPE_CHECKING:
+    from ..catalog import Catalog, ReadOptions
+
+Number = Annotated[float | None, described("", "X")]
+
+
+def init(
+    studies: Annotated[bool, described("Load the five bundled studies.", None, "--studies")] = False, db: Db = None
+) -> None:
+    """Make a catalog. One that exists is kept as it is.
+
+    Example:
+      slipbook init --studies
+    """
+    from ..catalog import load_studies
+    from .terminal import say
+
+    catalog = open_catalog(db, create=True)
+    if studies and load_studies(catalog):
+        _measure(catalog)
+    say(f"The catalog {catalog.name} is ready{', with the five studies' * studies}.")
+
+
+def _measure(catalog: "Catalog") -> None:
+    from ..analysis import update_source_parameters
+    from .terminal import progress_bars
+
+    with progress_bars() as progress:
+        update_source_parameters(catalog, progress)
+
+
+def _read_options(
+    reader: Annotated[str | None, described("The format, where it is not detected.", "NAME", "--as")] = None,
+    source: Annotated[
+        str | None, described("The agency or author. Default: from the file, else its name.", "NAME")
+    ] = None,
+    column: Annotated[
+        list[str] | None, described("Read a column from another title, as in latitude=Y.", "NAME=TITLE")
+    ] = None,
+    date_order: Annotated[Literal["dmy", "mdy"] | None, described("Day or month first.")] = None,
+    utc_offset: Annotated[float | None, described("Of a table's times, if they are local.", "HOURS")] = None,
+    depth_unit: Annotated[Literal["km", "m"] | None, described("Of a table's depths, whatever it says.")] = None,
+    moment_unit: Annotated[
+        Literal["nm", "dyne-cm"] | None, described("Of a table's moments, if it does not say.")
+    ] = None,
+    encoding: Annotated[str | None, described("Such as cp1252, where it is not detected.", "NAME")] = None,
+    sheet: Annotated[str | None, described("Of a workbook. Default: the first.", "NAME")] = None,
+    skip_bad_rows: Annotated[
+        bool, described("Store the rest of a file that has bad rows.", None, "--skip-bad-rows")
+    ] = False,
+) -> "ReadOptions":
+    from ..catalog import ReadOptions
+    from ..physics import SlipbookError
+
+    if odd := [text for text in column or () if "=" not in text]:
+        raise SlipbookError(f"--column takes NAME=TITLE, not '{odd[0]}'.")
+    columns = {name.strip(): title for name, _, title in (text.partition("=") for text in column or ())}
+    return ReadOptions(
+        reader, source, encoding, date_order, depth_unit, moment_unit, columns, sheet, utc_offset, skip_bad_rows
+    )
+
+
+def import_(
+    options: Annotated[Any, Group(_read_options)],
+    selection: Selected,
+    paths: Annotated[
+        list[Path] | None, Argument(metavar="PATH...", help="Files, plain or gzipped, and folders.")
+    ] = None,
+    service: Annotated[
+        str | None, described("Ask this FDSN service for the selected events instead.", "NAME_OR_URL")
+    ] = None,
+    dry_run: Annotated[bool, described("Say what would happen, and change nothing.", None, "--dry-run")] = False,
+    form: Format = "table",
+    db: Db = None,
+) -> None:
+    """Add events, slip models and stations from files or a service.
+
+    The format is told from the content. Each file is stored whole or not at all. With files, --event puts their
+    entries on that event; the other selections are for --service.
+
+    Examples:
+      slipbook import my-events.csv models/
+      slipbook import --service USGS --region 26/45/36/42 --start 2020 --min-magnitude 5
+    """
+    import pandas as pd
+
+    from ..catalog import import_files, import_service
+    from ..physics import SlipbookError
+    from .terminal import progress_bars, say, show
+
+    if bool(paths) == bool(service) or (paths and (selection.given().keys() - {"events"} or len(selection.events) > 1)):
+        raise SlipbookError("Name files, which are imported whole, or else a --service with a selection.")
+    if missing := [path for path in paths or () if not path.exists()]:
+        raise SlipbookError(f"There is no file or folder {missing[0]}.")
+    with tempfile.TemporaryDirectory() as scratch, progress_bars() as progress:
+        catalog = optional_catalog(db) or open_catalog(f"{scratch}/empty.db" if dry_run else db, create=True)
+        if service:
+            reports = [import_service(catalog, service, selection, options, dry_run=dry_run, progress=progress)]
+        else:
+            reports = import_files(
+                catalog,
+                paths or (),
+                options,
+                event=next(iter(selection.events), None),
+                dry_run=dry_run,
+                progress=progress,
+            )
+        catalog.close()
+    stored = [report for report in reports if report.format and not report.error]
+    if stored:
+        table = pd.DataFrame(
+            [asdict(report) | {"skipped": len(report.skipped), "warnings": len(report.warnings)} for report in stored]
+        )
+        show(
+            table.drop(columns="error").astype({"id": "Int64"}),
+            form,
+            ["id", "file", "format", "added", "matched", "revised", "unchanged", "doubtful", "skipped"],
+        )
+    for report in reports:
+        for line in [f"Skipped {row}" for row in report.skipped] + [f"Error: {report.error}"] * bool(report.error):
+            say(line)
+    if dry_run:
+        say("A dry run: nothing was stored.")
+    elif any(report.id for report in reports):
+        _measure(catalog)
+        if doubtful := sum(report.doubtful for report in reports):
+            say(
+                f"{doubtful} entries may belong to other events. `slipbook doubts` lists them; `slipbook merge` joins a pair."
+            )
+    if not stored or any(report.error for report in reports):
+        raise Exit(1)
+
+
+def _event_values(
+    time: Annotated[str | None, described("Origin time in UTC, or a date.", "TIME")] = None,
+    latitude: Number = None,
+    longitude: Number = None,
+    depth_km: Number = None,
+    mw: Number = None,
+    mb: Number = None,
+    ms: Number = None,
+    ml: Number = None,
+    moment_nm: Number = None,
+    strike: Number = None,
+    dip: Number = None,
+    rake: Number = None,
+    faulting: Annotated[
+        str | None, described("strike-slip, reverse, normal or oblique. Default: by the rake.", "TYPE")
+    ] = None,
+    key: Annotated[str | None, described("The event's key. Default: from its date and name.", "KEY")] = None,
+    name: str | None = None,
+    region: Annotated[str | None, described("The name of its region.", "TEXT")] = None,
+) -> dict[str, Any]:
+    return {label: value for label, value in locals().items() if value is not None}
+
+
+def add(
+    values: Annotated[Any, Group(_event_values)],
+    length_km: Number = None,
+    width_km: Number = None,
+    mean_slip_m: Number = None,
+    peak_slip_m: Number = None,
+    db: Db = None,
+) -> None:
+    """Add an event by hand, and print its key.
+
+    Example:
+      slipbook add --time 1930-05-06T22:34:27 --latitude 38.15 --longitude 44.7 --ms 7.2 --name Salmas
+    """
+    from typer import echo
+
+    from ..catalog import add_event
+    from ..physics import SlipbookError
+
+    if "time" not in values:
+        raise SlipbookError("An event needs --time.")
+    catalog, rupture = (
+        open_catalog(db, create=True),
+        {"length_km": length_km, "width_km": width_km, "mean_slip_m": mean_slip_m, "peak_slip_m": peak_slip_m},
+    )
+    echo(add_event(catalog, **values, **rupture))
+    _measure(catalog)
+
+
+def edit(
+    event: Event,
+    values: Annotated[Any, Group(_event_values)],
+    prefer_origin: Annotated[int | None, described("Prefer the origin that `show` gives this number.", "N")] = None,
+    prefer_magnitude: Annotated[int | None, described("Likewise a magnitude.", "N")] = None,
+    prefer_mechanism: Annotated[int | None, described("Likewise a mechanism.", "N")] = None,
+    db: Db = None,
+) -> None:
+    """Change an event. The agencies' values are kept beside yours.
+
+    Example:
+      slipbook edit 2003-bingol --time 2003-05-01T00:27:04
+    """
+    from ..catalog import edit_event
+    from .terminal import say
+
+    picks = {"origin": prefer_origin, "magnitude": prefer_magnitude, "mechanism": prefer_mechanism}
+    key = edit_event(
+        open_catalog(db), event, prefer={name: row for name, row in picks.items() if row is not None}, **values
+    )
+    say(f"Changed {key}.")
+
+
+def prefer(
+    trial: Annotated[str, Argument(metavar="TRIAL", help="A trial, or a slip model.")],
+    reason: Annotated[str, described("Why; it is stored with the trial.", "TEXT")] = "chosen by the user",
+    db: Db = None,
+) -> None:
+    """Make a trial or model the preferred one of its event.
+
+    Example:
+      slipbook prefer 2003-bingol/BIR21 --reason "the least misfit"
+    """
+    from .. import catalog
+    from .terminal import say
+
+    say(f"{catalog.prefer(open_catalog(db), trial, reason)} is now preferred.")
+
+
+def merge(
+    event: Event,
+    other: Annotated[str, Argument(metavar="OTHER", help="The event that goes into the first.")],
+    db: Db = None,
+) -> None:
+    """Make one event of two. `unmerge` reverses it.
+
+    Example:
+      slipbook merge 1991-racha-a 1991-racha-b
+    """
+    from ..catalog import merge_events
+    from .terminal import say
+
+    say(f"{other} is now part of {merge_events(open_catalog(db), event, other)}.")
+
+
+def unmerge(
+    event: Event,
+    solution: Annotated[int | None, described("Part off the solution that `show` gives this number.", "N")] = None,
+    db: Db = None,
+) -> None:
+    """Reverse a merge, or part a wrongly matched solution from its event.
+
+    Example:
+      slipbook unmerge 1991-racha-b
+    """
+    from ..catalog import unmerge_event
+    from .terminal import say
+
+    say(f"{unmerge_event(open_catalog(db), event, solution)} is an event of its own.")
+
+
+def remove(
+    name: Annotated[str, Argument(metavar="KEY", help="An event, a trial or a slip model.")],
+    force: Annotated[bool, described("Remove an event together with its trials and models.", None, "--force")] = False,
+    db: Db = None,
+) -> None:
+    """Delete an event, a trial or a model.
+
+    Example:
+      slipbook remove 1784-elmali
+    """
+    from .. import catalog
+    from .terminal import say
+
+    say(f"Removed {catalog.remove(open_catalog(db), name, force=force)}.")
+
+
+def undo(
+    number: Annotated[int, Argument(metavar="IMPORT", help="Its id in `slipbook imports`.")], db: Db = None
+) -> None:
+    """Take back an import.
+
+    Example:
+      slipbook undo 1
+    """
+    from ..catalog import undo_import
+    from .terminal import say
+
+    say(f"Import {number} is undone: {undo_import(open_catalog(db), number):,} solutions removed.")
+
+
+def copy(
+    target: Annotated[str, Argument(metavar="PATH_OR_URL", help="A new file, or an empty database.")], db: Db = None
+) -> None:
+    """Copy the catalog, between SQLite and PostgreSQL either way.
+
+    Example:
+      slipbook copy backup.db
+    """
+    from ..catalog import copy_catalog
+    from .terminal import progress_bars, say
+
+    with progress_bars() as progress:
+        rows = copy_catalog(open_catalog(db), copied := open_catalog(target, create=True), progress)
+    say(f"Copied {rows:,} rows to {copied.name}.")
+
+
+def upgrade(db: Db = None) -> None:
+    """Bring a catalog to this release's format. A SQLite file is backed up first.
+
+    Example:
+      slipbook upgrade
+    """
+    from .. import catalog
+    from .terminal import say
+
+    backup = catalog.upgrade(db)
+    say(f"The catalog is in the newest format.{f' Its backup is {backup}.' if backup else ''}")
+
+
+COMMANDS = {
+    "init": init,
+    "import": import_,
+    "add": add,
+    "edit": edit,
+    "prefer": prefer,
+    "merge": merge,
+    "unmerge": unmerge,
+    "remove": remove,
+    "undo": undo,
+    "copy": copy,
+    "upgrade": upgrade,
+}

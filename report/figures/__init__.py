@@ -1,0 +1,1 @@
+"""Figures. Each function returns a Matplotlib Figure, and needs neither pyplot nor a screen."""

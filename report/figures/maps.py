@@ -1,0 +1,141 @@
+"""Events and slip on maps."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ...physics import Segment, SlipbookError, SlipModel
+from ...physics.arrays import Floats
+from .coast import Bounds, bounds_around, draw_map, near, shape_of
+from .style import SERIES, SLIP_COLOURS, STAR, new_figure, plain
+
+
+def map_figure(
+    bounds: Bounds, title: str, *, synthetic: bool = False, fill: bool = True, legend_in: float = 0
+) -> tuple[Figure, Axes]:
+    across = min(6.4, 5.2 / shape_of(bounds))
+    figure = new_figure(max(across + 1.9, 5.5), across * shape_of(bounds) + 1.2 + legend_in, title, synthetic=synthetic)
+    draw_map(axes := figure.subplots(), bounds, fill=fill)
+    return figure, axes
+
+
+def add_colour_bar(axes: Axes, colours: Any, label: str, **options: Any) -> Any:
+    """As tall as the axes, whatever their shape."""
+    return axes.figure.colorbar(colours, cax=axes.inset_axes((1.025, 0, 0.03, 1)), label=label, **options)
+
+
+def outline(segment: Segment) -> tuple[Floats, Floats, Floats]:
+    """Latitude, longitude and depth round a segment, starting with its top edge."""
+    return segment.locate(segment.length_km * np.array([0, 1, 1, 0, 0]), segment.width_km * np.array([0, 0, 1, 1, 0]))
+
+
+def draw_planes(axes: Axes, segments: Iterable[Segment], colour: str = "black", label: str | None = None) -> None:
+    """Outlines in map view, with a heavy top edge."""
+    for k, (latitude, longitude, _) in enumerate(map(outline, segments)):
+        longitude = near(longitude, float(np.mean(axes.get_xlim())))
+        axes.plot(longitude, latitude, color=colour, linewidth=0.6, zorder=3)
+        axes.plot(longitude[:2], latitude[:2], color=colour, linewidth=1.8, zorder=3, label=None if k else label)
+
+
+def plot_events(events: pd.DataFrame, title: str = "") -> Figure:
+    """Rows of event_summary, sized by magnitude and coloured by depth."""
+    located = events.dropna(subset="latitude").sort_values("magnitude", na_position="first")
+    if located.empty:
+        raise SlipbookError("No selected event has a place.")
+    bounds = bounds_around(located["latitude"].to_numpy(), located["longitude"].to_numpy(), 3)
+    figure, axes = map_figure(bounds, title or f"{len(located):,} located events", legend_in=0.35)
+    magnitudes = located["magnitude"].astype(float)
+    top, unit = magnitudes.max() if magnitudes.notna().any() else 5, 170 if len(located) < 3000 else 90
+
+    def area(magnitude: Any) -> Any:
+        return np.maximum(unit * 2.4 ** (magnitude - top), 1.5)
+
+    depths = located["depth_km"].astype(float)
+    style = {
+        "cmap": "viridis_r",
+        "vmin": 0,
+        "vmax": max(depths.fillna(0).quantile(0.98), 10),
+        "linewidths": 0.3 * (len(located) < 3000),
+        "edgecolors": "black",
+    }
+    x = near(located["longitude"], (bounds[0] + bounds[1]) / 2)
+    dots = axes.scatter(
+        x,
+        located["latitude"],
+        area(magnitudes.fillna(top - 3)),
+        depths,
+        plotnonfinite=True,
+        zorder=3,
+        rasterized=True,
+        **style,
+    )
+    dots.set_cmap(dots.get_cmap().with_extremes(bad="0.7"))
+    add_colour_bar(axes, dots, "Depth (km)" + "; grey if unknown" * bool(depths.isna().any()), extend="max")
+    keys = [
+        axes.scatter([], [], area(m), "white", edgecolors="black", label=f"M {m}")
+        for m in range(int(top) - 3, int(top) + 1)
+    ]
+    figure.legend(handles=keys, loc="outside lower center", ncols=4, frameon=False)
+    return figure
+
+
+def plot_slip_map(
+    models: Mapping[str, SlipModel],
+    aftershocks: pd.DataFrame | None = None,
+    title: str = "",
+    *,
+    synthetic: bool = False,
+) -> Figure:
+    """One model as filled cells with contours, or several as contours at 30, 60 and 90 % of their peaks."""
+    if not models:
+        raise SlipbookError("No selected event has a gridded slip model or a published plane.")
+    latitude, longitude, _ = np.hstack([outline(segment) for model in models.values() for segment in model.segments])
+    bounds, several = bounds_around(latitude, longitude), len(models) > 1
+    named = len(models) <= len(SERIES)
+    figure, axes = map_figure(bounds, title, synthetic=synthetic, legend_in=0.3 + 0.2 * (len(models) // 2) * named)
+    middle = (bounds[0] + bounds[1]) / 2
+    for k, (name, model) in enumerate(models.items()):
+        colour, peak = SERIES[k % len(SERIES)] if several else "black", model.slip_m.max()
+        draw_planes(axes, model.segments, colour, plain(name, 40) if several and named else None if k else "Top edge")
+        levels = peak * np.array([0.3, 0.6, 0.9]) if several else MaxNLocator(5).tick_values(0, peak)[1:]
+        for number, (s, slip) in enumerate(zip(model.segments, model.grids(model.slip_m), strict=True)):
+            if not several and np.ptp(model.slip_m):
+                y, x, _ = s.locate(
+                    *np.meshgrid(np.linspace(0, s.length_km, s.n_strike + 1), np.linspace(0, s.width_km, s.n_dip + 1))
+                )
+                mesh = axes.pcolormesh(
+                    near(x, middle), y, slip, cmap=SLIP_COLOURS, vmin=0, vmax=peak, zorder=1, rasterized=True
+                )
+                if not number:
+                    add_colour_bar(axes, mesh, "Slip (m)")
+            if min(s.shape) > 1 and (inside := [level for level in levels if slip.min() < level < slip.max()]):
+                y, x, _ = (values.reshape(s.shape) for values in s.locate(*s.centres_km()))
+                axes.contour(
+                    near(x, middle), y, slip, inside, colors=colour if several else "0.45", linewidths=0.8, zorder=3
+                )
+        if start := model.hypocentre:
+            axes.plot(
+                near(start.longitude, middle),
+                start.latitude,
+                label=None if k else "Epicentre",
+                **STAR | {"markersize": 9 if several else 13},
+            )
+    if aftershocks is not None and len(aftershocks):
+        size = 9 if len(aftershocks) < 300 else 1.5
+        axes.scatter(
+            near(aftershocks["longitude"], middle),
+            aftershocks["latitude"],
+            size,
+            "#1b7f79",
+            linewidths=0,
+            zorder=4,
+            label="Later events",
+            rasterized=True,
+        )
+    figure.legend(loc="outside lower center", ncols=2 if several and named else 3, frameon=False, fontsize=9)
+    return figure

@@ -1,0 +1,58 @@
+"""What all figures share."""
+
+import os
+import textwrap
+import warnings
+from pathlib import Path
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from ...catalog.files import check_writable, written_whole
+from ...physics import SlipbookError
+
+SLIP_COLOURS = "magma_r"
+STRESS_COLOURS = "RdBu_r"  # red for an increase, blue for a decrease
+OBSERVED, PREDICTED = "black", "#c1272d"
+SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a4fa3", "#8c6d31")  # after Okabe and Ito
+STAR: dict[str, Any] = {
+    "marker": "*",
+    "markersize": 13,
+    "markerfacecolor": "white",
+    "markeredgecolor": "black",
+    "linestyle": "",
+    "zorder": 6,
+}
+
+_FORMATS = (".png", ".pdf", ".svg")
+
+
+def new_figure(width_in: float, height_in: float, title: str = "", *, synthetic: bool = False) -> Figure:
+    figure = Figure(figsize=(width_in, height_in), layout="constrained")
+    if title := ("SYNTHETIC: " * synthetic + title).strip():
+        figure.suptitle(plain(title, int(width_in * 10.5)), fontsize=11)
+    return figure
+
+
+def plain(text: str, width: int = 1000) -> str:
+    """Users' text, wrapped, and safe from being read as mathematics."""
+    return textwrap.fill(text, width, max_lines=4, placeholder=" ...", break_on_hyphens=False).replace("$", r"\$")
+
+
+def save_figure(figure: Figure, path: str | os.PathLike[str], dpi: int = 200) -> None:
+    """As PNG, PDF or SVG, by the file's ending. Text stays editable."""
+    check_figure_path(path)
+    with (
+        written_whole(path) as temporary,
+        rc_context({"pdf.fonttype": 42, "svg.fonttype": "none"}),
+        warnings.catch_warnings(),
+    ):
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(temporary, dpi=dpi)
+
+
+def check_figure_path(path: str | os.PathLike[str]) -> None:
+    check_writable(Path(path))
+    if Path(path).suffix.lower() not in _FORMATS:
+        raise SlipbookError(f"A figure's file must end in {', '.join(_FORMATS)}, which {path} does not.")
