@@ -21,7 +21,7 @@ OVERLAP_REACH_KM = 15.0
 OVERLAP_RULE = (
     f"trimmed ruptures and asperities, projected onto the other model's plane from at most {OVERLAP_REACH_KM:g} km"
 )
-_SAMPLES = 3  # points along each side of a subfault
+_SAMPLES = 2000  # points over a model, roughly
 
 
 @dataclass(frozen=True)
@@ -78,9 +78,10 @@ class Footprint:
 
     def __init__(self, model: SlipModel) -> None:
         self._model, self._masks = model, np.column_stack([trim(model), high_slip(model)])
-        fine = [replace(s, n_strike=s.n_strike * _SAMPLES, n_dip=s.n_dip * _SAMPLES) for s in model.segments]
-        areas = model.grids(self._masks * model.area_km2[:, None] / _SAMPLES**2)
-        self._areas = np.concatenate([grid.repeat(_SAMPLES, 0).repeat(_SAMPLES, 1).reshape(-1, 2) for grid in areas])
+        side = max(1, math.isqrt(_SAMPLES // model.n_subfaults))
+        fine = [replace(s, n_strike=s.n_strike * side, n_dip=s.n_dip * side) for s in model.segments]
+        areas = model.grids(self._masks * model.area_km2[:, None] / side**2)
+        self._areas = np.concatenate([grid.repeat(side, 0).repeat(side, 1).reshape(-1, 2) for grid in areas])
         self._points = np.hstack([segment.locate(*segment.centres_km()) for segment in fine])
 
     def on(self, other: "Footprint") -> Overlap:

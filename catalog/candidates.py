@@ -2,16 +2,16 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, bindparam, text
+from sqlalchemy import Connection, text
 
 from . import schema
 from .entries import Solution
 from .fingerprints import entry_fingerprint
-from .rows import batches, next_id
+from .rows import next_id, rows_among
 
 _TIMED_REACH, _DATED_REACH = timedelta(seconds=160), timedelta(days=2)
 
@@ -80,7 +80,7 @@ class Candidates:
             SELECT {_COLUMNS}, a.alias FROM aliases a JOIN solutions s ON s.id = a.solution_id
             JOIN origins o ON {_OWN} WHERE a.alias IN :keys ORDER BY o.id
         """
-        for known in map(_known, self._in_batches(query, aliases)):
+        for known in map(_known, rows_among(self._connection, query, aliases)):
             found[known.alias].append(known)
         return found
 
@@ -128,13 +128,9 @@ class Candidates:
             SELECT s.event_id, s.source, EXISTS (SELECT 1 FROM slip_models m WHERE m.solution_id = s.id AND m.kind = 'imported')
             FROM solutions s WHERE s.event_id IN :keys
         """
-        for event_id, source, of_model in self._in_batches(query, event_ids):
+        for event_id, source, of_model in rows_among(self._connection, query, event_ids):
             found[event_id].append((source, bool(of_model)))
         return found
-
-    def _in_batches(self, query: str, keys: Iterable[Any]) -> list[Any]:
-        statement = text(query).bindparams(bindparam("keys", expanding=True))
-        return [row for batch in batches(keys) for row in self._connection.execute(statement, {"keys": batch})]
 
 
 def _known(row: Sequence[Any]) -> Known:

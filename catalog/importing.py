@@ -1,5 +1,6 @@
 """Importing files. Each file is one transaction: all of it is stored, or none."""
 
+import gc
 import logging
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -82,7 +83,7 @@ def import_files(
         for reader, file, report in progress.track(readable, "Importing files") if len(readable) > 1 else readable:
             report.format, report.skipped, report.warnings = reader.NAME, file.skipped, file.warnings
             try:
-                with transaction() as connection:
+                with transaction() as connection, _without_cycle_collection():
                     import_file(connection, reader, file, report, event, progress)
             except SlipbookError as error:
                 vars(report).update(dict.fromkeys((*_COUNTS, "doubtful"), 0), id=None, error=str(error))
@@ -184,3 +185,14 @@ def _transactions(catalog: Catalog, dry_run: bool) -> Generator[Callable[[], Abs
 
         yield savepoint
         connection.rollback()
+
+
+@contextmanager
+def _without_cycle_collection() -> Generator[None]:
+    """A batch is a great many small objects without cycles, and searching them for some takes a fifth of the time."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(500_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)

@@ -12,7 +12,7 @@ from .entries import TIMED, Solution
 from .fingerprints import entry_fingerprint
 from .names import slug
 from .preference import choose_preferred
-from .rows import free_key, insert_many, next_id
+from .rows import free_key, insert_many, next_id, rows_among
 from .slip_models import write_model, write_summary
 from .solution_rows import SolutionWriter
 
@@ -99,7 +99,7 @@ class Intake:
         """The key that an entry asks for, else DATE-NAME, else DATE-HHMMSS; with a number if that is taken."""
         wanted = [entry.key or _key(entry) for entry in entries]
         key = schema.events.c.key
-        stored = set(self._connection.scalars(select(key).where(key.in_(wanted))))
+        stored = {row[0] for row in rows_among(self._connection, "SELECT key FROM events WHERE key IN :keys", wanted)}
         keys, used = [], set()
         for base in wanted:
             candidate, number = base, 1

@@ -2,11 +2,13 @@
 
 import re
 import sqlite3
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from sqlalchemy import Boolean, Connection, Executable, text
 
@@ -43,9 +45,11 @@ def frame(connection: Connection, statement: str | Executable, **parameters: Any
 
 
 def plain_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
-    """A table's rows as dictionaries, with None for what is missing."""
-    rows: Sequence[Mapping[Any, Any]] = table.astype(object).where(table.notna(), None).to_dict("records")
-    return [dict(row) for row in rows]
+    """A table's rows as dictionaries of Python values, with None for what is missing."""
+    cells = table.to_numpy(dtype=object, copy=True)
+    cells[pd.isna(cells)] = None
+    names = table.columns.tolist()
+    return [dict(zip(names, row, strict=True)) for row in cells.tolist()]
 
 
 def _run_as_typed(connection: Connection, statement: str) -> pd.DataFrame:
@@ -95,20 +99,17 @@ def _reads_only(connection: Connection) -> Generator[None]:
 def _frame(names: list[str], rows: Sequence[Sequence[Any]]) -> pd.DataFrame:
     """Columns of the same types from either database: SQLite gives times as text and flags as numbers."""
     columns = zip(*rows, strict=True) if rows else [()] * len(names)
-    table = pd.DataFrame(
-        {k: _series(name, values) for k, (name, values) in enumerate(zip(names, columns, strict=True))}
-    )
-    table.columns = [name if name not in names[:k] else f"{name}_{k + 1}" for k, name in enumerate(names)]
-    return table
+    unique = [name if name not in names[:k] else f"{name}_{k + 1}" for k, name in enumerate(names)]
+    return pd.DataFrame({name: _column(name, values) for name, values in zip(unique, columns, strict=True)}, copy=False)
 
 
-def _series(name: str, values: Sequence[Any]) -> pd.Series:
+def _column(name: str, values: Sequence[Any]) -> Any:
     given = [value for value in values if value is not None]
-    kinds = set(map(type, given))
-    if kinds == {str} and all(map(_STORED_TIME.fullmatch, given)):
-        return pd.Series(values, dtype="datetime64[us]")
+    kinds, complete = set(map(type, given)), len(given) == len(values)
+    if kinds == {datetime} or (kinds == {str} and all(map(_STORED_TIME.fullmatch, given))):
+        return np.array(values, dtype="datetime64[us]") if not getattr(given[0], "tzinfo", None) else list(values)
     if kinds == {bool} or (kinds == {int} and name in _FLAGS and set(given) <= {0, 1}):
-        return pd.Series(values, dtype=bool if len(given) == len(values) else "boolean")
-    if kinds == {int} and len(given) < len(values):
-        return pd.Series(values, dtype="Int64")
-    return pd.Series(values, dtype=float if kinds <= {float, Decimal} else None)
+        return np.array(values, dtype=bool) if complete else pd.array(values, dtype="boolean")
+    if kinds == {int} and not complete:
+        return pd.array(values, dtype="Int64")
+    return np.array(values, dtype=float) if kinds <= {float, Decimal} else list(values)

@@ -55,3 +55,19 @@ def batches(items: Iterable[T], size: int = 5000) -> Iterator[list[T]]:
 def now() -> datetime:
     """The time in UTC, without a zone, as all times are stored."""
     return datetime.now(UTC).replace(tzinfo=None)
+
+
+def rows_among(connection: Connection, query: str, keys: Iterable[Any]) -> list[Any]:
+    """The rows of a query whose one condition on many keys is written `IN :keys`, by the driver's fastest way."""
+    cursor: Any = connection.connection.cursor()
+    if connection.dialect.name == "postgresql":
+        return (
+            cursor.execute(query.replace("IN :keys", "= ANY(%s)"), [keys], prepare=False).fetchall()
+            if (keys := list(keys))
+            else []
+        )
+    return [
+        row
+        for part in batches(keys)
+        for row in cursor.execute(query.replace(":keys", f"({','.join('?' * len(part))})"), part)
+    ]

@@ -19,8 +19,8 @@ _FIT = ("distance_deg", "azimuth_deg", "weight", "shift_s", "start_s", "interval
 
 
 def write_station(connection: Connection, station: Station, import_id: int | None = None) -> tuple[int, bool]:
-    """The station's id, and whether it is new. Places are kept to four decimals (11 m)."""
-    place = {"latitude": round(station.position.latitude, 4), "longitude": round(station.position.longitude, 4)}
+    """The station's id, and whether it is new."""
+    place = {"latitude": station.position.latitude, "longitude": station.position.longitude}
     identity = {"network": station.network, "code": station.code, **place}
     if (known := connection.scalar(select(stations.c.id).filter_by(**identity))) is not None:
         return known, False

@@ -55,6 +55,8 @@ class _Messages(logging.Handler):
 
 
 def main() -> None:
+    # NumPy and SciPy each bring an OpenBLAS, whose idle threads would otherwise spin on the cores that the other needs.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")
     log = logging.getLogger("slipbook")
     log.handlers, log.propagate = [_Messages()], False
     log.setLevel(logging.INFO)

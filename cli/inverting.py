@@ -186,7 +186,9 @@ def mechanism(
 def resolution(
     trial: TrialKey,
     resamples: Annotated[int, described("Of the stations, for the bootstrap; 0 for none.", "N", "--bootstrap")] = 100,
-    checker: Annotated[int, described("Subfaults along a side of a square of the checkerboard.", "N")] = 3,
+    checker: Annotated[
+        int | None, described("Subfaults along a checker's side. Default: a fifth of the fault.", "N")
+    ] = None,
     seed: int = 0,
     scheduler: Scheduler = None,
     form: Format = "table",

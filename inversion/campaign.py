@@ -190,13 +190,13 @@ def resolution(
     trial: str,
     *,
     resamples: int = 100,
-    checker_cells: int = 3,
+    checker_cells: int | None = None,
     seed: int = 0,
     scheduler: str | None = None,
     progress: Progress = SILENT,
 ) -> Resolution:
     """Run and store a trial's checkerboard test, prediction at left-out stations, and station bootstrap."""
-    if resamples < 0 or resamples == 1 or checker_cells < 1 or seed < 0:
+    if resamples < 0 or resamples == 1 or (checker_cells is not None and checker_cells < 1) or seed < 0:
         raise SlipbookError("The bootstrap takes 0, or 2 or more, resamples; a checker is at least 1 subfault wide.")
     result = assess_resolution(store.load_trial(catalog, trial), resamples, checker_cells, seed, scheduler, progress)
     store.save_resolution(catalog, trial, result)

@@ -16,14 +16,11 @@ from .windows import Window
 _BLOCK = 2**19  # complex numbers worked on at once
 
 
-def kernel(fault: Fault, windows: list[Window]) -> Floats:
-    """The records, one after another, of 1 m of each unknown: shape (samples, unknowns)."""
-    matrix, row = np.empty((sum(len(window.times_s) for window in windows), *fault.shape)), 0
-    for window in windows:
-        path, grid = window_path(window, fault.settings, fault.crust)
-        spectra = np.concatenate([_subfault_spectra(points, path, grid) for points in fault.point_sources])
-        matrix[row : (row := row + len(window.times_s))] = window_traces(spectra, window, fault.settings, grid)
-    return matrix.reshape(row, -1)
+def kernel(fault: Fault, window: Window) -> Floats:
+    """The window's samples for 1 m of each unknown: shape (samples, unknowns)."""
+    path, grid = window_path(window, fault.settings, fault.crust)
+    spectra = np.concatenate([_subfault_spectra(points, path, grid) for points in fault.point_sources])
+    return window_traces(spectra, window, fault.settings, grid).reshape(len(window.times_s), -1)
 
 
 def window_path(window: Window, settings: Settings, crust: VelocityModel) -> tuple[PathResponse, Frequencies]:

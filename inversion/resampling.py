@@ -29,7 +29,7 @@ class Resolution:
 
 
 def assess_resolution(
-    trial: Trial, resamples: int, checker_cells: int, seed: int, scheduler: str | None, progress: Progress
+    trial: Trial, resamples: int, checker_cells: int | None, seed: int, scheduler: str | None, progress: Progress
 ) -> Resolution:
     settings, random, shifts = (
         trial.settings,
@@ -43,11 +43,11 @@ def assess_resolution(
     if len(stations) < 3:
         raise SlipbookError(f"Leaving stations out needs at least three, and this trial has {len(stations)}.")
     x = system.solve(smoothing)
-    checker = _checkerboard(fault, x, checker_cells)
+    checker = _checkerboard(fault, x, checker_cells or max(2, round(max(settings.n_strike, settings.n_dip) / 5)))
     recovered = system.solve(
         smoothing,
         x,
-        system.matrix @ checker + _noise_like(system, system.data - system.matrix @ x, system.matrix @ checker, random),
+        _with_noise(system, x, checker, random),
     )
     given, found = (fault.slip_model(unknowns).slip_m for unknowns in (checker, recovered))
 
@@ -59,7 +59,9 @@ def assess_resolution(
 
     left_out = np.empty(len(windows))
     for group, solution in zip(stations, solutions, strict=False):
-        residual = system.traces(system.data - system.matrix @ solution)
+        residual = [
+            w.observed - trace for w, trace in zip(system.windows, system.traces(system.matrix @ solution), strict=True)
+        ]
         left_out[group] = [1 - np.sum(residual[k] ** 2) / np.sum(system.windows[k].observed ** 2) for k in group]
     records = pd.DataFrame(
         [
@@ -99,18 +101,18 @@ def _solve(shared: tuple[System, float, Floats], counts: Floats) -> Floats:
 
 
 def _checkerboard(fault: Fault, x: Floats, cells: int) -> Floats:
-    """Squares of slip with the trial's total, and its mean course over rakes and time windows."""
+    """Squares of slip with the trial's total, and its mean rake, all in the first time window."""
     squares = np.concatenate([((np.indices(s.shape) // cells).sum(axis=0) % 2 == 0).ravel() for s in fault.segments])
-    return np.multiply.outer(squares / squares.sum(), x.reshape(fault.shape).sum(axis=0)).ravel()
+    return np.einsum("s,c,w->scw", squares / squares.sum(), x.reshape(fault.shape).sum(axis=(0, 2)), np.eye(fault.shape[2])[0]).ravel()
 
 
-def _noise_like(system: System, residual: Floats, signal: Floats, random: np.random.Generator) -> Floats:
-    """Noise with the spectrum of each record's residual and random phases, in the same proportion to the signal."""
-    parts = []
-    for rows in system.rows:
-        spectrum = np.fft.rfft(residual[rows])
-        parts.append(np.fft.irfft(spectrum * np.exp(2j * np.pi * random.random(len(spectrum))), len(residual[rows])))
-    return np.concatenate(parts) * np.linalg.norm(signal) / np.linalg.norm(system.data)
+def _with_noise(system: System, x: Floats, checker: Floats, random: np.random.Generator) -> Floats:
+    """The checkerboard's records, with noise like the trial's residual (its terms take random signs) and in the same
+    proportion to the signal."""
+    signal, residual = system.matrix @ checker, system.data - system.matrix @ x
+    return signal + random.choice([-1, 1], len(residual)) * residual * np.linalg.norm(signal) / np.linalg.norm(
+        system.data
+    )
 
 
 def _spread(values: list) -> dict[str, Floats]:

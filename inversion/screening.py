@@ -16,7 +16,7 @@ SPARE = "a second sensor beside"
 
 _LOUD, _QUIET = 15.0, 1 / 30  # of the median; a record near a node is quiet but sound
 _REVERSED = -0.55  # correlation with the left-out prediction
-_MISSCALED = 4.0  # against both that prediction and the median
+_MISSCALED = 6.0  # against both that prediction and the median
 _FEWEST = 5  # records that can outvote one
 
 
@@ -61,7 +61,7 @@ def explain_spares(system: System, pilot: Floats, spare: list[Window]) -> list[R
     for window in spare:
         twin = used[_place(window)]
         gain = float(np.std(window.observed) / np.std(twin.observed))
-        verdict = _verdict(window.shifted(twin.shift_s), kernel(system.fault, [window]) @ pilot, gain)
+        verdict = _verdict(window.shifted(twin.shift_s), kernel(system.fault, window) @ pilot, gain)
         rejected.append(_rejection(window, verdict[1] if verdict else f"{SPARE} {twin.record.channel}"))
     return rejected
 

@@ -138,7 +138,7 @@ class Settings(BaseModel):
 _ONE_POINT = {"points_along_strike": 1, "points_down_dip": 1}
 PRESETS: dict[str, dict[str, Any]] = {
     "default": {},
-    "hartzell-heaton": {"spatial_smoothing": "differences", "moment_minimisation": 0.3, "weighting": "peak"},
+    "hartzell-heaton": {"spatial_smoothing": "differences", "moment_minimisation": 0.1, "weighting": "peak"},
     "kikuchi": {**_ONE_POINT, "smoothing": "abic"},
     "yagi": {
         **_ONE_POINT,

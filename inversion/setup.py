@@ -124,7 +124,8 @@ def _choose_records(values: dict[str, Any], duration_s: float) -> None:
     values.setdefault(
         "high_hz", min(_rounded(min(1 / values["half_width_s"], 1)), 0.5 / values.get("interval_s", 0.05))
     )
-    values.setdefault("interval_s", max(0.05, round(0.25 / values["high_hz"], 3)))
+    interval = np.clip(values["half_width_s"] / 4, 0.25 / values["high_hz"], 0.5 / values["high_hz"]).item()
+    values.setdefault("interval_s", max(0.05, round(interval, 3)))
     if values["low_hz"] >= values["high_hz"]:
         raise SlipbookError(f"low_hz ({values['low_hz']:g}) must be below high_hz ({values['high_hz']:g}).")
     total = values["length_km"] + sum(segment["length_km"] for segment in values.get("segments", []))

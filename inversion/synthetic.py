@@ -62,7 +62,7 @@ def synthetic_records(
         windows.append(Window(blank, ray, response, blank.samples_m, times, 0, 0))
     fault, random, records = Fault(settings), np.random.default_rng(seed), []
     for window in windows:
-        clean = kernel(fault, [window]) @ x
+        clean = kernel(fault, window) @ x
         rumble = filter_from_rest(
             random.normal(size=len(clean)), _INTERVAL_S, high_pass(0.03, 2) * low_pass(0.15, 2) * response
         )

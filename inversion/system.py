@@ -14,20 +14,31 @@ from .solver import Pivoting, cholesky, forward, gram_matrix
 from .windows import Window, for_record
 
 LEAST_SMOOTHING = 1e-3  # what 0 stands for: with none at all the solution is not unique
+_NEGLIGIBLE = 1e-3  # of the largest singular value of a record's synthetics
 _WEIGHT_FLOOR = 0.3  # of the median size, so that a record near a node cannot take over
 
 
 class System:
-    """min |W(Gx - d)|^2 + w^2 |Lx|^2 over x >= 0, where w = smoothing * sqrt(sum G^2 / sum L^2)."""
+    """min |W(Gx - d)|^2 + w^2 |Lx|^2 over x >= 0, where w = smoothing * sqrt(sum G^2 / sum L^2).
+
+    Synthetics are smoother than their sampling, so each record's rows of `matrix` and `data` are not its samples but
+    their coefficients in a short orthonormal basis that spans the synthetics.
+    """
 
     def __init__(self, fault: Fault, windows: list[Window]) -> None:
-        lengths = [len(window.times_s) for window in windows]
-        check_memory(fault.n_unknowns, sum(lengths))
+        check_memory(fault.n_unknowns, sum(len(window.times_s) for window in windows))
         self.fault, self.windows, self.weights = fault, windows, record_weights(windows, fault.settings)
-        ends = np.cumsum(lengths).tolist()
-        self.rows = [slice(end - length, end) for end, length in zip(ends, lengths, strict=True)]
-        self.matrix = kernel(fault, windows)
-        self.matrix *= np.repeat(self.weights, lengths)[:, None]
+        self._bases, blocks = zip(
+            *(
+                _compressed(kernel(fault, window) * weight)
+                for window, weight in zip(windows, self.weights, strict=True)
+            ),
+            strict=True,
+        )
+        ends = np.cumsum([len(block) for block in blocks]).tolist()
+        self.rows = [slice(end - len(block), end) for end, block in zip(ends, blocks, strict=True)]
+        self.matrix = np.concatenate(blocks)
+        del blocks
         self._hessian = gram_matrix(self.matrix)
         self._roughness = roughness(fault).tocoo()
         self._entries = self._roughness.row, self._roughness.col
@@ -39,7 +50,10 @@ class System:
     @property
     def data(self) -> Floats:
         return np.concatenate(
-            [weight * window.observed for weight, window in zip(self.weights, self.windows, strict=True)]
+            [
+                weight * window.observed @ basis
+                for weight, window, basis in zip(self.weights, self.windows, self._bases, strict=True)
+            ]
         )
 
     def solve(self, smoothing: float, start: Floats | None = None, data: Floats | None = None) -> Floats:
@@ -49,7 +63,7 @@ class System:
     def solve_reweighted(self, smoothing: float, counts: Floats, start: Floats) -> Floats:
         """The solution if each record were used so many times (0 leaves it out), with the same absolute smoothing."""
         self._smooth(smoothing)
-        repeats = np.repeat(counts, [len(window.times_s) for window in self.windows])
+        repeats = np.repeat(counts, [rows.stop - rows.start for rows in self.rows])
         hessian = self._hessian.copy()
         for sign in (-1, 1):
             if (rows := sign * (repeats - 1) > 0).any():
@@ -57,12 +71,23 @@ class System:
         return Pivoting(hessian).solve((repeats * self.data) @ self.matrix, start)
 
     def traces(self, weighted: Floats) -> list[Floats]:
-        """A vector of weighted samples, such as `matrix @ x`, as records in their own units."""
-        return [weighted[rows] / weight for rows, weight in zip(self.rows, self.weights, strict=True)]
+        """A vector like `data`, such as `matrix @ x`, as records in their own units."""
+        return [
+            basis @ weighted[rows] / weight
+            for rows, weight, basis in zip(self.rows, self.weights, self._bases, strict=True)
+        ]
 
     def misfit(self, predicted: Floats) -> float:
-        """Weighted residual energy over weighted data energy."""
-        return float(np.sum((self.data - predicted) ** 2) / np.sum(self.data**2))
+        """Weighted residual energy over weighted data energy, of all samples."""
+        return 1 - float((2 * self.data - predicted) @ predicted) / self._energy()
+
+    def _energy(self) -> float:
+        return float(
+            sum(
+                weight**2 * window.observed @ window.observed
+                for weight, window in zip(self.weights, self.windows, strict=True)
+            )
+        )
 
     def stations(self) -> list[list[int]]:
         """The windows of each station."""
@@ -93,7 +118,7 @@ class System:
     def abic(self, smoothing: float, x: Floats, n_independent: float) -> float:
         """Akaike's Bayesian information criterion (Yabuki and Matsu'ura 1992), up to a constant."""
         weight2 = self._smooth(smoothing)
-        cost = np.sum((self.data - self.matrix @ x) ** 2) + weight2 * x @ (self._roughness @ x)
+        cost = self.misfit(self.matrix @ x) * self._energy() + weight2 * x @ (self._roughness @ x)
         log_determinant = 2 * np.log(cholesky(self._hessian.copy()).diagonal()).sum()
         return float(n_independent * math.log(cost) - len(x) * math.log(weight2) + log_determinant)
 
@@ -104,6 +129,14 @@ class System:
             self._hessian[self._entries] = self._unsmoothed + weight2 * self._roughness.data
             self._smoothing, self._solver, self._leverage = smoothing, Pivoting(self._hessian), None
         return weight2
+
+
+def _compressed(block: Floats) -> tuple[Floats, Floats]:
+    """The leading left singular vectors, found from a spread of the columns, and the block in their terms."""
+    columns = np.random.default_rng(0).permutation(block.shape[1])[: 4 * len(block)]
+    powers, vectors = np.linalg.eigh(gram_matrix(block[:, columns].T))
+    basis = vectors[:, powers >= _NEGLIGIBLE**2 * powers[-1]]
+    return basis, basis.T @ block
 
 
 def record_weights(windows: list[Window], settings: Settings) -> Floats:

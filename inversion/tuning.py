@@ -89,4 +89,4 @@ def independent_samples(system: System) -> float:
     """Twice the bandwidth times the duration: filtered records are oversampled, and ABIC must not count every sample."""
     settings = system.fault.settings
     bandwidth = min(settings.high_hz, 1 / settings.half_width_s)
-    return len(system.matrix) * min(1.0, 2 * bandwidth * settings.interval_s)
+    return sum(len(window.times_s) for window in system.windows) * min(1.0, 2 * bandwidth * settings.interval_s)

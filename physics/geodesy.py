@@ -47,8 +47,8 @@ def _ellipsoid() -> "Geod":
     return Geod(ellps="WGS84")
 
 
-def _geodesic(method: str, origin: Point, first: ArrayLike, second: ArrayLike) -> list[Floats]:
-    columns = np.broadcast_arrays(origin.longitude, origin.latitude, first, second)
+def _geodesic(method: str, *arguments: ArrayLike) -> list[Floats]:
+    columns = np.broadcast_arrays(*arguments)
     # pyproj takes an array of one element for a scalar, which NumPy deprecates; a list is safe.
     flat = [column.ravel().tolist() if column.size == 1 else column.ravel().astype(float) for column in columns]
     return [np.reshape(result, columns[0].shape) for result in getattr(_ellipsoid(), method)(*flat)]
@@ -56,21 +56,26 @@ def _geodesic(method: str, origin: Point, first: ArrayLike, second: ArrayLike) -
 
 def to_local(origin: Point, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Floats, Floats, Floats]:
     """Km north and east of the origin, and the true azimuth, at each place, of the local frame's north."""
-    azimuth, back_azimuth, metres = _geodesic("inv", origin, longitude, latitude)
+    azimuth, back_azimuth, metres = _geodesic("inv", origin.longitude, origin.latitude, longitude, latitude)
     turn = np.where(metres > 0, (back_azimuth - azimuth) % 360 - 180, 0.0)
     return metres / 1e3 * np.cos(np.radians(azimuth)), metres / 1e3 * np.sin(np.radians(azimuth)), turn
 
 
 def to_geographic(origin: Point, north_km: ArrayLike, east_km: ArrayLike) -> tuple[Floats, Floats]:
     """Latitude and longitude of places given in the origin's local frame."""
+    return moved(origin.latitude, origin.longitude, north_km, east_km)
+
+
+def moved(latitude: ArrayLike, longitude: ArrayLike, north_km: ArrayLike, east_km: ArrayLike) -> tuple[Floats, Floats]:
+    """Places, each moved in its own local frame."""
     azimuth, metres = np.degrees(np.arctan2(east_km, north_km)), np.hypot(north_km, east_km) * 1e3
-    longitude, latitude, _ = _geodesic("fwd", origin, azimuth, metres)
-    return latitude, longitude
+    new_longitude, new_latitude, _ = _geodesic("fwd", longitude, latitude, azimuth, metres)
+    return new_latitude, new_longitude
 
 
 def distance_km(origin: Point, latitude: ArrayLike, longitude: ArrayLike) -> Floats:
     """Distance along the surface."""
-    return _geodesic("inv", origin, longitude, latitude)[2] / 1e3
+    return _geodesic("inv", origin.longitude, origin.latitude, longitude, latitude)[2] / 1e3
 
 
 def ray_path(source: Point, station: Point) -> tuple[float, float, float]:

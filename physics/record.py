@@ -13,9 +13,15 @@ PHASES = ("P", "SH")
 
 @dataclass(frozen=True)
 class Station:
+    """Its place is rounded to four decimals (11 m), so that files of different precision name the same station."""
+
     network: str
     code: str
     position: Point
+
+    def __post_init__(self) -> None:
+        latitude, longitude = (round(float(angle), 4) for angle in (self.position.latitude, self.position.longitude))
+        object.__setattr__(self, "position", Point(latitude, longitude, self.position.depth_km))
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .arrays import Booleans, Floats
+from .arrays import Booleans
 from .errors import SlipbookError
 from .geodesy import Point, to_geographic, to_local
 from .layout import profile
@@ -109,8 +109,14 @@ def centroid(model: SlipModel, among: Booleans | bool = True) -> Point:
 
 def duration_s(model: SlipModel) -> float | None:
     """The time from the origin by which 95 % of the moment is released; None for a model without timing."""
-    if (history := model.moment_rate(400)) is None:
+    if model.slip_at(0) is None:
         return None
-    times, rate = history
-    released: Floats = np.cumsum(rate) / rate.sum()
-    return float(np.interp(DURATION_FRACTION, released, times + (times[1] - times[0]) / 2))
+    stiffness, early, late = model.rigidity_pa * model.area_km2 * 1e6, 0.0, 4096.0
+    for _ in range(22):
+        middle = (early + late) / 2
+        early, late = (
+            (middle, late)
+            if np.dot(stiffness, model.slip_at(middle)) < DURATION_FRACTION * model.moment_nm
+            else (early, middle)
+        )  # pyright: ignore
+    return round(late, 2)

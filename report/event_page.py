@@ -87,7 +87,7 @@ def write_event_page(
     sections = []
     for model, tables in zip(shown, extras, strict=True):
         inverted = model["configuration"] is not None
-        kinds = ["slip", "moment-rate"] if model["n_subfaults"] else ["stations"] * bool(model["trial_id"])
+        kinds = ["slip", "moment-rate"] if model["n_subfaults"] else []
         kinds += ["map"] * (model is shown[0] or (model["dimension_rule"] == "model_plane")) + list(
             _OF_TRIAL
         ) * inverted
@@ -114,7 +114,7 @@ def write_event_page(
             }
         )
     figures = drawn("mechanisms", key, plain_rows(details["mechanisms"].drop(columns=["mechanism", "solution"])))
-    figures += drawn("trials", key, plain_rows(trials)) if len(trials) > 1 else []
+    figures += drawn("trials", key, plain_rows(trials)) if trials["study"].isna().any() and len(trials) > 1 else []
     tables = {
         name: cells(
             table.drop(columns=["origin", "magnitude", "mechanism", "solution"] * (name != "event"), errors="ignore")

@@ -37,7 +37,8 @@ def file_name(key: str) -> str:
 
 def cells(table: pd.DataFrame, links: Mapping[str, str] | None = None) -> dict[str, Any]:
     """A table for the template: its filled columns, and for each cell its text, its class and its link."""
-    table = table.dropna(axis=1, how="all")
+    rows = plain_rows(table)
+    names = [name for name in table.columns.tolist() if any(row[name] is not None for row in rows)]
 
     def cell(name: str, value: Any) -> tuple[str, str, str | None]:
         text = readable(value, name)
@@ -51,8 +52,8 @@ def cells(table: pd.DataFrame, links: Mapping[str, str] | None = None) -> dict[s
         return text, kind, (links or {}).get(value) if name.endswith("event") else None
 
     return {
-        "columns": list(table.columns),
-        "rows": [[cell(*item) for item in row.items()] for row in plain_rows(table)],
+        "columns": names,
+        "rows": [[cell(name, row[name]) for name in names] for row in rows],
     }
 
 

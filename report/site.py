@@ -9,20 +9,23 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from ..analysis import (
     Relation,
+    Rock,
     ScalingRequest,
-    StressRequest,
+    SourceOptions,
     compare_published,
-    coulomb_map,
     load_relations,
     load_runs,
     relations_table,
     update_source_parameters,
 )
+from ..analysis.coulomb.field import stress_map
 from ..analysis.coulomb.sequence import summarise
 from ..analysis.scaling.regress import fit_available
+from ..analysis.store.sources import load_sources
 from ..catalog import Catalog, Selection
 from ..catalog.query import frame, plain_rows
 from ..catalog.selection import select_events
@@ -238,7 +241,7 @@ def _coulomb_page(catalog: Catalog, folder: Folder, selected: set[str], pages: M
                 .sum()
                 .idxmax()
             )
-            draw = partial(lambda model: plot_stress(coulomb_map(catalog, StressRequest(model))), source)
+            draw = partial(_stress_map, catalog, str(source))
             figures += figure(
                 folder,
                 f"{file_name(name)}-map",
@@ -260,3 +263,9 @@ def _coulomb_page(catalog: Catalog, folder: Folder, selected: set[str], pages: M
             }
         )
     folder.text("coulomb.html", render("coulomb.html", root="", title="Coulomb stress", sections=sections))
+
+
+def _stress_map(catalog: Catalog, model: str) -> Figure:
+    return plot_stress(
+        stress_map(load_sources(catalog, [model], SourceOptions(), Rock()), (), None, 150, None, Rock(), False)
+    )

@@ -93,8 +93,9 @@ def stress_map(
 ) -> StressGrid:
     """With several depths, each node keeps the depth of its greatest change."""
     west, east, south, north = bounds or _surroundings(sources)
-    if not (west < east and south < north and depths_km):
-        raise SlipbookError("A map needs a region with some width and height, and at least one depth.")
+    depths_km = list(depths_km) or [round(sources[0].centre.depth_km, 1)]
+    if not (west < east and south < north):
+        raise SlipbookError("A map needs a region with some width and height.")
     aspect = (east - west) * math.cos(math.radians((south + north) / 2)) / (north - south)
     rows, columns = _counts(n_points, aspect)
     axes = {"latitude": np.linspace(south, north, rows), "longitude": np.linspace(west, east, columns)}

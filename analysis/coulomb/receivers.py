@@ -72,8 +72,7 @@ def coulomb_map(
     """A map at one depth, or of the greatest change over several. The default is around the sources, at the first one's centre."""
     sources = sources_for(catalog, request)
     bounds = store.region_bounds(catalog, region) if region else None
-    depths = list(depths_km) or [round(sources[0].centre.depth_km, 1)]
-    return stress_map(sources, depths, bounds, n_points, request.receiver, request.rock, request.full)
+    return stress_map(sources, depths_km, bounds, n_points, request.receiver, request.rock, request.full)
 
 
 def coulomb_section(

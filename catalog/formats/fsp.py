@@ -14,7 +14,7 @@ import numpy as np
 
 from ...physics import Point, SlipbookError, TimeWindows
 from ...physics.arrays import Floats
-from ...physics.geodesy import to_geographic
+from ...physics.geodesy import moved
 from ..entries import Origin, Solution
 from .agencies import usgs_ids
 from .grids import Cells, build_model, model_solution, read_numbers
@@ -113,7 +113,8 @@ def _blocks(file: InputFile) -> list[_Block]:
 
 def _value(header: str, label: str, name: str) -> float | None:
     """The first NAME = VALUE on a line with this label."""
-    match = re.search(rf"(?im)^%.*?{label}.*?\b{name}\s*=\s*([-+]?\d*\.?\d+(?:\.?e[-+]?\d+)?)", header)
+    before = label and rf"%\s*{label}\b.*?"
+    match = re.search(rf"(?i){before}\b{name}\s*=\s*([-+]?\d*\.?\d+(?:\.?e[-+]?\d+)?)", header)
     return (
         None
         if not match or float(match[1]) in (999, -999) or (float(match[1]) == -99 and name not in ("LON", "RAKE"))
@@ -178,14 +179,8 @@ def _geometry(file: InputFile, block: _Block, header: str, several: bool) -> Flo
         raise file.error("the header gives no subfault size (Dx and Dz)", block.line)
     if not re.search(r"(?i)Coordinates are given for (the )?cent", header):
         reach, toward = width / 2 * math.cos(math.radians(dip)), math.radians(strike + 90)
-        try:
-            shifted = [
-                to_geographic(Point(*top), reach * math.cos(toward), reach * math.sin(toward))
-                for top in zip(latitude, longitude, strict=True)
-            ]
-        except SlipbookError as error:
-            raise file.error(error, block.line) from None
-        (latitude, longitude), depth = np.array(shifted).T, depth + width / 2 * math.sin(math.radians(dip))
+        latitude, longitude = moved(latitude, longitude, reach * math.cos(toward), reach * math.sin(toward))
+        depth = depth + width / 2 * math.sin(math.radians(dip))
     if dip > 90:  # the same plane, seen from its other side
         strike, dip = strike + 180, 180 - dip
         for row in block.rows if "RAKE" in block.titles else ():

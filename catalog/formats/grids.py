@@ -16,6 +16,7 @@ from .text import InputFile
 
 MOMENT_TOLERANCE = 0.15
 _OFF_GRID = 0.35  # of a cell: how far a listed centre may lie from the grid's
+_COORDINATES_KM = 0.08  # what rounding to three decimals can move a place
 _ROUNDING = 0.05  # of a cell: differences that are only the file's rounding
 
 
@@ -157,7 +158,8 @@ def _regular(cells: Cells, index: Integers, hypocentre: Point | None) -> tuple[_
     if len(index) % n_dip:
         return None
     order = np.argsort(across, kind="stable").reshape(n_dip, -1)
-    order = np.take_along_axis(order, np.argsort(along[order], axis=1), axis=1)
+    order.sort(axis=1)  # the file's order within a row, since rounded coordinates cannot order small cells
+    order = np.where((along[order[:, -1]] < along[order[:, 0]])[:, None], order[:, ::-1], order)
     grid, n_strike = points[order], order.shape[1]
     if n_strike > 1:
         step = np.polyfit(np.arange(n_strike), grid.mean(axis=0), 1)[0]
@@ -179,7 +181,7 @@ def _regular(cells: Cells, index: Integers, hypocentre: Point | None) -> tuple[_
         if cells.group is not None
         else 0.15 * min(length, width) + 0.002 * n_strike * length
     )
-    if np.linalg.norm(corners - corner, axis=1).max() > slack:
+    if np.linalg.norm(corners - corner, axis=1).max() > slack + _COORDINATES_KM * (cells.group is not None):
         return None
     place = np.array([n_strike * length / 2, n_dip * width / 2])
     if origin is hypocentre:

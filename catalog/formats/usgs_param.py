@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...physics import Point, Segment
-from ...physics.geodesy import to_geographic, to_local
+from ...physics.geodesy import moved, to_local
+from ...physics.mechanism import fault_vectors
 from ...physics.moment import NM_PER_DYNE_CM
 from ..entries import Solution
 from .agencies import usgs_ids
@@ -75,11 +76,8 @@ def _centre_on_hypocentre(cells: Cells, k: int, epicentre: Point) -> Point:
     axes = Segment(epicentre, cells.strike[k], min(abs(cells.dip[k]), 90), 1, 1).axes()
     share = -np.array(to_local(epicentre, cells.latitude[k], cells.longitude[k])[:2]) @ axes[0, :2] / cells.length_km[k]
     if 0.1 < share < 0.55:
-        for j in range(len(cells.slip_m)):
-            along, down, _ = Segment(epicentre, cells.strike[j], min(abs(cells.dip[j]), 90), 1, 1).axes()
-            north, east, deeper = share * (cells.length_km[j] * along + cells.width_km[j] * down)
-            cells.latitude[j], cells.longitude[j] = to_geographic(
-                Point(cells.latitude[j], cells.longitude[j]), north, east
-            )
-            cells.depth_km[j] += deeper
+        along, up = (fault_vectors(cells.strike, cells.dip, rake)[1] for rake in (0, 90))
+        north, east, deeper = share * (cells.length_km * along.T - cells.width_km * up.T)
+        cells.latitude, cells.longitude = moved(cells.latitude, cells.longitude, north, east)
+        cells.depth_km = cells.depth_km + deeper
     return Point(epicentre.latitude, epicentre.longitude, float(cells.depth_km[k]))

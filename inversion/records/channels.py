@@ -61,9 +61,7 @@ def make_channel(traces: list[Any], epochs: list[Epoch], origin_time: datetime, 
 
     position = known("position", None)
     if position is None and "stla" in header and "stlo" in header:
-        position = Point(
-            round(float(header["stla"]), 5), round(float(header["stlo"]), 5), -float(header.get("stel", 0)) / 1e3
-        )
+        position = Point(float(header["stla"]), float(header["stlo"]), -float(header.get("stel", 0)) / 1e3)
     if position is None:
         raise SlipbookError("no station coordinates: add StationXML, or set stla and stlo in the SAC header")
     letter = stats.channel[-1:].upper()

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...physics import Segment, SlipbookError, SlipModel
 from ...physics.arrays import Floats
 from .coast import Bounds, bounds_around, draw_map, near, shape_of
-from .style import SERIES, SLIP_COLOURS, STAR, new_figure, plain
+from .style import CONTOUR, SERIES, SLIP_COLOURS, STAR, new_figure, plain
 
 
 def map_figure(
@@ -102,7 +103,7 @@ def plot_slip_map(
     for k, (name, model) in enumerate(models.items()):
         colour, peak = SERIES[k % len(SERIES)] if several else "black", model.slip_m.max()
         draw_planes(axes, model.segments, colour, plain(name, 40) if several and named else None if k else "Top edge")
-        levels = peak * np.array([0.3, 0.6, 0.9]) if several else MaxNLocator(5).tick_values(0, peak)[1:]
+        levels = peak * np.array([0.3, 0.6, 0.9]) if several else MaxNLocator(7).tick_values(0, peak)[1:]
         for number, (s, slip) in enumerate(zip(model.segments, model.grids(model.slip_m), strict=True)):
             if not several and np.ptp(model.slip_m):
                 y, x, _ = s.locate(
@@ -111,12 +112,15 @@ def plot_slip_map(
                 mesh = axes.pcolormesh(
                     near(x, middle), y, slip, cmap=SLIP_COLOURS, vmin=0, vmax=peak, zorder=1, rasterized=True
                 )
+                if s.dip > 80:  # too steep to be seen from above: its trace shows the greatest slip below it
+                    pieces = np.stack([near(x[0], middle), y[0]], axis=-1)
+                    axes.add_collection(LineCollection(list(zip(pieces[:-1], pieces[1:], strict=True)), array=slip.max(axis=0), cmap=SLIP_COLOURS, clim=(0, peak), linewidths=7, zorder=2.5))
                 if not number:
-                    add_colour_bar(axes, mesh, "Slip (m)")
-            if min(s.shape) > 1 and (inside := [level for level in levels if slip.min() < level < slip.max()]):
+                    add_colour_bar(axes, mesh, "Slip (m)" + "; on a steep plane, the greatest below" * any(s.dip > 80 for s in model.segments))
+            if min(s.shape) > 1 and s.dip <= 80 and (inside := [level for level in levels if slip.min() < level < slip.max()]):
                 y, x, _ = (values.reshape(s.shape) for values in s.locate(*s.centres_km()))
                 axes.contour(
-                    near(x, middle), y, slip, inside, colors=colour if several else "0.45", linewidths=0.8, zorder=3
+                    near(x, middle), y, slip, inside, colors=colour if several else CONTOUR, linewidths=0.8, zorder=3
                 )
         if start := model.hypocentre:
             axes.plot(

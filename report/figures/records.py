@@ -15,7 +15,7 @@ from ...inversion import Trial
 from ...physics import Mechanism, Point, SlipbookError
 from ...physics.geodesy import to_local
 from ...physics.record import RecordFit, Station
-from .coast import shorelines
+from .coast import world_shoreline
 from .style import OBSERVED, PREDICTED, SERIES, STAR, new_figure, plain
 
 _KM_PER_DEGREE = 111.195
@@ -53,7 +53,7 @@ def plot_stations(epicentre: Point, stations: Sequence[tuple[Station, str]], tit
     figure, limit = new_figure(6, 6.4, f"{title}{': ' * bool(title)}stations"), 104
     axes = figure.subplots()
     axes.add_patch(rim := Circle((0, 0), limit, fill=False, linewidth=0.8))
-    coast = np.concatenate([np.vstack([ring, [np.nan, np.nan]]) for ring in shorelines("c")])
+    coast = world_shoreline()
     north, east, _ = (values / _KM_PER_DEGREE for values in to_local(epicentre, coast[:, 1], coast[:, 0]))
     axes.plot(
         np.where(np.hypot(north, east) < limit + 15, east, np.nan), north, color="0.7", linewidth=0.5, clip_path=rim
@@ -107,22 +107,20 @@ def plot_mechanisms(mechanisms: Sequence[tuple[str, Mechanism]], title: str = ""
         raise SlipbookError("There is no mechanism to draw.")
     mechanisms = mechanisms[:_MOST_BALLS]
     columns, rows = min(4, len(mechanisms)), math.ceil(len(mechanisms) / 4)
-    figure = new_figure(
-        max(1.7 * columns, 4), 1.9 * rows + 0.6, f"{title}{': ' * bool(title)}mechanisms (strike/dip/rake)"
-    )
-    east, north = np.meshgrid(*[np.linspace(-1.02, 1.02, 121)] * 2)
+    width, height = max(1.7 * columns, 5), 2.05 * rows + 0.55
+    figure = new_figure(width, height, f"{title}{': ' * bool(title)}strike/dip/rake")
+    figure.set_layout_engine(None)
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))  # in inches
+    axes.set_axis_off()
+    east, north = np.meshgrid(*[np.linspace(-1.02, 1.02, 101)] * 2)
     down = 1 - (east**2 + north**2)
     rays = np.stack([north * np.sqrt(np.maximum(1 + down, 0)), east * np.sqrt(np.maximum(1 + down, 0)), down], axis=-1)
     for k, (name, mechanism) in enumerate(mechanisms):
-        axes, radiation = (
-            figure.add_subplot(rows, columns, k + 1),
-            np.einsum("...i,ij,...j", rays, mechanism.tensor(), rays),
-        )
-        rim = axes.add_patch(Circle((0, 0), 1, fill=False, linewidth=1, zorder=3))
-        axes.contourf(east, north, radiation, [0, 99], colors=[SERIES[0]]).set_clip_path(rim)
-        axes.set_title(f"{plain(name, 24)}\n{mechanism}", fontsize=8)
-        axes.set(aspect="equal", xlim=(-1.05, 1.05), ylim=(-1.05, 1.05))
-        axes.set_axis_off()
+        x, y, radius = width / 2 + 1.7 * (k % 4 - (columns - 1) / 2), 2.05 * (rows - 1 - k // 4) + 0.8, 0.7
+        rim = axes.add_patch(Circle((x, y), radius, fill=False, linewidth=1, zorder=3))
+        radiation = np.sum(rays @ mechanism.tensor() * rays, axis=-1)
+        axes.contourf(x + radius * east, y + radius * north, radiation, [0, 99], colors=[SERIES[0]]).set_clip_path(rim)
+        axes.text(x, y + radius + 0.05, f"{plain(name[:44], 24)}\n{mechanism}", fontsize=8, ha="center", va="bottom")
     return figure
 
 

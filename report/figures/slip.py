@@ -15,7 +15,7 @@ from ...physics import SlipbookError, SlipModel, mw_from_moment
 from ...physics.arrays import Floats
 from ...physics.layout import unfold
 from ...physics.rupture import duration_s
-from .style import SERIES, SLIP_COLOURS, STAR, new_figure
+from .style import CONTOUR, SERIES, SLIP_COLOURS, STAR, new_figure
 
 _ARROWS = 30  # at most, along strike
 _WIDTH_IN = 8.0
@@ -114,6 +114,7 @@ class _Sheet:
         )
         grid: Any = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False)
         used, top = list(grid.flat[: len(panels)]), max(max(values.max() for _, values in panels), 1e-6)
+        top *= 1 if any(np.ptp(values) for _, values in panels) else 2  # uniform slip would be a black slab
         meshes = [self._draw(axes, values, top, contours) for axes, (_, values) in zip(used, panels, strict=True)]
         for k, (axes, (name, _)) in enumerate(zip(used, panels, strict=True)):
             axes.set_title(name, fontsize=9)
@@ -131,7 +132,7 @@ class _Sheet:
         return figure, used
 
     def _draw(self, axes: Axes, values: Floats, top: float, contours: bool) -> Any:
-        mesh, levels = None, MaxNLocator(5).tick_values(0, top)[1:]
+        mesh, levels = None, MaxNLocator(7).tick_values(0, top)[1:]
         for (x, y), (length, width), grid in zip(self.corners, self.sizes, self.model.grids(values), strict=True):
             xs, ys = np.linspace(x, x + length, grid.shape[1] + 1), np.linspace(y, y + width, grid.shape[0] + 1)
             mesh = axes.pcolormesh(xs, ys, grid, cmap=SLIP_COLOURS, vmin=0, vmax=top, rasterized=True)
@@ -142,7 +143,7 @@ class _Sheet:
                 and (inside := [level for level in levels if grid.min() < level < grid.max()])
             ):
                 axes.contour(
-                    (xs[1:] + xs[:-1]) / 2, (ys[1:] + ys[:-1]) / 2, grid, inside, colors="0.45", linewidths=0.6
+                    (xs[1:] + xs[:-1]) / 2, (ys[1:] + ys[:-1]) / 2, grid, inside, colors=CONTOUR, linewidths=0.7
                 )
         if start := self.model.hypocentre:
             place = start.latitude, start.longitude, start.depth_km
@@ -174,7 +175,7 @@ class _Sheet:
         size, shown = slip / model.slip_m.max(), slip > 0.08 * model.slip_m.max()
         scale = max(5, 0.9 * math.sqrt(len(slip) / self.shape))
         vectors = (size * np.cos(np.radians(rake)))[shown], (size * np.sin(np.radians(rake)))[shown]
-        colours = np.where(size[shown] > 0.5, "white", "black")
+        colours = np.where((size[shown] > 0.5) & bool(np.ptp(model.slip_m)), "white", "black")
         if shown.any():
             axes.quiver(
                 x[shown],

@@ -14,6 +14,7 @@ from ...physics import SlipbookError
 
 SLIP_COLOURS = "magma_r"
 STRESS_COLOURS = "RdBu_r"  # red for an increase, blue for a decrease
+CONTOUR = "#3f9fb5"  # seen on both ends of the slip colours
 OBSERVED, PREDICTED = "black", "#c1272d"
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a4fa3", "#8c6d31")  # after Okabe and Ito
 STAR: dict[str, Any] = {
@@ -49,7 +50,14 @@ def save_figure(figure: Figure, path: str | os.PathLike[str], dpi: int = 200) ->
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure.savefig(temporary, dpi=dpi)
+        # Lay out once and hold that, or Matplotlib draws everything twice.
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+        try:
+            figure.savefig(temporary, dpi=dpi)
+        finally:
+            figure.set_layout_engine(engine)
 
 
 def check_figure_path(path: str | os.PathLike[str]) -> None:
