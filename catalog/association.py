@@ -11,6 +11,7 @@ from .entries import Origin, Solution
 
 _DAY_S = 86400.0
 _DOUBT = 2.0  # this many times the limits of a match is still worth a look
+_DATE_ONLY = 0.15  # added for a stored event without a time of day, so that a timed one wins over it
 _CLEAR_LEAD = 2.0  # how much farther the second-best event must be
 
 
@@ -77,7 +78,7 @@ class Associator:
             ):
                 seconds, km = _apart(entry.origins[0], other)
                 if (
-                    (seconds <= _DAY_S and (km or 0) < 1000 or km == 0 or (km is None and math.isinf(seconds)))
+                    ((seconds <= _DAY_S and (km or 0) < 1000) or km == 0 or (km is None and math.isinf(seconds)))
                     if entry.source_id
                     else (seconds == 0 and (km or 0) < 50) or km == 0
                 ):
@@ -172,7 +173,8 @@ def _separation(origin: Origin, size: float | None, other: Known) -> tuple[float
         enough, words = km is not None, f"{seconds:.1f} s apart"
     words += ", no place to compare" if km is None else f", {km:.0f} km"
     words += "" if step is None else f", {step:.1f} in magnitude"
-    return max(parts) if max(parts) > 1 else math.hypot(*parts) / math.sqrt(3), enough, words
+    vague = _DATE_ONLY * (other.time_precision == "day")
+    return max(parts) if max(parts) > 1 else min(math.hypot(*parts) / math.sqrt(3) + vague, 1), enough, words
 
 
 def _apart(origin: Origin, other: Known) -> tuple[float, float | None]:

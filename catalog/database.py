@@ -141,7 +141,7 @@ def _url(location: str) -> URL:
         url = make_url(location)
     except (ArgumentError, ValueError):
         url = None
-    if url is None or "@" in (url.host or "") + (url.database or "") and url.get_backend_name() != "sqlite":
+    if url is None or ("@" in (url.host or "") + (url.database or "") and url.get_backend_name() != "sqlite"):
         raise SlipbookError(
             "The catalog's URL cannot be read. Its form is postgresql://USER:PASSWORD@HOST:PORT/DATABASE, with an @ "
             "in the password written as %40."

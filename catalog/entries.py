@@ -66,7 +66,7 @@ class Magnitude:
     def scale(self) -> str:
         """The family: mw, mb, ms, ml, md or other. Broadband mB and regional mbLg are not mb."""
         name = self.type.lower()
-        if self.type == "mB" or "lg" in name or "bb" in name and name.startswith("mb"):
+        if self.type == "mB" or "lg" in name or ("bb" in name and name.startswith("mb")):
             return "other"
         return name[:2] if name[:2] in ("mw", "mb", "ms", "ml", "md") else "other"
 

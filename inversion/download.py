@@ -145,7 +145,7 @@ def _sensors(answer: bytes, hypocentre: Point, service: str) -> list[_Sensor]:
                 and re.fullmatch(r"\w+", network.code + station.code)
                 and 30 <= ray_path(hypocentre, position)[0] <= 90
             ):
-                band, location = min(groups, key=lambda key: (len(groups[key]) < 3, key))  # noqa: B023
+                band, location = min(groups, key=lambda key: (len(groups[key]) < 3, key))
                 sensors[network.code, station.code] = _Sensor(network.code, station.code, location, band, position)
     if not sensors:
         raise SlipbookError(

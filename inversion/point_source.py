@@ -148,7 +148,7 @@ class _Search:
         for k in range(len(self._gram)):
             start = min(
                 candidates + [angles for _, _, angles in best[-1:]], key=lambda angles: self.solve(k, angles)[0]
-            )  # noqa: B023
+            )
             options = {"initial_simplex": start + 8 * np.eye(4, 3, -1), "xatol": 0.2, "fatol": 1e-5}
             result = minimize(lambda angles: self.solve(k, angles)[0], start, method="Nelder-Mead", options=options)  # noqa: B023
             best.append((result.fun, k, result.x))

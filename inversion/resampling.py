@@ -103,7 +103,9 @@ def _solve(shared: tuple[System, float, Floats], counts: Floats) -> Floats:
 def _checkerboard(fault: Fault, x: Floats, cells: int) -> Floats:
     """Squares of slip with the trial's total, and its mean rake, all in the first time window."""
     squares = np.concatenate([((np.indices(s.shape) // cells).sum(axis=0) % 2 == 0).ravel() for s in fault.segments])
-    return np.einsum("s,c,w->scw", squares / squares.sum(), x.reshape(fault.shape).sum(axis=(0, 2)), np.eye(fault.shape[2])[0]).ravel()
+    return np.einsum(
+        "s,c,w->scw", squares / squares.sum(), x.reshape(fault.shape).sum(axis=(0, 2)), np.eye(fault.shape[2])[0]
+    ).ravel()
 
 
 def _with_noise(system: System, x: Floats, checker: Floats, random: np.random.Generator) -> Floats:

@@ -47,7 +47,7 @@ def parse_assignments(assignments: Iterable[str], *, lists: bool = False) -> dic
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not (equals and text):
             raise SlipbookError(f"'{assignment}' needs the form {'KEY=A,B,C' if lists else 'KEY=VALUE'}.")
-        if lists or key in ("phases", "exclude") and not text.startswith("["):
+        if lists or (key in ("phases", "exclude") and not text.startswith("[")):
             values = _value(f"[{text}]")
             parsed[key] = values if isinstance(values, list) else [_value(part.strip()) for part in text.split(",")]
         else:

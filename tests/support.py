@@ -1,7 +1,13 @@
 """What several test modules share."""
 
 import os
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 
@@ -14,3 +20,64 @@ def shared(path):
     if not (SHARED / path).exists():
         pytest.skip(f"needs the reference data {path} (set SLIPBOOK_TEST_DATA)")
     return SHARED / path
+
+
+def program(*arguments, **options):
+    """The real program in a process of its own, started."""
+    command = [sys.executable, "-m", "slipbook.cli", *map(str, arguments)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
+
+
+def one(catalog, statement):
+    """The first value of a query."""
+    from slipbook.catalog import sql
+
+    return sql(catalog, statement).iloc[0, 0]
+
+
+def contents(catalog):
+    """Every row of every table."""
+    from slipbook.catalog.schema import metadata
+
+    with catalog.reading() as connection:
+        return {
+            name: connection.execute(t.select().order_by(*t.primary_key)).all() for name, t in metadata.tables.items()
+        }
+
+
+def patch_model(latitude=39.0, longitude=40.0, strike=30.0, dip=60.0, rake=80.0, peak=2.0):
+    """A synthetic Gaussian patch on an 8 by 4 grid, with two time windows."""
+    import numpy as np
+
+    from slipbook.physics import Point, Segment, SlipModel, TimeWindows
+
+    start = Point(latitude, longitude, 10.0)
+    segment = Segment(start, strike, dip, 32.0, 16.0, 8, 4, 10.0, 6.0)
+    along, down = segment.centres_km()
+    slip = peak * np.exp(-(((along - 18) / 9) ** 2) - ((down - 8) / 6) ** 2)
+    windows = TimeWindows(np.outer(slip, [0.7, 0.3]), np.full((32, 2), rake), 1.0, 1.0)
+    return SlipModel((segment,), slip, rake, 3e10, start, np.hypot(along - 10, down - 6) / 3, None, windows)
+
+
+@contextmanager
+def serve(answer):
+    """A server on this machine. `answer(path, query)` gives a status and a body; the URL is yielded."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            url = urlsplit(self.path)
+            status, body = answer(url.path, dict(parse_qsl(url.query)))
+            self.send_response(status)
+            self.send_header("Content-Length", str(len(body)))
+            self.end_headers()
+            self.wfile.write(body)
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}"
+        finally:
+            server.shutdown()

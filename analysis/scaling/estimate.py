@@ -139,9 +139,8 @@ def _regimes(links: list[_Link], faulting: str | None) -> dict[str, list[_Link]]
     groups: dict[str, list[_Link]] = {}
     for link in links:
         regime = link.relation.regime.rpartition(", ")[2]
-        general = (
-            regime in ("all", "all mechanisms")
-            or {link.relation.y, link.relation.x} <= {*MAGNITUDES, "moment_nm"}
+        general = regime in ("all", "all mechanisms") or (
+            {link.relation.y, link.relation.x} <= {*MAGNITUDES, "moment_nm"}
             and not link.relation.faulting
             and regime != "oblique"
         )

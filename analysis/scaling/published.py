@@ -161,7 +161,7 @@ def _with_study_scatter(piece: Piece, row: dict, y: str, x: str) -> Piece:
         event
         for event in read_table("source_parameters")
         if event["study"] == row["study"] and event.get(y) and event.get(x)
-        and (event["faulting"] and event["faulting"] in row["regime"] or "all mechanisms" in row["regime"])
+        and ((event["faulting"] and event["faulting"] in row["regime"]) or "all mechanisms" in row["regime"])
     ]  # fmt: skip
     if not events or len(events) != number(row, "n_events"):
         return piece

@@ -35,7 +35,7 @@ class _Block(NamedTuple):
 
 
 def claims(file: InputFile) -> bool:
-    if not all(re.search(rf"(?im)^\s*{label}\s*:", file.head) for label in ("time shift", "half duration")):
+    if not all(re.search(rf"(?im)^[ \t]*{label}\s*:", file.head) for label in ("time shift", "half duration")):
         return False
     if file.head.lstrip().lower().startswith("event name"):
         raise UnknownFormatError(

@@ -103,10 +103,10 @@ def read(file: InputFile) -> Iterator[Solution]:
 
 def _tidy(numbers: dict[str, float], texts: dict[str, str], agency: _Agency) -> None:
     for name in _SIZE:
-        if (
-            numbers.get(name) == 0
-            and (name != "magnitude" or agency.zero_is_missing)
-            or numbers.get(name) in (-99, -999, -9.9)
+        if (numbers.get(name) == 0 and (name != "magnitude" or agency.zero_is_missing)) or numbers.get(name) in (
+            -99,
+            -999,
+            -9.9,
         ):
             del numbers[name]
     if "moment_nm" in numbers and "moment_exponent" in numbers:

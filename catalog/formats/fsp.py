@@ -42,7 +42,7 @@ class _Block:
 
 
 def claims(file: InputFile) -> bool:
-    return "FINITE-SOURCE RUPTURE MODEL" in file.head or bool(re.search(r"(?m)^\s*%\s*Loc\s*:\s*LAT", file.head))
+    return "FINITE-SOURCE RUPTURE MODEL" in file.head or bool(re.search(r"(?m)^[ \t]*%\s*Loc\s*:\s*LAT", file.head))
 
 
 def read(file: InputFile) -> Iterator[Solution]:
@@ -140,7 +140,7 @@ def _identity(file: InputFile, header: str, place: list[Any]) -> Solution:
     elif ids := usgs_ids(tag.removesuffix("HAYES")) or usgs_ids(file.stem):
         solution.source, solution.other_ids, solution.name, solution.region = "USGS", ids, None, name
         solution.model_key = file.stem if usgs_ids(file.stem.partition("_")[0]) else ids[1]
-    elif tag and not _DATE.match(tag):
+    elif tag and not re.fullmatch(r"[-\d/:T. ]+", tag):
         solution.model_key = tag
     return solution
 

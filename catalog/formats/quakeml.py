@@ -113,7 +113,7 @@ def _solution(element: Any, file_stem: str) -> Solution | None:
             wanted = event.text(label)  # the ISC may name none, and lists its prime origin last
             parts[name].sort(
                 key=lambda node: node.element.get("publicID") != wanted if wanted else node.author != "ISC"
-            )  # noqa: B023
+            )
     tensors = [node.node("momentTensor") for node in parts["focalMechanism"]]
     derived = {tensor.text("derivedOriginID") for tensor in tensors} - {event.text("preferredOriginID")}
     origins = [

@@ -1,7 +1,8 @@
 """Results of analyses, with what they came from, so that it can be told when they are out of date."""
 
-from sqlalchemy import JSON, Column, DateTime, ForeignKey, Index, Integer, LargeBinary, Table, Text
+from sqlalchemy import JSON, Column, ForeignKey, Index, Integer, LargeBinary, Table, Text
 
+from ...migrations.types import Timestamp
 from .base import flags, identity, integers, metadata, numbers, one_of, owner, texts
 
 model_measures = Table(
@@ -45,7 +46,7 @@ regression_sets = Table(
     metadata,
     Column("name", Text, primary_key=True),
     Column("request", JSON, nullable=False),
-    Column("fitted_at", DateTime, nullable=False),
+    Column("fitted_at", Timestamp, nullable=False),
     comment="A named request for fits: the columns, the selection and the method.",
 )
 
@@ -77,7 +78,7 @@ coulomb_runs = Table(
     metadata,
     Column("name", Text, primary_key=True),
     Column("request", JSON, nullable=False),
-    Column("computed_at", DateTime, nullable=False),
+    Column("computed_at", Timestamp, nullable=False),
     comment="A Coulomb sequence: its selection and constants.",
 )
 

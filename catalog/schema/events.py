@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from sqlalchemy import CheckConstraint, Column, DateTime, ForeignKey, ForeignKeyConstraint, Index, Integer, Table, Text
+from sqlalchemy import CheckConstraint, Column, ForeignKey, ForeignKeyConstraint, Index, Integer, Table, Text
 from sqlalchemy import UniqueConstraint as Unique
 
+from ...migrations.types import Timestamp
 from ...physics.mechanism import FAULTING_TYPES
 from .base import (
     between,
@@ -48,7 +49,7 @@ solutions = Table(
     Unique("event_id", "id"),
     one_of("kind", ["whole", "subevent", "subevent_sum"]),
     index_where("ix_solutions_superseded_by", "superseded_by IS NOT NULL", "superseded_by"),
-    comment="One source's entry for an event. A revised entry supersedes the old one, which is kept for undo.",
+    comment="One source's entry for an event. A revision supersedes the old entry, which is kept for undo.",
 )
 
 
@@ -83,7 +84,7 @@ origins = Table(
     metadata,
     *_candidate(),
     *texts("kind", required=True),
-    Column("time", DateTime),
+    Column("time", Timestamp),
     *texts("time_precision"),
     *numbers("latitude longitude depth_km"),
     one_of("kind", ["hypocentre", "centroid"]),
@@ -131,7 +132,7 @@ imports = Table(
     metadata,
     identity(),
     *texts("name format", required=True),
-    Column("imported_at", DateTime, nullable=False),
+    Column("imported_at", Timestamp, nullable=False),
     *integers("added matched revised unchanged skipped", required=True),
     comment="One file or query that changed the catalog.",
 )

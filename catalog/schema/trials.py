@@ -4,7 +4,6 @@ from sqlalchemy import (
     JSON,
     CheckConstraint,
     Column,
-    DateTime,
     ForeignKey,
     Integer,
     LargeBinary,
@@ -13,6 +12,7 @@ from sqlalchemy import (
     UniqueConstraint,
 )
 
+from ...migrations.types import Timestamp
 from ...physics.record import PHASES
 from .base import (
     cited,
@@ -56,7 +56,7 @@ records = Table(
     *flags("synthetic"),
     one_of("phase", PHASES),
     *positive("interval_s"),
-    comment="Processed ground displacement (little-endian doubles), with the poles and zeros that are left in it.",
+    comment="Ground displacement (little-endian doubles), with the poles and zeros that are left in it.",
 )
 
 trials = Table(
@@ -68,7 +68,7 @@ trials = Table(
     *texts("name method", required=True),
     *flags("preferred study_preferred synthetic"),
     *texts("preference_reason program_version fingerprint"),
-    Column("created_at", DateTime),
+    Column("created_at", Timestamp),
     Column("configuration", JSON(none_as_null=True)),
     *numbers("strike dip input_rake plane_length_km plane_width_km subfault_length_km subfault_width_km"),
     *integers("n_subfaults hypocentre_index_strike hypocentre_index_dip_from_top hypocentre_index_dip_from_bottom"),

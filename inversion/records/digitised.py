@@ -26,7 +26,8 @@ _INTERVAL_S = 0.2
 
 def claims(file: InputFile) -> bool:
     return bool(
-        re.search(r'(?im)^[#"\s]*(magnification|station)\s*[:=]', file.head) and re.search(r"(?m)^\W*\d", file.head)
+        re.search(r'(?im)^[#" \t]*(magnification|station)\s*[:=]', file.head)
+        and re.search(r'(?m)^[-+−." \t]*\d', file.head)
     )
 
 

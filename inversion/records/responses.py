@@ -45,7 +45,7 @@ def per_unit(unit: str) -> PolesZeros:
 
 
 def is_pole_zero(file: InputFile) -> bool:
-    return all(re.search(rf"(?im)^\s*{word}\s+[-+\d.]", file.head) for word in ("(ZEROS|POLES)", "CONSTANT"))
+    return all(re.search(rf"(?im)^[ \t]*{word}\s+[-+\d.]", file.head) for word in ("(ZEROS|POLES)", "CONSTANT"))
 
 
 def read_pole_zeros(file: InputFile) -> Iterator[Epoch]:

@@ -3,6 +3,8 @@
 import sqlalchemy as sa
 from alembic import op
 
+from slipbook.migrations.types import Timestamp  # Alembic loads this file outside the package
+
 revision = "0001"
 down_revision = None
 
@@ -12,7 +14,7 @@ def upgrade() -> None:
         "coulomb_runs",
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("request", sa.JSON(), nullable=False),
-        sa.Column("computed_at", sa.DateTime(), nullable=False),
+        sa.Column("computed_at", Timestamp(), nullable=False),
         sa.PrimaryKeyConstraint("name", name=op.f("pk_coulomb_runs")),
         comment="A Coulomb sequence: its selection and constants.",
     )
@@ -43,7 +45,7 @@ def upgrade() -> None:
         sa.Column("id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("format", sa.Text(), nullable=False),
-        sa.Column("imported_at", sa.DateTime(), nullable=False),
+        sa.Column("imported_at", Timestamp(), nullable=False),
         sa.Column("added", sa.Integer(), nullable=False),
         sa.Column("matched", sa.Integer(), nullable=False),
         sa.Column("revised", sa.Integer(), nullable=False),
@@ -63,7 +65,7 @@ def upgrade() -> None:
         "regression_sets",
         sa.Column("name", sa.Text(), nullable=False),
         sa.Column("request", sa.JSON(), nullable=False),
-        sa.Column("fitted_at", sa.DateTime(), nullable=False),
+        sa.Column("fitted_at", Timestamp(), nullable=False),
         sa.PrimaryKeyConstraint("name", name=op.f("pk_regression_sets")),
         comment="A named request for fits: the columns, the selection and the method.",
     )
@@ -266,7 +268,7 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["event_id"], ["events.id"], name=op.f("fk_records_event_id"), ondelete="CASCADE"),
         sa.ForeignKeyConstraint(["station_id"], ["stations.id"], name=op.f("fk_records_station_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_records")),
-        comment="Processed ground displacement (little-endian doubles), with the poles and zeros that are left in it.",
+        comment="Ground displacement (little-endian doubles), with the poles and zeros that are left in it.",
     )
     op.create_index(op.f("ix_records_event_id"), "records", ["event_id"], unique=False)
     op.create_index(op.f("ix_records_station_id"), "records", ["station_id"], unique=False)
@@ -310,7 +312,7 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_solutions")),
         sa.UniqueConstraint("event_id", "id", name=op.f("uq_solutions_event_id_id")),
-        comment="One source's entry for an event. A revised entry supersedes the old one, which is kept for undo.",
+        comment="One source's entry for an event. A revision supersedes the old entry, which is kept for undo.",
     )
     op.create_index(op.f("ix_solutions_import_id"), "solutions", ["import_id"], unique=False)
     op.create_index(
@@ -378,7 +380,7 @@ def upgrade() -> None:
         sa.Column("preference_reason", sa.Text(), nullable=True),
         sa.Column("program_version", sa.Text(), nullable=True),
         sa.Column("fingerprint", sa.Text(), nullable=True),
-        sa.Column("created_at", sa.DateTime(), nullable=True),
+        sa.Column("created_at", Timestamp(), nullable=True),
         sa.Column("configuration", sa.JSON(none_as_null=True), nullable=True),
         sa.Column("strike", sa.Double(), nullable=True),
         sa.Column("dip", sa.Double(), nullable=True),
@@ -584,7 +586,7 @@ def upgrade() -> None:
         sa.Column("pinned", sa.Boolean(), server_default=sa.false(), nullable=False),
         sa.Column("preferred", sa.Boolean(), server_default=sa.false(), nullable=False),
         sa.Column("kind", sa.Text(), nullable=False),
-        sa.Column("time", sa.DateTime(), nullable=True),
+        sa.Column("time", Timestamp(), nullable=True),
         sa.Column("time_precision", sa.Text(), nullable=True),
         sa.Column("latitude", sa.Double(), nullable=True),
         sa.Column("longitude", sa.Double(), nullable=True),

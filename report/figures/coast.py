@@ -91,7 +91,9 @@ def draw_map(axes: Axes, bounds: Bounds, *, fill: bool = True) -> None:
     axes.add_collection(LineCollection(lines, colors="0.4", linewidths=0.5, zorder=2), autolim=False)
     axes.set(xlim=(west, east), ylim=(south, north), xlabel="Longitude (°E)", ylabel="Latitude (°N)")
     axes.set_box_aspect(shape_of(bounds))
-    axes.xaxis.set_major_locator(MultipleLocator(60 if east - west > 200 else 30) if east - west > 100 else MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(
+        MultipleLocator(60 if east - west > 200 else 30) if east - west > 100 else MaxNLocator(6, steps=[1, 2, 5, 10])
+    )
     axes.xaxis.set_major_formatter(
         FuncFormatter(lambda x, _: f"{round(x if abs(x) <= 180 else float(near(x, 0)), 6) + 0:g}".replace("-", "−"))
     )

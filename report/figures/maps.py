@@ -114,10 +114,27 @@ def plot_slip_map(
                 )
                 if s.dip > 80:  # too steep to be seen from above: its trace shows the greatest slip below it
                     pieces = np.stack([near(x[0], middle), y[0]], axis=-1)
-                    axes.add_collection(LineCollection(list(zip(pieces[:-1], pieces[1:], strict=True)), array=slip.max(axis=0), cmap=SLIP_COLOURS, clim=(0, peak), linewidths=7, zorder=2.5))
+                    axes.add_collection(
+                        LineCollection(
+                            list(zip(pieces[:-1], pieces[1:], strict=True)),
+                            array=slip.max(axis=0),
+                            cmap=SLIP_COLOURS,
+                            clim=(0, peak),
+                            linewidths=7,
+                            zorder=2.5,
+                        )
+                    )
                 if not number:
-                    add_colour_bar(axes, mesh, "Slip (m)" + "; on a steep plane, the greatest below" * any(s.dip > 80 for s in model.segments))
-            if min(s.shape) > 1 and s.dip <= 80 and (inside := [level for level in levels if slip.min() < level < slip.max()]):
+                    add_colour_bar(
+                        axes,
+                        mesh,
+                        "Slip (m)" + "; on a steep plane, the greatest below" * any(s.dip > 80 for s in model.segments),
+                    )
+            if (
+                min(s.shape) > 1
+                and s.dip <= 80
+                and (inside := [level for level in levels if slip.min() < level < slip.max()])
+            ):
                 y, x, _ = (values.reshape(s.shape) for values in s.locate(*s.centres_km()))
                 axes.contour(
                     near(x, middle), y, slip, inside, colors=colour if several else CONTOUR, linewidths=0.8, zorder=3

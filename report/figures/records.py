@@ -95,7 +95,7 @@ def _label_points(axes: Axes, places: dict[str, np.ndarray]) -> None:
             spot
             for spot in spots
             if all(abs(spot[0] - a) >= half + w or abs(spot[1] - b) >= 2.2 + h for a, b, w, h in taken)
-        )  # noqa: B023
+        )
         if spot := next(free, None):
             taken.append((*spot, half, 2.2))
             axes.text(*spot, plain(name), fontsize=7, ha="center", va="center", zorder=5)

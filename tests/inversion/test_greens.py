@@ -135,3 +135,29 @@ def test_a_source_is_continuous_across_an_interface_between_equal_layers():
     split = VelocityModel([(top, ALPHA, BETA, RHO) for top in (0, 12, 47)])
     np.testing.assert_allclose(pulses(ray, m, split) * 1e24, pulses(ray, m) * 1e24, atol=1e-6)
     assert len(ak135_crust(500).layers) > len(ak135_crust().layers) == 3
+
+
+def test_water_multiples_have_their_times_and_ratios():
+    """After pP come pwP and its echoes, each a two-way time later and weaker by the sea floor's reflection."""
+    ray, depth, water, speed, density = trace_ray(Point(0, 0, DEPTH), Point(40, 40), "P"), 8.0, 3.0, 1.5, 1020.0
+    path = PathResponse(
+        ray, depth, VelocityModel([(0, speed, 0, density), (water, ALPHA, BETA, RHO)]), HALF_SPACE, 0, GRID.s
+    )
+    explosion = path.spectra(np.array([depth]), np.eye(3)[None])[0, 0] * np.exp((0.15 * GRID.s) ** 2 / 2)
+    p = path.slowness_s_km
+    ea, eb, ew = np.sqrt(1 / np.array([ALPHA, BETA, speed]) ** 2 - p**2)
+    # Impedances for a fluid over a solid (Brekhovskikh): the solid's is split between its P and S waves.
+    cos2 = 1 - 2 * (BETA * p) ** 2
+    fluid, as_p, as_s = density / ew, RHO / ea * cos2**2, RHO / eb * (1 - cos2**2)
+    total = fluid + as_p + as_s
+    echo, pp, through = -(as_p + as_s - fluid) / total, (fluid + as_s - as_p) / total, 4 * fluid * as_p / total**2
+    times = 2 * (depth - water) * ea + 2 * water * ew * np.arange(5)
+    direct, *later = GRID.to_time(explosion, np.array([0, *times]))
+    np.testing.assert_allclose(np.array(later) / direct, [pp, *(-through * echo ** np.arange(4))], atol=1e-4)
+
+
+@pytest.mark.parametrize("phase", ["P", "SH"])
+def test_a_vanishing_sea_is_none(phase):
+    ray, m = trace_ray(Point(0, 0, DEPTH), Point(40, 40), phase), Mechanism(10, 40, 70)
+    dry, wet = pulses(ray, m), pulses(ray, m, VelocityModel([(0, 1.5, 0, 1020), (1e-5, ALPHA, BETA, RHO)]))
+    np.testing.assert_allclose(wet, dry, atol=1e-3 * np.abs(dry).max())

@@ -1,0 +1,87 @@
+import json
+import logging
+import os
+import shutil
+import sys
+import uuid
+from types import SimpleNamespace
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run in two processes already
+os.environ["no_proxy"] = "127.0.0.1"
+
+import pytest
+from hypothesis import settings
+
+from slipbook.catalog import Catalog, load_studies
+from slipbook.cli import main
+
+settings.register_profile("quick", max_examples=60, derandomize=True, deadline=None, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def postgres_url():
+    """A URL whose tables go into a new schema."""
+    if not (url := os.environ.get("SLIPBOOK_TEST_POSTGRES_URL")):
+        pytest.skip("needs a PostgreSQL server (set SLIPBOOK_TEST_POSTGRES_URL)")
+    import psycopg
+
+    name = f"test_{uuid.uuid4().hex}"
+    with psycopg.connect(url, autocommit=True) as connection:
+        connection.execute(f"CREATE SCHEMA {name}")
+        yield f"{url}{'&' if '?' in url else '?'}options=-csearch_path%3D{name}"
+        connection.execute(f"DROP SCHEMA {name} CASCADE")
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def location(request, tmp_path):
+    return str(tmp_path / "test.db") if request.param == "sqlite" else request.getfixturevalue("postgres_url")
+
+
+@pytest.fixture
+def catalog(location):
+    """An empty catalog, on each database in turn."""
+    with Catalog(location, create=True) as opened:
+        yield opened
+
+
+@pytest.fixture
+def empty(tmp_path):
+    """An empty SQLite catalog, where the `run` fixture looks for one."""
+    with Catalog(tmp_path / "slipbook.db", create=True) as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def studies_file(tmp_path_factory):
+    with Catalog(tmp_path_factory.mktemp("studies") / "studies.db", create=True) as opened:
+        load_studies(opened)
+    return opened.path
+
+
+@pytest.fixture
+def studies(studies_file, tmp_path):
+    """Like `empty`, with the five studies."""
+    with Catalog(shutil.copy(studies_file, tmp_path / "slipbook.db")) as opened:
+        yield opened
+
+
+@pytest.fixture
+def run(capsys, monkeypatch, tmp_path):
+    """Runs a command in this process, in the test's folder. With `fails`, it must give one error and no traceback."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("SLIPBOOK_DB", "")
+    log = logging.getLogger("slipbook")
+    for name in ("handlers", "propagate", "level"):
+        monkeypatch.setattr(log, name, getattr(log, name))
+
+    def command(*arguments, fails=False):
+        monkeypatch.setattr(sys, "argv", ["slipbook", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        out, err = capsys.readouterr()
+        assert bool(stop.value.code) == fails, err
+        assert not fails or err.count("Error:") == 1, err
+        return SimpleNamespace(out=out, err=err, rows=json.loads(out) if "json" in arguments and not fails else None)
+
+    return command

@@ -1,0 +1,271 @@
+"""Records as people have them. The raw files are made by SciPy and ObsPy from a known synthetic ground motion."""
+
+import io
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import obspy
+import pytest
+from obspy.core.inventory import Channel, Inventory, Network, Response, Station
+from scipy import signal
+
+from slipbook.catalog import add_event
+from slipbook.catalog.formats.text import InputFile
+from slipbook.inversion import fetch
+from slipbook.inversion.earthquake import Earthquake
+from slipbook.inversion.greens.rays import trace_ray
+from slipbook.inversion.records import read_records
+from slipbook.inversion.records.digitised import wwssn
+from slipbook.inversion.records.responses import read_pole_zeros
+from slipbook.inversion.setup import choose_settings
+from slipbook.inversion.windows import cut_windows
+from slipbook.physics import Mechanism, Point, SlipbookError
+from slipbook.physics.geodesy import along_ray_path
+from slipbook.physics.progress import SILENT
+from support import serve
+
+TIME, PLACE = datetime(2020, 2, 3, 4, 5, 6), Point(20, 50)
+SETTINGS = choose_settings(Earthquake(TIME, 0, 0, 20, 7), {}, Mechanism(0, 45, 90))
+RAYS = {phase: trace_ray(SETTINGS.hypocentre, PLACE, phase) for phase in ("P", "SH")}
+ZEROS, POLES, GAIN = [0j, 0j], [-0.037 + 0.037j, -0.037 - 0.037j], 2e9  # a 120 s velocity sensor
+TIMES = np.arange(0, 1400, 0.05)
+AZIMUTHS = {"BHZ": 0, "BH1": 25, "BH2": 115}
+
+
+def pulse(times, phase):
+    return 1e-5 * np.exp(-(((times - RAYS[phase].time_s - 10) / 3) ** 2))
+
+
+def ground(channel):
+    """P is up and away from the source; SH is transverse."""
+    angle = np.radians(AZIMUTHS[channel] - RAYS["P"].back_azimuth_deg - 180)
+    return (
+        pulse(TIMES, "P")
+        if channel == "BHZ"
+        else 0.5 * np.cos(angle) * pulse(TIMES, "P") + np.sin(angle) * pulse(TIMES, "SH")
+    )
+
+
+@pytest.fixture(scope="module")
+def counts():
+    sensor, noise = signal.bilinear_zpk(ZEROS, POLES, GAIN, 20), np.random.default_rng(0)
+    return {
+        name: signal.sosfilt(signal.zpk2sos(*sensor), np.gradient(ground(name), 0.05))
+        + 500
+        + noise.normal(size=len(TIMES))
+        for name in AZIMUTHS
+    }
+
+
+def stream(samples, code="AAA", **sac):
+    header = {"network": "XX", "station": code, "location": "00", "delta": 0.05, "starttime": obspy.UTCDateTime(TIME)}
+    places = {
+        name: {"stla": PLACE.latitude, "stlo": PLACE.longitude, "cmpaz": AZIMUTHS[name], "cmpinc": 90 * (name != "BHZ")}
+        for name in samples
+    }
+    return obspy.Stream(
+        [
+            obspy.Trace(data.astype("f4"), header | {"channel": name, "sac": places[name] | sac})
+            for name, data in samples.items()
+        ]
+    )
+
+
+def inventory(places):
+    response = Response.from_paz(ZEROS, POLES, GAIN, input_units="M/S", output_units="COUNTS")
+    stations = [
+        Station(
+            code,
+            p.latitude,
+            p.longitude,
+            0,
+            [
+                Channel(
+                    n,
+                    "00",
+                    p.latitude,
+                    p.longitude,
+                    0,
+                    0,
+                    a,
+                    -90 * (n == "BHZ"),
+                    sample_rate=20,
+                    response=response,
+                    start_date=obspy.UTCDateTime(2000, 1, 1),
+                )
+                for n, a in AZIMUTHS.items()
+            ],
+        )
+        for code, p in places.items()
+    ]
+    return Inventory([Network("XX", stations)])
+
+
+def windows(folder, **changes):
+    records, rejected = read_records(Path(folder), TIME, settings := SETTINGS.but(**changes), SILENT)
+    kept, unusable = cut_windows(records, settings)
+    return kept, rejected + unusable
+
+
+def assert_ground_motion(found, tolerance=0.01):
+    assert [window.phase for window in found] == ["P", "SH"]
+    for window in found:
+        times = np.arange(-20, 150, 0.02)
+        spectrum = np.fft.rfft(pulse(times + window.ray.time_s, window.phase), 2**19)
+        expected = np.fft.irfft(spectrum * window.response(2j * np.pi * np.fft.rfftfreq(2**19, 0.02)))[: len(times)]
+        np.testing.assert_allclose(
+            window.observed, np.interp(window.times_s, times, expected), atol=tolerance * expected.max()
+        )
+
+
+def write_sac(traces, folder, form="SAC"):
+    for trace in traces:
+        trace.write(str(folder / f"{trace.id}.data"), form)
+
+
+def write_pole_zeros(folder):
+    for name in AZIMUTHS:
+        (folder / f"SAC_PZs_XX_AAA_{name}_00").write_text(
+            f"ZEROS 3\nPOLES 2\n-0.037 0.037\n-0.037 -0.037\nCONSTANT {GAIN}\n"
+        )
+
+
+@pytest.mark.parametrize(
+    "kind", ["sac", "alphanumeric", "miniseed", "headed pole-zeros", "metres", "nanometres a second"]
+)
+def test_every_kind_of_file_gives_the_ground_motion(kind, counts, tmp_path):
+    (deep := tmp_path / "meta" / "data").mkdir(parents=True)
+    if kind == "miniseed":
+        stream(counts).write(str(tmp_path / "all"), "MSEED")
+        inventory({"AAA": PLACE}).write(str(deep / "stations"), "STATIONXML")
+    elif kind == "metres":
+        write_sac(stream({name: ground(name) for name in counts}), tmp_path)
+    elif kind == "nanometres a second":
+        write_sac(stream({name: 1e9 * np.gradient(ground(name), 0.05) for name in counts}, idep=7), tmp_path)
+    else:
+        write_sac(stream(counts), tmp_path, "SACXY" if kind == "alphanumeric" else "SAC")
+        inventory({"AAA": PLACE}).write(
+            str(deep / "all.pz"), "SACPZ"
+        ) if kind == "headed pole-zeros" else write_pole_zeros(deep)
+    found, rejected = windows(tmp_path, input_unit="m" if kind == "metres" else "auto")
+    assert rejected == []
+    assert_ground_motion(found)
+
+
+def test_a_sensitivity_alone_is_used_with_a_warning(tmp_path, caplog):
+    write_sac(stream({name: GAIN * np.gradient(ground(name), 0.05) for name in AZIMUTHS}, scale=GAIN), tmp_path)
+    assert_ground_motion(windows(tmp_path)[0])
+    assert "Only a sensitivity" in caplog.text
+
+
+def test_no_response_is_one_clear_error(counts, tmp_path):
+    write_sac(stream(counts), tmp_path)
+    with pytest.raises(SlipbookError, match="have no response.*StationXML"):
+        windows(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("channel", "spoil", "reason"),
+    [
+        ("BHZ", lambda x: np.clip(x, -2000, 3000), "clipping"),
+        ("BHZ", lambda x: np.where(np.abs(TIMES - RAYS["P"].time_s - 15) < 3, 0, x), "gap"),
+        ("BH2", lambda x: np.where(np.abs(TIMES - RAYS["SH"].time_s - 15) < 3, np.nan, x), "gap"),
+        ("BHZ", lambda x: 0 * x + 7, "dead"),
+        ("BH1", lambda x: x * 1e-3, "wrong gain"),
+        ("BH2", lambda x: x * 1e3, "wrong gain"),
+        ("BH1", lambda x: -x, "reversed"),
+    ],
+)
+def test_a_spoilt_channel_is_named_with_its_reason(channel, spoil, reason, counts, tmp_path):
+    write_sac(stream(counts | {channel: spoil(counts[channel])}), tmp_path)
+    write_pole_zeros(tmp_path)
+    found, (rejection,) = windows(tmp_path)
+    assert len(found) == 1 and channel in rejection.channel + rejection.reason and reason in rejection.reason
+
+
+def test_the_epoch_of_the_event_is_used(tmp_path):
+    epochs = [
+        f"* STATION (KSTNM): AAA\n* CHANNEL (KCMPNM): BHZ\n* START : {a}-01-01T00:00:00\n* END : {b}-12-31T23:59:59\n* INPUT UNIT : NM\nZEROS 1\nPOLES 0\nCONSTANT {a}\n"
+        for a, b in ((2001, 2010), (2011, 2599))
+    ]
+    (tmp_path / "pz").write_text("".join(epochs))
+    assert [
+        (e.response.gain, e.response.zeros) for e in read_pole_zeros(InputFile(tmp_path / "pz")) if e.covers(TIME)
+    ] == [(pytest.approx(2011e9), (0,))]
+
+
+@pytest.mark.parametrize(
+    ("name", "form"),
+    [
+        ("io/xseed/tests/data/RESP.BW.FURT..EHZ", "RESP"),
+        ("io/xseed/tests/data/dataless.seed.BW_FURT", "SEED"),
+        ("core/data/BW_GR_misc.xml", "STATIONXML"),
+    ],
+)
+def test_responses_are_evalresps(name, form):
+    from slipbook.inversion.records.folder import Holdings, _take
+
+    if not (path := Path(obspy.__file__).parent / name).exists():
+        pytest.skip("this ObsPy has no sample files")
+    _take(InputFile(path), holdings := Holdings())
+    hertz, channel = np.array([0.005, 0.02, 0.1, 0.5]), obspy.read_inventory(str(path), form)[0][0][0]
+    np.testing.assert_allclose(
+        holdings.epochs[0].response(2j * np.pi * hertz),
+        channel.response.get_evalresp_response_for_frequencies(hertz, "DISP"),
+        rtol=0.03,
+    )
+
+
+def test_a_digitised_trace_keeps_its_instrument(tmp_path):
+    header = "# station: AAA\n# latitude: 20\n# longitude: 50\n# magnification: 1500\ntime;mm\n"
+    (tmp_path / "aaa.txt").write_text(
+        header
+        + "".join(f"{t};{3 * np.sin(max(t, 0) / 3):.3f}\n".replace(".", ",") for t in np.arange(-5, 80, 0.7).round(1))
+    )
+    ((window,), _), periods = windows(tmp_path), np.array([15, 1e4, 1e5])
+    assert window.record.samples_m.max() == pytest.approx(2e-6, rel=0.01) and window.record.response == wwssn()
+    gains = np.abs(wwssn()(2j * np.pi / periods))
+    assert (gains[0], gains[1] / gains[2]) == pytest.approx((1, 1000), rel=1e-3)
+    (tmp_path / "aaa.txt").write_text(header + "0;0\n2;1\n1;2\n")
+    with pytest.raises(SlipbookError, match="aaa.txt, line 8: time runs backwards"):
+        windows(tmp_path)
+
+
+def test_windows_stop_before_pp(counts, tmp_path):
+    write_sac(stream(counts), tmp_path)
+    write_pole_zeros(tmp_path)
+    short, full = (
+        windows(tmp_path, p_length_s=200, stop_at_later_phases=stop)[0][0].times_s[-1] for stop in (True, False)
+    )
+    assert short == pytest.approx(RAYS["P"].spoiler_s, abs=0.5) and full == pytest.approx(200, abs=0.5)
+
+
+def test_fetch_spreads_stations_and_resumes(counts, empty, tmp_path):
+    places = {f"C{k}": along_ray_path(Point(0, 0), 50 + k / 9, 60) for k in range(8)} | {
+        "AAA": PLACE,
+        "NEAR": Point(5, 5),
+    }
+    places |= {f"S{azimuth}": along_ray_path(Point(0, 0), 60, azimuth) for azimuth in (150, 230, 320)}
+    broken, downloads = {"S230"}, []
+
+    def answer(path, query):
+        code, body = query.get("station"), io.BytesIO()
+        if "dataselect" not in path:
+            inventory({code: places[code]} if code else places).write(body, "STATIONXML")
+        elif code in broken or code == "S320":
+            return (503, b"busy") if code in broken else (204, b"")
+        else:
+            downloads.append(code)
+            stream(counts, code).write(body, "MSEED")
+        return 200, body.getvalue()
+
+    event = add_event(empty, time=TIME.isoformat(), latitude=0, longitude=0, depth_km=20)
+    with serve(answer) as url:
+        with pytest.raises(SlipbookError, match="XX.S230 could not be downloaded"):
+            fetch(empty, event, tmp_path / "raw", service=url, n_stations=3)
+        broken.clear()
+        table = fetch(empty, event, tmp_path / "raw", service=url, n_stations=3).set_index("station")
+    assert len(downloads) == len(set(downloads)) == 3 and {"S150", "S230"} < set(downloads)
+    assert table["status"].sort_index().tolist()[1:] == ["kept", "downloaded", "no data"]
+    assert len(read_records(tmp_path / "raw", TIME, SETTINGS.but(phases=["P"]), SILENT)[0]) == 3

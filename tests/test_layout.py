@@ -1,0 +1,59 @@
+import ast
+import os
+import subprocess
+import sys
+import tomllib
+
+import pytest
+
+from support import ROOT
+
+LEVELS = {"physics": 0, "migrations": 0, "catalog": 1, "inversion": 2, "analysis": 2, "report": 3, "cli": 4}
+SOURCES = sorted(path for folder in LEVELS for path in (ROOT / folder).rglob("*.py"))
+
+
+def imported(path):
+    """The dotted names that a module imports, ours starting from their folder."""
+    package = path.relative_to(ROOT).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            start = package[: len(package) + 1 - node.level] if node.level else ()
+            yield from (".".join(filter(None, (*start, node.module, alias.name))) for alias in node.names)
+
+
+def test_imports_run_one_way():
+    for path in SOURCES:
+        own = path.relative_to(ROOT).parts[0]
+        for folder in {name.partition(".")[0] for name in imported(path)} - {own}:
+            assert folder != "slipbook", f"{path} must import relatively"
+            assert LEVELS.get(folder, -1) < LEVELS[own], f"{path} imports {folder}"
+
+
+def test_only_the_stores_of_numerical_code_see_the_database():
+    for path in SOURCES:
+        folder, part, *_ = path.relative_to(ROOT).with_suffix("").parts
+        if folder in ("physics", "inversion", "analysis") and part != "store":
+            assert not [name for name in imported(path) if name.startswith(("sqlalchemy", "catalog.schema"))], path
+
+
+def test_every_package_is_installed():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    assert set(listed) == {
+        ".".join(("slipbook", *path.relative_to(ROOT).parts[:-1])) for path in SOURCES if path.name == "__init__.py"
+    }
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["sql", "SELECT count(*) FROM event_summary"]])
+def test_light_commands_load_no_heavy_library(arguments, empty):
+    environment = os.environ | {"SLIPBOOK_DB": empty.name}
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "slipbook.cli", *arguments],
+        capture_output=True,
+        text=True,
+        env=environment,
+        check=True,
+    )
+    loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
+    assert "typer" in loaded and not loaded & {"obspy", "numba", "matplotlib", "scipy"}
