@@ -125,9 +125,11 @@ class Associator:
                     score, enough, words = _separation(origin, size, other)
                     if score <= _DOUBT and (other.event_id not in best or score < best[other.event_id][0]):
                         best[other.event_id] = score, enough, words, other
+        # A date-only event behind a timed one is likelier its unmerged copy than a second candidate.
+        bar = min((best[event_id][0] for event_id in timed & best.keys()), default=1)
         for event_id, (score, enough, words, other) in best.items():
             if not self._is_rival(entry, other):
-                yield score, event_id, enough and score <= 1, words
+                yield score, event_id, enough and score <= (1 if event_id in timed else min(bar, 1)), words
             elif score <= 0.1 and other.solution_id < self._first_new and other.solution_id not in self._claimed:
                 yield score, event_id, False, f"{words}; both are from {entry.source}"
 

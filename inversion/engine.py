@@ -12,7 +12,7 @@ from .geometry import Fault
 from .screening import explain_spares, one_for_each_station, screen_amplitudes, worst_contradicted
 from .settings import Settings
 from .system import System
-from .tuning import PILOT_SMOOTHING, CurvePoint, align, assess, choose_smoothing
+from .tuning import PILOT_SMOOTHING, CurvePoint, align, assess, choose_smoothing, drop_needless_shifts
 from .windows import Window, cut_windows
 
 _MOST_REJECTED = 0.25  # beyond this share of the records, the model is the likelier culprit
@@ -96,6 +96,7 @@ def finish(pilot: Pilot, smoothing: float | str, rejected: list[Rejection], prog
     else:
         x = system.solve(smoothing, pilot.x)
         point = assess(system, smoothing, x)
+    point, x = drop_needless_shifts(system, point, x)
     if not x.any():
         raise SlipbookError("No slip with this mechanism fits the records. Check the rake and the records' polarity.")
     settings = system.fault.settings.but(smoothing=point.smoothing)

@@ -39,6 +39,19 @@ def align(system: System, start: Floats | None = None) -> Floats:
     return x
 
 
+def drop_needless_shifts(system: System, point: CurvePoint, x: Floats) -> tuple[CurvePoint, Floats]:
+    """Shifts found at the pilot's firm smoothing can blur a sharper model. They go if left-out stations are predicted
+    better without them, as with well-picked arrivals."""
+    shifted = system.windows
+    if point.smoothing < PILOT_SMOOTHING and any(window.shift_s for window in shifted):
+        system.windows = [window.shifted(0) for window in shifted]
+        plain = system.solve(point.smoothing, x)
+        if (other := assess(system, point.smoothing, plain)).left_out_misfit < point.left_out_misfit:
+            return other, plain
+        system.windows = shifted
+    return point, x
+
+
 def best_shift(window: Window, predicted: Floats) -> Window:
     if not window.max_shift_s:
         return window

@@ -27,7 +27,8 @@ def test_imports_run_one_way():
     for path in SOURCES:
         own = path.relative_to(ROOT).parts[0]
         for folder in {name.partition(".")[0] for name in imported(path)} - {own}:
-            assert folder != "slipbook", f"{path} must import relatively"
+            # Alembic loads a revision outside the package.
+            assert folder != "slipbook" or path.parent.name == "versions", f"{path} must import relatively"
             assert LEVELS.get(folder, -1) < LEVELS[own], f"{path} imports {folder}"
 
 

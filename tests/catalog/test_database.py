@@ -4,7 +4,7 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import create_engine, inspect
+from sqlalchemy import DateTime, create_engine, inspect
 
 from slipbook import migrations
 from slipbook.catalog import (
@@ -35,8 +35,12 @@ VIEWS = {
 
 
 def test_migrations_and_models_agree(catalog):
+    def differ(context, found_column, model_column, found, model):
+        """Our Timestamp is reflected as the DateTime that it is."""
+        return not isinstance(found, DateTime) if isinstance(model, DateTime) else None
+
     with catalog.reading() as connection:
-        assert compare_metadata(MigrationContext.configure(connection), metadata) == []
+        assert compare_metadata(MigrationContext.configure(connection, opts={"compare_type": differ}), metadata) == []
 
 
 def test_checks_and_partial_indexes_agree_too(empty):
