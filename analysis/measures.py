@@ -80,7 +80,8 @@ def measure_summary(
 
 
 def effective_size_km(model: SlipModel) -> tuple[float, float]:
-    """The area under the autocorrelation of each summed slip profile, over its peak: (integral of p)^2 / integral of p^2."""
+    """The area under the autocorrelation of each summed slip profile, over its peak:
+    (integral of p)^2 / integral of p^2."""
     steps = (profile(model, model.slip_m, along_strike=along) for along in (True, False))
     length, width = (float((widths @ heights) ** 2 / (widths @ heights**2)) for widths, heights in steps)
     return length, width

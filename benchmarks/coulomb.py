@@ -21,7 +21,8 @@ import sys, time, numpy as np
 from pyrocko.modelling import okada_ext
 given = np.load(sys.argv[1])
 start = time.perf_counter()
-out = okada_ext.okada(given["patches"], given["slips"], given["points"], 3.2e10, 3.2e10, nthreads=int(sys.argv[3]), rotate_sdn=0, stack_sources=1)
+out = okada_ext.okada(given["patches"], given["slips"], given["points"], 3.2e10, 3.2e10,
+                      nthreads=int(sys.argv[3]), rotate_sdn=0, stack_sources=1)
 np.savez(sys.argv[2], seconds=time.perf_counter() - start, out=out)
 """
 STRIKE, DIP, TOP_KM, CELL_KM, SHAPE = 30.0, 40.0, 2.0, 2.0, (20, 25)
@@ -53,7 +54,8 @@ if __name__ == "__main__":
             errors = np.abs(ours - other).max(axis=1)
             local = errors / np.abs(other).max(axis=1)
             print(
-                f"{name} differs by {errors.max() / np.abs(other).max():.0e} of the largest value; by over 1e-6 of a point's own at {np.sum(local > 1e-6)} points"
+                f"{name} differs by {errors.max() / np.abs(other).max():.0e} of the largest value; "
+                f"by over 1e-6 of a point's own at {np.sum(local > 1e-6)} points"
             )
         # Where they differ most, the derivative of the displacement, on which they agree, is the judge.
         k = local.argmax()

@@ -24,7 +24,8 @@ def beside_obspy(path: Path, form: str, folder: Path) -> Catalog:
         warnings.simplefilter("ignore")
         theirs_s, _ = timed(lambda: len(obspy.read_events(str(path), format=form)))
     print(
-        f"{form}, {report.added:,} events: stored in {ours_s:.1f} s; ObsPy parses it in {theirs_s:.1f} s ({theirs_s / ours_s:.1f} times)"
+        f"{form}, {report.added:,} events: stored in {ours_s:.1f} s; "
+        f"ObsPy parses it in {theirs_s:.1f} s ({theirs_s / ours_s:.1f} times)"
     )
     return catalog
 
@@ -40,7 +41,8 @@ def synthetic_table(path: Path, count: int, seed: int) -> Path:
         stream.write("id,time,latitude,longitude,depth_km,mw\n")
         for k, ((seconds, latitude, longitude, depth), mw) in enumerate(zip(*columns, strict=True)):
             stream.write(
-                f"syn{seed}x{k},{start + timedelta(seconds=round(seconds, 2))},{latitude:.3f},{longitude:.3f},{depth:.1f},{mw:.2f}\n"
+                f"syn{seed}x{k},{start + timedelta(seconds=round(seconds, 2))},"
+                f"{latitude:.3f},{longitude:.3f},{depth:.1f},{mw:.2f}\n"
             )
     return path
 
@@ -67,7 +69,9 @@ def million(folder: Path) -> None:
         )
     assert all(sorted(rows) == sorted(other) for _, other in slow)
     print(
-        f"Query of {len(rows)} events: {fast_s * 1e3:.1f} ms; without the index of times {slow[0][0] / fast_s:.0f} times, and over the whole view {slow[1][0] / fast_s:.0f} times that"
+        f"Query of {len(rows)} events: {fast_s * 1e3:.1f} ms; "
+        f"without the index of times {slow[0][0] / fast_s:.0f} times, and over the whole view "
+        f"{slow[1][0] / fast_s:.0f} times that"
     )
 
 

@@ -20,5 +20,6 @@ if __name__ == "__main__":
             measure_s, measured = timed(lambda: update_source_parameters(catalog))
             fit_s, fits = timed(fit)
             print(
-                f"{label} {len(paths)}: import {import_s:.1f} s, {len(measured)} measured in {measure_s:.1f} s, {len(fits)} fits of 1,000 draws in {fit_s:.1f} s"
+                f"{label} {len(paths)}: import {import_s:.1f} s, {len(measured)} measured in {measure_s:.1f} s, "
+                f"{len(fits)} fits of 1,000 draws in {fit_s:.1f} s"
             )

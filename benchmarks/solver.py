@@ -39,8 +39,10 @@ def compare(name: str, matrix: np.ndarray, data: np.ndarray) -> None:
     ours_s, (ours, norm) = timed(lambda: nnls(matrix, data), 3)
     theirs_s, (theirs, their_norm) = timed(lambda: scipy.optimize.nnls(matrix, data, maxiter=30 * matrix.shape[1]))
     print(
-        f"{name}, {matrix.shape[0]} x {matrix.shape[1]}, {np.count_nonzero(ours)} positive: {ours_s:.2f} s against SciPy's "
-        f"{theirs_s:.2f} s ({theirs_s / ours_s:.1f} times); solutions differ by {np.abs(ours - theirs).max() / theirs.max():.0e}, "
+        f"{name}, {matrix.shape[0]} x {matrix.shape[1]}, {np.count_nonzero(ours)} positive: "
+        f"{ours_s:.2f} s against SciPy's "
+        f"{theirs_s:.2f} s ({theirs_s / ours_s:.1f} times); solutions differ by "
+        f"{np.abs(ours - theirs).max() / theirs.max():.0e}, "
         f"norms by {abs(norm - their_norm) / np.linalg.norm(data):.0e}"
     )
 

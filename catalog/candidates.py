@@ -111,7 +111,10 @@ class Candidates:
 
     def _in_spans(self, spans: list[list[datetime]], kind: str) -> list[Any]:
         # "+ 0" keeps the planner on the index of times.
-        rest = f"JOIN solutions s ON s.id = o.solution_id WHERE {kind} AND o.id + 0 < {self._first_new} AND s.kind = 'whole'"
+        rest = (
+            f"JOIN solutions s ON s.id = o.solution_id WHERE {kind} AND o.id + 0 < {self._first_new} AND "
+            "s.kind = 'whole'"
+        )
         cursor: Any = self._connection.connection.cursor()
         if self._connection.dialect.name == "postgresql":
             within = "LATERAL (SELECT * FROM origins WHERE time BETWEEN w.a AND w.b OFFSET 0) o"
@@ -125,7 +128,8 @@ class Candidates:
     def _sources_of(self, event_ids: set[int]) -> dict[int, list[tuple[str, bool]]]:
         found = defaultdict(list)
         query = """
-            SELECT s.event_id, s.source, EXISTS (SELECT 1 FROM slip_models m WHERE m.solution_id = s.id AND m.kind = 'imported')
+            SELECT s.event_id, s.source, EXISTS (SELECT 1
+                FROM slip_models m WHERE m.solution_id = s.id AND m.kind = 'imported')
             FROM solutions s WHERE s.event_id IN :keys
         """
         for event_id, source, of_model in rows_among(self._connection, query, event_ids):

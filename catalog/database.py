@@ -26,7 +26,8 @@ class NoCatalogError(SlipbookError):
 class Catalog:
     """A catalog in a SQLite file or on a PostgreSQL server.
 
-    `location` is a path or URL; the default is $SLIPBOOK_DB, else slipbook.db. With `create`, a missing catalog is made.
+    `location` is a path or URL; the default is $SLIPBOOK_DB, else slipbook.db. With `create`, a missing
+    catalog is made.
     """
 
     _accepts_older = False

@@ -63,7 +63,7 @@ def edit_event(catalog: Catalog, event: str, *, prefer: dict[str, int] | None = 
         for name, row_id in (prefer or {}).items():
             _pin(connection, row.id, name, row_id)
         choose_preferred(connection, [row.id])
-    return texts.get("key", row.key)
+    return texts.get("key") or row.key
 
 
 def _override(connection: Connection, event_id: int, numbers: dict[str, float], texts: dict[str, str]) -> None:
@@ -86,7 +86,7 @@ def _override(connection: Connection, event_id: int, numbers: dict[str, float], 
     when = (
         parse_time(texts["time"])
         if "time" in texts
-        else (origin and origin.time, (origin and origin.time_precision) or "second")
+        else ((origin.time, origin.time_precision or "second") if origin else (None, "second"))
     )
     entry = _solution(when, {name: value for name, value in kept.items() if value is not None} | numbers, texts)
     entry.origins = entry.origins if moved else []

@@ -152,7 +152,12 @@ class _Answers:
                 raise SlipbookError(f"The service {self._service} did not answer in QuakeML.")
             for entry in quakeml.read(part):
                 entry.source = self._service if entry.source == part.stem else entry.source
-                if not (self._region and self._region.corners) or self._region.contains(
-                    entry.origins[0].latitude, entry.origins[0].longitude
-                ):
+                if self._is_inside(entry):
                     yield entry
+
+    def _is_inside(self, entry: Solution) -> bool:
+        """A service selects by box, so a polygon is applied here."""
+        if not (self._region and self._region.corners):
+            return True
+        latitude, longitude = entry.origins[0].latitude, entry.origins[0].longitude
+        return latitude is not None and longitude is not None and bool(self._region.contains(latitude, longitude))

@@ -109,7 +109,8 @@ def import_file(
             report.doubtful += bool(decision.doubts)
             if entry.model and entry.origins[0].time is None and decision.action == "added":
                 file.warn(
-                    "it names no date and matches no stored event, so it is an event of its own. Use --event, or merge it"
+                    "it names no date and matches no stored event, so it is an event of its own. "
+                    "Use --event, or merge it"
                 )
         if done := done + len(batch) * (done > 0 or len(batch) > 1000):
             progress.update(f"Entries of {file.path.name}", done, None)

@@ -24,7 +24,8 @@ class _OfAnyAge(Catalog):
 
 
 def upgrade(location: str | os.PathLike[str] | None = None) -> Path | None:
-    """Bring a catalog to this release's format, in one transaction. A SQLite file is copied first; that copy is returned."""
+    """Bring a catalog to this release's format, in one transaction. A SQLite file is copied first;
+    that copy is returned."""
     with _OfAnyAge(location) as catalog, catalog.writing() as connection:
         backup = None
         if catalog.path:
@@ -38,7 +39,8 @@ def upgrade(location: str | os.PathLike[str] | None = None) -> Path | None:
         migrate(connection)
         if catalog.path and connection.exec_driver_sql("PRAGMA foreign_key_check").first():
             raise SlipbookError(
-                f"{catalog.name} has rows that refer to missing ones (see PRAGMA foreign_key_check), and was not changed."
+                f"{catalog.name} has rows that refer to missing ones (see PRAGMA foreign_key_check), and "
+                "was not changed."
             )
     return backup
 

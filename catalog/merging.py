@@ -77,7 +77,8 @@ def unmerge_event(catalog: Catalog, event: str, solution: int | None = None) -> 
             ).all()
             if not rows:
                 raise SlipbookError(
-                    f"{whole.key} was not merged by hand. Part off a solution with --solution; `slipbook show` numbers them."
+                    f"{whole.key} was not merged by hand. Part off a solution with --solution; "
+                    "`slipbook show` numbers them."
                 )
             labels, record = (
                 {"key": rows[0].key, "name": rows[0].name, "region": rows[0].region},

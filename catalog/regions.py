@@ -42,9 +42,8 @@ class Region:
                 -90 <= region.south <= region.north <= 90
                 and 0 <= region.east - region.west <= 360
                 and abs(region.west) <= 360
-            ):
-                if len(region.corners) not in (1, 2):
-                    return region
+            ) and len(region.corners) not in (1, 2):
+                return region
         except ValueError:
             pass
         raise SlipbookError(

@@ -95,7 +95,8 @@ def write_parameters(connection: Connection, model_id: int, model: SlipModel) ->
 def write_summary(connection: Connection, parameters: dict[str, Any], **columns: Any) -> int:
     """Store a model that has no grid. `parameters` are columns of model_parameters."""
     model_id = insert(connection, schema.slip_models, kind="published", **columns)
-    values = {"dimension_rule": "published"} | {name: value for name, value in parameters.items() if value is not None}
+    values: dict[str, Any] = {"dimension_rule": "published"}
+    values |= {name: value for name, value in parameters.items() if value is not None}
     if "moment_nm" in values:
         values["mw"] = mw_from_moment(values["moment_nm"])
     if "rake" in values:

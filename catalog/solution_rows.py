@@ -16,7 +16,9 @@ _COLUMNS = {
     schema.aliases: "id event_id solution_id alias",
     schema.origins: f"{_CANDIDATE} time kind time_precision latitude longitude depth_km",
     schema.magnitudes: f"{_CANDIDATE} scale type value moment_nm",
-    schema.mechanisms: f"{_CANDIDATE} strike dip rake faulting half_duration_s mrr_nm mtt_nm mpp_nm mrt_nm mrp_nm mtp_nm",
+    schema.mechanisms: (
+        f"{_CANDIDATE} strike dip rake faulting half_duration_s mrr_nm mtt_nm mpp_nm mrt_nm mrp_nm mtp_nm"
+    ),
 }
 
 

@@ -11,7 +11,8 @@ from . import browsing, changing, coulomb, figures, inverting, scaling
 from .options import Db, register
 
 app = typer.Typer(
-    help="A database of earthquake sources, with the inversion that fills it and the analyses that read it.\n\n\b\nExample:\n  slipbook demo",
+    help="A database of earthquake sources, with the inversion that fills it and the analyses that read it.\n\n\b\n"
+    "Example:\n  slipbook demo",
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,

@@ -116,18 +116,13 @@ def trials(event: Event, form: Format = "table", db: Db = None) -> None:
 
     table = catalog.trials(open_catalog(db), event)
     varied = [
-        name for name in table.loc[:, "method":"n_subfaults"] if name not in TRIAL_COLUMNS and table[name].nunique() > 1
+        name
+        for name in table.loc[:, "method":"n_subfaults"].columns
+        if name not in TRIAL_COLUMNS and table[name].nunique() > 1
     ]
-    show(
-        table,
-        form,
-        [
-            name
-            for name in (*TRIAL_COLUMNS[:8], *varied, *TRIAL_COLUMNS[8:])
-            if name != "synthetic" or table[name].any()
-        ],
-    )
-    for row in table[table["preferred"].astype(bool)].to_dict("records"):  # pyright: ignore[reportCallIssue]
+    columns = [*TRIAL_COLUMNS[:8], *varied, *TRIAL_COLUMNS[8:]]
+    show(table, form, [name for name in columns if name != "synthetic" or table[name].any()])
+    for row in table[table["preferred"].astype(bool)].to_dict("records"):
         say(f"Preferred: {row['trial']} ({row['preference_reason']}).")
 
 

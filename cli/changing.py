@@ -136,7 +136,8 @@ def import_(
         _measure(catalog)
         if doubtful := sum(report.doubtful for report in reports):
             say(
-                f"{doubtful} entries may belong to other events. `slipbook doubts` lists them; `slipbook merge` joins a pair."
+                f"{doubtful} entries may belong to other events. `slipbook doubts` lists them; "
+                "`slipbook merge` joins a pair."
             )
     if not stored or any(report.error for report in reports):
         raise Exit(1)
@@ -189,7 +190,7 @@ def add(
         open_catalog(db, create=True),
         {"length_km": length_km, "width_km": width_km, "mean_slip_m": mean_slip_m, "peak_slip_m": peak_slip_m},
     )
-    echo(add_event(catalog, **values, **rupture))
+    echo(add_event(catalog, **(values | rupture)))
     _measure(catalog)
 
 

@@ -60,7 +60,8 @@ Sources = Annotated[
     list[str],
     described("An event, a model or a Coulomb .inp file; repeat it to add sources.", "EVENT_OR_MODEL", "--source"),
 ]
-Medium, Receiver = Annotated[Any, Group(_medium)], Annotated[Any, Group(_receiver)]
+Medium = Annotated[Any, Group(_medium)]
+Receiver = Annotated[Any, Group(_receiver)]
 Full = Annotated[bool, described("Add the stress tensor and the displacement.", None, "--full")]
 
 
@@ -96,7 +97,7 @@ def points(
     _show(
         coulomb_points(
             optional_catalog(db),
-            StressRequest(tuple(sources), receiver, *medium, full),
+            StressRequest(tuple(sources), receiver, *medium, full=full),
             read_points(file),
             each_model=each_model,
         ),
@@ -149,7 +150,7 @@ def map_(
     from ..analysis import StressRequest, coulomb_map
 
     check_plot(plot)
-    request = StressRequest(tuple(sources), receiver, *medium, full)
+    request = StressRequest(tuple(sources), receiver, *medium, full=full)
     _deliver(
         coulomb_map(optional_catalog(db), request, depths_km=depth or (), region=region, n_points=nodes),
         output,
@@ -185,7 +186,7 @@ def section(
     numbers = slashed(line, "LAT/LON/LAT/LON", "--line") if line else None
     ends, request = (
         (Point(*numbers[:2]), Point(*numbers[2:])) if numbers else None,
-        StressRequest(tuple(sources), receiver, *medium, full),
+        StressRequest(tuple(sources), receiver, *medium, full=full),
     )
     _deliver(
         coulomb_section(optional_catalog(db), request, ends=ends, max_depth_km=max_depth, n_points=nodes),
@@ -211,7 +212,7 @@ def fault(
     """
     from ..analysis import StressRequest, coulomb_fault
 
-    _show(coulomb_fault(open_catalog(db), StressRequest(tuple(sources), None, *medium, full), model), form)
+    _show(coulomb_fault(open_catalog(db), StressRequest(tuple(sources), None, *medium, full=full), model), form)
 
 
 def mechanisms(
@@ -224,7 +225,9 @@ def mechanisms(
     """
     from ..analysis import StressRequest, coulomb_mechanisms
 
-    _show(coulomb_mechanisms(open_catalog(db), StressRequest(tuple(sources), None, *medium, full), selection), form)
+    _show(
+        coulomb_mechanisms(open_catalog(db), StressRequest(tuple(sources), None, *medium, full=full), selection), form
+    )
 
 
 def aftershocks(

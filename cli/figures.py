@@ -36,14 +36,16 @@ def demo(folder: Annotated[Path, Argument(help="For the catalog and the report."
     echo("\nScaling relations of Tan & Taymaz (2005), refitted from their 20 events:\n")
     show(relations_table([relation for relation in tour.relations if relation.faulting == "all"]), "table", FIT_COLUMNS)
     echo(
-        f"\nCoulomb stress through the {len(tour.sequence.table)} events of Budakoğlu (2017). {summarise(tour.sequence.table)}"
+        f"\nCoulomb stress through the {len(tour.sequence.table)} events of Budakoğlu (2017). "
+        f"{summarise(tour.sequence.table)}"
     )
     given, found = (
         f"Mw {mw_from_moment(model.moment_nm):.2f}, peak slip {model.slip_m.max():.2f} m"
         for model in (tour.rupture, tour.trial.model)
     )
     echo(
-        f"\nA SYNTHETIC 2003 Bingöl rupture ({given}), inverted from {len(tour.trial.fits)} noisy records at that study's stations: {found}."
+        f"\nA SYNTHETIC 2003 Bingöl rupture ({given}), inverted from {len(tour.trial.fits)} noisy records at that "
+        f"study's stations: {found}."
     )
     say(f"\nOpen {tour.report.index}, or try: slipbook events --db {folder / 'slipbook.db'}")
 

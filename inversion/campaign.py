@@ -116,7 +116,8 @@ def _plane_reason(trials: list[Trial]) -> str:
     best, other = (trial.left_out_misfit for trial in trials)
     if other < (1 + _CLOSE_CALL) * best:
         log.warning(
-            "The records hardly tell the two nodal planes apart. Choose with aftershocks or geology, by `slipbook prefer`."
+            "The records hardly tell the two nodal planes apart. "
+            "Choose with aftershocks or geology, by `slipbook prefer`."
         )
     return f"the better nodal plane: left-out misfit {best:.3f} against {other:.3f}, a margin of {1 - best / other:.0%}"
 
@@ -151,7 +152,8 @@ def _sweep(
     key, best = next(iter(ranked.items()))
     if swept := RECORD_KEYS & changes[0].keys():
         log.warning(
-            f"Sweeping {', '.join(sorted(swept))} changes the data or their weights, so the misfits compare only roughly."
+            f"Sweeping {', '.join(sorted(swept))} changes the data or their weights, so the misfits compare "
+            "only roughly."
         )
     store.propose(
         catalog,
@@ -174,9 +176,11 @@ def find_mechanism(
     prefer: bool = False,
     progress: Progress = SILENT,
 ) -> tuple[str, PointSource]:
-    """Fit a point source to the records and store it as a solution of the event. Returns the event's key and the source.
+    """Fit a point source to the records and store it as a solution of the event. Returns the event's key
+    and the source.
 
-    The arguments are those of `invert`. It becomes the event's preferred mechanism if there is no other, or with `prefer`.
+    The arguments are those of `invert`. It becomes the event's preferred mechanism if there is no other, or
+    with `prefer`.
     """
     subject = store.load_subject(catalog, os.fspath(event))
     settings = point_source_settings(subject.earthquake, given_keys(config))

@@ -12,7 +12,7 @@ from .geometry import Fault
 from .screening import explain_spares, one_for_each_station, screen_amplitudes, worst_contradicted
 from .settings import Settings
 from .system import System
-from .tuning import PILOT_SMOOTHING, CurvePoint, align, assess, choose_smoothing, drop_needless_shifts
+from .tuning import PILOT_SMOOTHING, CurvePoint, align, assess, choose_smoothing
 from .windows import Window, cut_windows
 
 _MOST_REJECTED = 0.25  # beyond this share of the records, the model is the likelier culprit
@@ -96,7 +96,6 @@ def finish(pilot: Pilot, smoothing: float | str, rejected: list[Rejection], prog
     else:
         x = system.solve(smoothing, pilot.x)
         point = assess(system, smoothing, x)
-    point, x = drop_needless_shifts(system, point, x)
     if not x.any():
         raise SlipbookError("No slip with this mechanism fits the records. Check the rake and the records' polarity.")
     settings = system.fault.settings.but(smoothing=point.smoothing)
@@ -136,7 +135,8 @@ def compare_planes(
 ) -> list[Trial]:
     """A trial for each set-up, the best first. All use the same records, weights and smoothing.
 
-    They are ranked by the left-out misfit, since at one smoothing a steep plane has more freedom to fit than a flat one.
+    They are ranked by the left-out misfit, since at one smoothing a steep plane has more freedom to fit
+    than a flat one.
     """
     windows = usable_windows(records, candidates[0], rejected)
     first = one_for_each_station(windows)[0]

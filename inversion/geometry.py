@@ -106,7 +106,8 @@ def _segments(s: Settings, sea_floor_km: float) -> list[Segment]:
     top = s.depth_km - s.hypocentre_down_dip_km * np.sin(np.radians(s.dip))
     if top < sea_floor_km - SURFACE_TOLERANCE_KM:
         raise SlipbookError(
-            f"The fault's top edge is {sea_floor_km - top:.2f} km above {'the sea floor' if sea_floor_km else 'ground'}. "
+            f"The fault's top edge is {sea_floor_km - top:.2f} km above "
+            f"{'the sea floor' if sea_floor_km else 'ground'}. "
             f"Increase depth_km ({s.depth_km:g}) or reduce hypocentre_down_dip_km ({s.hypocentre_down_dip_km:g})."
         )
     place = s.hypocentre_along_strike_km, s.hypocentre_down_dip_km

@@ -93,7 +93,8 @@ def _value(text: str) -> Any:
 @cache
 def _adapter(key: str) -> TypeAdapter[Any]:
     field: Any = Settings.model_fields[key]
-    return TypeAdapter(Annotated[field.annotation, *field.metadata, None], config=ConfigDict(allow_inf_nan=False))
+    annotated: Any = Annotated
+    return TypeAdapter(annotated[field.annotation, *field.metadata, None], config=ConfigDict(allow_inf_nan=False))
 
 
 def _unknown(key: str, known: Iterable[str], where: str = "") -> SlipbookError:

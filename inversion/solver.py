@@ -8,7 +8,8 @@ projected Newton descent, which cannot, finishes the work.
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg import blas, lapack
+from scipy.linalg.blas import dtrsm, dtrsv  # pyright: ignore[reportAttributeAccessIssue]
+from scipy.linalg.lapack import dpotrf  # pyright: ignore[reportAttributeAccessIssue]
 
 from ..physics import SlipbookError
 from ..physics.arrays import Booleans, Floats
@@ -67,7 +68,7 @@ def gram_matrix(matrix: Floats) -> Floats:
 
 def cholesky(matrix: Floats) -> Floats:
     """The lower factor of a symmetric matrix, in its place; the other triangle is left as it was."""
-    factor, info = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True, clean=False)
+    factor, info = dpotrf(matrix.T, lower=True, overwrite_a=True, clean=False)
     if info:
         raise np.linalg.LinAlgError("the normal equations are not positive definite")
     return factor
@@ -75,7 +76,7 @@ def cholesky(matrix: Floats) -> Floats:
 
 def forward(factor: Floats, rows: Floats) -> Floats:
     """inv(L) applied to each row, in its place."""
-    return blas.dtrsm(1.0, factor, rows.T, lower=True, overwrite_b=True).T
+    return dtrsm(1.0, factor, rows.T, lower=True, overwrite_b=True).T
 
 
 class Pivoting:
@@ -116,7 +117,7 @@ class Pivoting:
             self.factor(free)
             changed = changed[:0]
         base = np.flatnonzero(self._base)
-        half = blas.dtrsv(self._factor, target[base], lower=True)
+        half = dtrsv(self._factor, target[base], lower=True)
         if len(changed):
             # A new variable borders the factored system with its column; a dropped one with the constraint x = 0.
             added, borders = free[changed], self._bordering(changed, base)
@@ -124,7 +125,7 @@ class Pivoting:
             values = np.linalg.solve(schur, target[changed] * added - borders @ half)
             half -= values @ borders
             x[changed] = values
-        x[base] = blas.dtrsv(self._factor, half, lower=True, trans=1)
+        x[base] = dtrsv(self._factor, half, lower=True, trans=1)
         return np.where(free, x, 0.0)
 
     def factor(self, free: Booleans) -> Floats:

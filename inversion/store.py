@@ -98,7 +98,8 @@ def _earthquake(origins: Sequence[Any], mechanisms: Sequence[Any], magnitudes: S
 
 
 def stored_records(catalog: Catalog, subject: Subject) -> list[Record]:
-    """The newest version of each record that the event's trials used. Synthetic ones serve only if there are no others."""
+    """The newest version of each record that the event's trials used.
+    Synthetic ones serve only if there are no others."""
     trials, records = schema.trials, {}
     with catalog.reading() as connection:
         ours = select(trials).where(trials.c.event_id == subject.event_id, trials.c.citation_id.is_(None))

@@ -39,19 +39,6 @@ def align(system: System, start: Floats | None = None) -> Floats:
     return x
 
 
-def drop_needless_shifts(system: System, point: CurvePoint, x: Floats) -> tuple[CurvePoint, Floats]:
-    """Shifts found at the pilot's firm smoothing can blur a sharper model. They go if left-out stations are predicted
-    better without them, as with well-picked arrivals."""
-    shifted = system.windows
-    if point.smoothing < PILOT_SMOOTHING and any(window.shift_s for window in shifted):
-        system.windows = [window.shifted(0) for window in shifted]
-        plain = system.solve(point.smoothing, x)
-        if (other := assess(system, point.smoothing, plain)).left_out_misfit < point.left_out_misfit:
-            return other, plain
-        system.windows = shifted
-    return point, x
-
-
 def best_shift(window: Window, predicted: Floats) -> Window:
     if not window.max_shift_s:
         return window
@@ -99,7 +86,8 @@ def assess(system: System, smoothing: float, x: Floats, with_abic: bool = False)
 
 
 def independent_samples(system: System) -> float:
-    """Twice the bandwidth times the duration: filtered records are oversampled, and ABIC must not count every sample."""
+    """Twice the bandwidth times the duration: filtered records are oversampled,
+    and ABIC must not count every sample."""
     settings = system.fault.settings
     bandwidth = min(settings.high_hz, 1 / settings.half_width_s)
     return sum(len(window.times_s) for window in system.windows) * min(1.0, 2 * bandwidth * settings.interval_s)

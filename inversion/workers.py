@@ -10,7 +10,9 @@ from threadpoolctl import threadpool_limits
 from ..physics import SlipbookError
 from .memory import memory_bytes
 
-Shared, Job, Result = TypeVar("Shared"), TypeVar("Job"), TypeVar("Result")
+Shared = TypeVar("Shared")
+Job = TypeVar("Job")
+Result = TypeVar("Result")
 
 _CONNECT_S = 15
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Complexes = NDArray[np.complex128]
-Integers = NDArray[np.int64]
+Floats = NDArray[np.floating]
+Complexes = NDArray[np.complexfloating]
+Integers = NDArray[np.integer]
 Booleans = NDArray[np.bool_]

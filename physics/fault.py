@@ -43,7 +43,8 @@ class Segment:
         if not self.top_depth_km >= -SURFACE_TOLERANCE_KM:
             raise SlipbookError(
                 f"The fault's top edge is {-self.top_depth_km:.2f} km above ground. Deepen it, or move its top edge "
-                f"to at most {self.anchor.depth_km / max(self.sin_dip, 1e-9):.2f} km up dip of the point that places it."
+                f"to at most {self.anchor.depth_km / max(self.sin_dip, 1e-9):.2f} km up dip of the point "
+                "that places it."
             )
         object.__setattr__(self, "strike", float(self.strike) % 360 % 360)
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -57,7 +58,7 @@ def filter_from_rest(samples: Floats, interval_s: float, response: PolesZeros, k
     from scipy import fft
 
     kept = (len(samples) - 1) // keep_every + 1
-    size = 2 * fft.next_fast_len(kept + 64, real=True)
+    size = 2 * cast(int, fft.next_fast_len(kept + 64, real=True))
     damping = 12 / (size * keep_every)
     tail = samples[-1] * np.cos(np.linspace(0, math.pi / 2, 32 * keep_every)) ** 2  # an abrupt end would ring
     padded = np.concatenate([samples, tail])

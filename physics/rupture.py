@@ -38,7 +38,8 @@ class SourceParameters:
 
 
 def source_parameters(model: SlipModel) -> SourceParameters:
-    """Measure a slip model. The length is that of the unfolded fault (see layout.py), and the width is area over length."""
+    """Measure a slip model. The length is that of the unfolded fault (see layout.py),
+    and the width is area over length."""
     moment = model.moment_nm
     if moment == 0:
         raise SlipbookError("The model has no slip, so it has no source parameters.")
@@ -109,14 +110,10 @@ def centroid(model: SlipModel, among: Booleans | bool = True) -> Point:
 
 def duration_s(model: SlipModel) -> float | None:
     """The time from the origin by which 95 % of the moment is released; None for a model without timing."""
-    if model.slip_at(0) is None:
-        return None
     stiffness, early, late = model.rigidity_pa * model.area_km2 * 1e6, 0.0, 4096.0
     for _ in range(22):
         middle = (early + late) / 2
-        early, late = (
-            (middle, late)
-            if np.dot(stiffness, model.slip_at(middle)) < DURATION_FRACTION * model.moment_nm
-            else (early, middle)
-        )  # pyright: ignore
+        if (slip := model.slip_at(middle)) is None:
+            return None
+        early, late = (middle, late) if stiffness @ slip < DURATION_FRACTION * model.moment_nm else (early, middle)
     return round(late, 2)

@@ -34,7 +34,7 @@ class Subject:
             self.row = find_model(connection, name)
             event_id = self.row.event_id if self.row else find_event(connection, name).id
             self.event: str = connection.execute(select(schema.events.c.key).filter_by(id=event_id)).scalar_one()
-            self.grid = self.row and read_model(connection, self.row)
+            self.grid = read_model(connection, self.row) if self.row else None
         self.key: str = self.row.key if self.row else self.event
         self.synthetic = bool(self.row and self.row.kind == "synthetic")
 
@@ -79,7 +79,7 @@ class Subject:
             "start": (time + timedelta(seconds=1)).isoformat(),
             "end": (time + timedelta(days=AFTERSHOCK_DAYS)).isoformat(),
         }
-        return events(self.catalog, Selection(near=f"{start.latitude}/{start.longitude}/{reach}", **span))  # pyright: ignore[reportArgumentType]
+        return events(self.catalog, Selection(near=f"{start.latitude}/{start.longitude}/{reach}", **span))
 
 
 def _of_model(plot: Callable[..., Figure]) -> Callable[[Subject], Figure]:

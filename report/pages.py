@@ -49,7 +49,7 @@ def cells(table: pd.DataFrame, links: Mapping[str, str] | None = None) -> dict[s
             if len(text) > 45
             else ""
         )
-        return text, kind, (links or {}).get(value) if name.endswith("event") else None
+        return text, kind, (links or {}).get(str(value)) if name.endswith("event") else None
 
     return {
         "columns": names,

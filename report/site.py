@@ -127,7 +127,7 @@ def _later_count(origins: pd.DataFrame, event: dict) -> int:
 
 
 def _digest(table: pd.DataFrame) -> int:
-    return int(pd.util.hash_pandas_object(table, index=False).sum())  # pyright: ignore[reportAttributeAccessIssue]
+    return int(pd.util.hash_pandas_object(table, index=False).sum())
 
 
 def _overview(
@@ -145,7 +145,7 @@ def _overview(
         for time in (row["origin_time"] for row in plain_rows(listed[["origin_time"]]))
     ]
     listed = listed.assign(
-        origin_time=times,
+        origin_time=pd.Series(times, listed.index, object),
         models=listed["event"].map(models["event"].value_counts()).fillna(0).astype(int),
         page=listed["event"].map(pages),
     )

@@ -26,7 +26,8 @@ def coulomb_aftershocks(
 ) -> pd.DataFrame:
     """The share of later events whose stress rose, beside two controls.
 
-    One control turns the same events, keeping their depths and planes, about the source in steps of 10 degrees. The other is the
+    One control turns the same events, keeping their depths and planes, about the source in steps of 10 degrees. The
+    other is the
     events from before the source, where there are 20 or more. The default radius is twice the source's length. There
     is a row for each kind of receiver, with all events and with only those more than a cell from the source.
     """

@@ -1,7 +1,7 @@
 """The stress change from given sources at given receivers. Nothing here sees the database."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,7 +32,7 @@ class StressGrid:
     """A map or section. `table` has a row for each node, row by row; `axes` has the two coordinates by name."""
 
     table: pd.DataFrame
-    axes: dict[str, Floats]
+    axes: Mapping[str, Floats]
     sources: tuple[Source, ...]
     description: str
 
@@ -62,7 +62,9 @@ def stress_at(
             planes[:, unset] = receiver.orient(stress[unset], rock.friction)
         else:
             planes[:, unset] = [[receiver.strike], [receiver.dip], [receiver.rake]]
-    table = points.assign(**dict(zip(PLANE + CHANGE, [*planes, *resolve(stress, *planes, rock.friction)], strict=True)))
+    table = points.assign(
+        **dict(zip(PLANE + CHANGE, [*planes, *resolve(stress, *planes, friction=rock.friction)], strict=True))
+    )
     if full:
         north, east, down = displacement_m(parts, places, rock.medium).T
         table = table.assign(

@@ -16,12 +16,14 @@ def write_netcdf(grid: StressGrid, path: str | os.PathLike[str]) -> None:
 
     names = [name for name in grid.table.select_dtypes("number") if name not in grid.axes]
     with written_whole(path) as temporary, netcdf_file(temporary, "w", version=2) as file:
-        file.title = f"Coulomb stress change {grid.description}".encode()  # pyright: ignore[reportAttributeAccessIssue]
-        file.source = describe(grid.sources).encode()  # pyright: ignore[reportAttributeAccessIssue]
+        file.title = f"Coulomb stress change {grid.description}".encode()
+        file.source = describe(grid.sources).encode()
         for name, axis in grid.axes.items():
             file.createDimension(name, len(axis))
         flags = grid.values("flag")
-        arrays = grid.axes | {name: grid.values(name) for name in sorted(names, key=lambda name: name != "dcfs_mpa")}
+        arrays = dict(grid.axes) | {
+            name: grid.values(str(name)) for name in sorted(names, key=lambda name: name != "dcfs_mpa")
+        }
         for name, values in (arrays | {"flag": (flags == "sensitive") + 2.0 * (flags == "singular")}).items():
             variable = file.createVariable(name, "d", (name,) if name in grid.axes else tuple(grid.axes))
             variable[:] = np.asarray(values, dtype=float)

@@ -19,7 +19,8 @@ class OptimalPlanes:
     """Receivers that take, at each point, the best plane of this kind.
 
     `regional` has up to three principal stresses, each as azimuth, plunge (degrees) and compression (MPa).
-    Strike-slip planes are vertical with rake 0 or 180; thrust and normal planes have rake 90 and -90 at any strike and dip.
+    Strike-slip planes are vertical with rake 0 or 180; thrust and normal planes have rake 90 and -90 at any
+    strike and dip.
     """
 
     kind: OptimalKind
@@ -50,7 +51,9 @@ class OptimalPlanes:
             pair = _dip_slip(total, friction, 90.0 if self.kind == "thrust" else -90.0)
         else:
             pair = _conjugates(total, friction, vertical=self.kind == "strike-slip")
-        totals, changes = ([resolve(stress, *planes, friction)[0] for planes in pair] for stress in (total, known))
+        totals, changes = (
+            [resolve(stress, *planes, friction=friction)[0] for planes in pair] for stress in (total, known)
+        )
         tied = np.abs(totals[0] - totals[1]) <= 1e-9 * np.abs(total).max(axis=(1, 2))
         best = np.where(np.where(tied, changes[0] >= changes[1], totals[0] > totals[1]), pair[0], pair[1])
         return np.where(np.isnan(change[:, 0, 0]), np.nan, best)
@@ -72,7 +75,8 @@ def _conjugates(total: Floats, friction: float, vertical: bool) -> list[Floats]:
 
 
 def _dip_slip(total: Floats, friction: float, rake: float) -> list[Floats]:
-    """The best plane, by a search over strike that narrows about the best so far, and the best that dips the other way."""
+    """The best plane, by a search over strike that narrows about the best so far,
+    and the best that dips the other way."""
     strike, step = np.zeros(len(total)), 5.0
     for offsets in [np.arange(72.0)] + [np.array([0.0, -1, 1])] * 22:
         best, score = strike, np.full(len(total), -np.inf)
@@ -87,7 +91,8 @@ def _dip_slip(total: Floats, friction: float, rake: float) -> list[Floats]:
 
 
 def _best_dip(total: Floats, strike: Floats, friction: float, rake: float) -> tuple[Floats, Floats]:
-    """At a fixed strike the Coulomb stress is a + b cos(2 dip) + c sin(2 dip). Its greatest value for dips of 0 to 90."""
+    """At a fixed strike the Coulomb stress is a + b cos(2 dip) + c sin(2 dip).
+    Its greatest value for dips of 0 to 90."""
     north, east, sign = -np.sin(np.radians(strike)), np.cos(np.radians(strike)), math.copysign(1, rake)
     hh = total[:, 0, 0] * north**2 + 2 * total[:, 0, 1] * north * east + total[:, 1, 1] * east**2
     hz, zz = total[:, 0, 2] * north + total[:, 1, 2] * east, total[:, 2, 2]

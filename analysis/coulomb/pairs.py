@@ -85,7 +85,8 @@ class Probe:
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    """`samples` are the Coulomb, shear and normal change at the hypocentre, then the Coulomb change at the other points."""
+    """`samples` are the Coulomb, shear and normal change at the hypocentre,
+    then the Coulomb change at the other points."""
 
     source_event: str
     source: Source
@@ -106,7 +107,7 @@ def sample(source: Source, probes: Sequence[Probe]) -> list[tuple[Floats, bool]]
         np.hstack([probe.rows for probe in probes]),
         np.cumsum([0] + [probe.rows.shape[1] for probe in probes]),
     )
-    changes = resolve(stress_mpa(source.parts, Places(*rows[:3]), probes[0].rock.medium), *rows[3:6], rows[6])
+    changes = resolve(stress_mpa(source.parts, Places(*rows[:3]), probes[0].rock.medium), *rows[3:6], friction=rows[6])
     near = source.is_near(*rows[:3, starts[:-1]])
     return [
         (np.concatenate([changes[:, a], changes[0, a + 1 : b]]), bool(n))

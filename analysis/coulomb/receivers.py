@@ -69,7 +69,8 @@ def coulomb_map(
     region: str | None = None,
     n_points: int = 150,
 ) -> StressGrid:
-    """A map at one depth, or of the greatest change over several. The default is around the sources, at the first one's centre."""
+    """A map at one depth, or of the greatest change over several. The default is around the sources,
+    at the first one's centre."""
     sources = sources_for(catalog, request)
     bounds = store.region_bounds(catalog, region) if region else None
     return stress_map(sources, depths_km, bounds, n_points, request.receiver, request.rock, request.full)

@@ -23,7 +23,7 @@ class Rock:
             raise SlipbookError(f"Effective friction must be 0 to 2, not {self.friction:g}.")
 
 
-def resolve(stress: Floats, strike: ArrayLike, dip: ArrayLike, rake: ArrayLike, friction: float | Floats) -> Floats:
+def resolve(stress: Floats, strike: ArrayLike, dip: ArrayLike, rake: ArrayLike, *, friction: float | Floats) -> Floats:
     """Coulomb, shear and normal stress, on a first axis, of tensors (..., 3, 3) in north, east, down."""
     normal, slip = fault_vectors(strike, dip, rake)
     traction = np.einsum("...ij,...j->...i", stress, normal)

@@ -37,7 +37,7 @@ class SequenceRequest:
     def default_name(self) -> str:
         """The study or region, with a short hash if anything else is set."""
         name = self.selection.study or self.selection.region or "all"
-        plain = self in [SequenceRequest(Selection(**{key: name})) for key in ("study", "region")] + [SequenceRequest()]
+        plain = self in map(SequenceRequest, (Selection(), Selection(study=name), Selection(region=name)))
         return name if plain else f"{name}-{fingerprint(asdict(self))[:6]}"
 
 
@@ -108,7 +108,8 @@ def _row(member: Member, verdict: dict[str, object], pairs: list[Pair]) -> dict[
 
 
 def agreement(table: pd.DataFrame) -> tuple[int, int]:
-    """Of the events that a study calls loaded or shadowed: for how many our change has that sign, and how many there are."""
+    """Of the events that a study calls loaded or shadowed: for how many our change has that sign,
+    and how many there are."""
     signs = table["study_verdict"].map({"increase": 1, "shadow": -1}).astype(float)
     return int((signs * table["dcfs_mpa"] > 0).sum()), int(signs.notna().sum())
 

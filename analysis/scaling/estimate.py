@@ -107,7 +107,8 @@ def estimate(
                 rows[size, regime] = link.follow(moment, size, "moment_nm")
     if not rows:
         raise SlipbookError(
-            f"'{relations}' has no relation that leads from {name} to the moment{f' for {faulting}' if faulting else ''}."
+            f"'{relations}' has no relation that leads from {name} to the "
+            f"moment{f' for {faulting}' if faulting else ''}."
         )
     for note in dict.fromkeys(note for value in rows.values() for note in value.notes):
         log.warning(f"Note: {note}.")

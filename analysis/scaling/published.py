@@ -111,10 +111,10 @@ def _mapped(piece: Piece, out: tuple[float, float], into: tuple[float, float]) -
     """For new y = out[0] y + out[1] and new x = into[0] x + into[1]."""
     slope = piece.slope / into[0]
     intercept, sigma = piece.intercept - slope * into[1], piece.sigma and piece.sigma * out[0]
-    ends = (into[0] * end + into[1] for end in (piece.low, piece.high))
+    low, high = (into[0] * end + into[1] for end in (piece.low, piece.high))
     if piece.offset is not None:
-        return Piece(intercept + math.log(out[0]), slope, sigma, *ends, out[0] * piece.offset + out[1])
-    return Piece(out[0] * intercept + out[1], out[0] * slope, sigma, *ends)
+        return Piece(intercept + math.log(out[0]), slope, sigma, low, high, out[0] * piece.offset + out[1])
+    return Piece(out[0] * intercept + out[1], out[0] * slope, sigma, low, high)
 
 
 @cache
@@ -134,7 +134,10 @@ def published_relations() -> list[PublishedRelation]:
         suspect = re.search(r"SUSPECT (\w+)", row["note"] or "")
         if y and x and not (suspect and suspect[1] != "sigma"):
             groups.setdefault((row["reference"], row["regime"], y, x), []).append(_piece(row, y, x, bool(suspect)))
-    return [PublishedRelation(_key(names[0]), *names, tuple(pieces)) for names, pieces in groups.items()]
+    return [
+        PublishedRelation(_key(reference), reference, regime, y, x, tuple(pieces))
+        for (reference, regime, y, x), pieces in groups.items()
+    ]
 
 
 def _key(reference: str) -> str:
@@ -144,13 +147,13 @@ def _key(reference: str) -> str:
 
 
 def _piece(row: dict, y: str, x: str, suspect_sigma: bool) -> Piece:
-    ends = [
+    low, high = [
         float(to_fitted(x, row[end])) if row.get(end) else sign * math.inf
         for end, sign in (("x_min", -1), ("x_max", 1))
     ]
     offset = re.search(r"\)\+([\d.]+)", row.get("form") or "")
     sigma = None if suspect_sigma else number(row, "sigma")
-    piece = Piece(float(row["intercept"]), float(row["slope"]), sigma, *ends, float(offset[1]) if offset else None)
+    piece = Piece(float(row["intercept"]), float(row["slope"]), sigma, low, high, float(offset[1]) if offset else None)
     piece = _mapped(piece, (1, _LOG_UNITS.get(row["y_unit"], 0)), (1, _LOG_UNITS.get(row["x_unit"], 0)))
     return _with_study_scatter(piece, row, y, x) if row.get("study") else piece
 
@@ -174,8 +177,8 @@ def comparable(y: str, x: str, faulting: str) -> list[PublishedRelation]:
     directions, the one that was fitted this way round is taken."""
     found: dict[tuple[str, str], PublishedRelation] = {}
     for relation in published_relations():
-        recast = relation.recast(y, x)
-        if recast and (faulting == "all" or faulting in (relation.faulting or (faulting,))):
-            if (key := (relation.key, relation.regime)) not in found or (found[key].inverted and not recast.inverted):
-                found[key] = recast
+        recast, key = relation.recast(y, x), (relation.key, relation.regime)
+        applies = faulting == "all" or faulting in (relation.faulting or (faulting,))
+        if recast and applies and (key not in found or (found[key].inverted and not recast.inverted)):
+            found[key] = recast
     return list(found.values())

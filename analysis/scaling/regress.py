@@ -34,7 +34,8 @@ def fit_scaling(
         raise SlipbookError(f"Cannot fit {failures[0]}. Widen the selection or import more events.{hint}")
     if failures:
         log.info(
-            f"Not fitted, for too few events with both values: {', '.join(failure.split(':')[0] for failure in failures)}."
+            "Not fitted, for too few events with both values: "
+            f"{', '.join(failure.split(':')[0] for failure in failures)}."
         )
     for note in dict.fromkeys(
         note
@@ -49,7 +50,8 @@ def fit_scaling(
 
 
 def regenerate_scaling(catalog: Catalog, *, dry_run: bool = False, progress: Progress = SILENT) -> pd.DataFrame:
-    """Fit every stored request again. One row for each relation says what moved and which events came, went or changed."""
+    """Fit every stored request again. One row for each relation says what moved and which events came,
+    went or changed."""
     update_source_parameters(catalog, progress)
     stored = store.load_relations(catalog)
     if not stored:

@@ -111,7 +111,7 @@ class Relation:
             row |= dict(zip((f"{name}_low", f"{name}_high"), (fit.intervals or [])[k], strict=True))
         worst = (
             residuals[residuals["outlier"]].sort_values(by="residual", key=np.abs, ascending=False)["event"].tolist()
-        )  # pyright: ignore
+        )
         named = "; ".join(worst[:10] + [f"and {len(worst) - 10} more"] * (len(worst) > 10))
         return row | {
             "tested_slope": fit.tested_slope,

@@ -15,7 +15,10 @@ from ..scaling.relation import Relation, ScalingRequest, of_events
 
 Stored = dict[str, tuple[ScalingRequest, list[Relation]]]
 
-_DISCARDED = "SELECT m.id FROM slip_models m JOIN trials t ON t.id = m.trial_id WHERE m.kind = 'inverted' AND NOT t.preferred AND NOT m.preferred"
+_DISCARDED = (
+    "SELECT m.id FROM slip_models m JOIN trials t ON t.id = m.trial_id "
+    "WHERE m.kind = 'inverted' AND NOT t.preferred AND NOT m.preferred"
+)
 
 
 def load_candidates(catalog: Catalog, request: ScalingRequest) -> dict[bool, pd.DataFrame]:

@@ -36,7 +36,8 @@ def load_members(
         ]
         if len(usable) > most:
             raise SlipbookError(
-                f"{len(usable):,} events are selected, and a sequence takes {most:,}. Narrow it, with --min-magnitude for one."
+                f"{len(usable):,} events are selected, and a sequence takes {most:,}. "
+                "Narrow it, with --min-magnitude for one."
             )
         found = (
             _member(connection, event, selection.study, study_models, options, rock) for event in plain_rows(usable)
@@ -48,7 +49,8 @@ def load_members(
         )
     if len(members) < len(events):
         log.info(
-            f"{len(events) - len(members):,} selected events lack a time, a hypocentre or a mechanism, and are left out."
+            f"{len(events) - len(members):,} selected events lack a time, a hypocentre or a mechanism, and "
+            "are left out."
         )
     return members
 
@@ -98,7 +100,7 @@ def _member(
         hypocentre,
         plane,
         (source, *others),
-        verdict and verdict.verdict,
+        verdict.verdict if verdict else None,
     )
 
 
@@ -119,7 +121,10 @@ def save_run(
     pairs: Sequence[Sequence[Pair]],
 ) -> None:
     """In place of any run of that name. A source's share is its part of the sum of the absolute changes."""
-    columns = "id result_id source_event_id source_model_id source_used fingerprint alternative near dcfs_mpa shear_mpa normal_mpa share samples"
+    columns = (
+        "id result_id source_event_id source_model_id source_used fingerprint alternative near dcfs_mpa shear_mpa "
+        "normal_mpa share samples"
+    )
     with catalog.writing() as connection:
         connection.execute(schema.coulomb_runs.delete().filter_by(name=name))
         connection.execute(schema.coulomb_runs.insert().values(name=name, request=request, computed_at=now()))
@@ -149,7 +154,10 @@ def save_run(
 
 def load_runs(catalog: Catalog) -> dict[str, tuple[pd.DataFrame, pd.DataFrame]]:
     """Each stored sequence by its name: its rows of stress_summary, oldest event first, and of stress_transfers."""
-    summary = "SELECT s.* FROM stress_summary s JOIN event_summary e ON e.event = s.event WHERE s.run = :run ORDER BY e.origin_time"
+    summary = (
+        "SELECT s.* FROM stress_summary s JOIN event_summary e ON e.event = s.event WHERE s.run = :run "
+        "ORDER BY e.origin_time"
+    )
     with catalog.reading() as connection:
         return {
             name: (

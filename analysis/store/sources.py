@@ -46,8 +46,10 @@ def load_alternatives(catalog: Catalog, source: Source) -> list[Source]:
 def alternatives(connection: Connection, source: Source) -> list[Source]:
     """The event's other gridded models, but for synthetic ones and trials that were not preferred."""
     query = """
-        SELECT m.* FROM slip_models m JOIN source_parameters p ON p.model_id = m.id LEFT JOIN trials t ON t.id = m.trial_id
-        WHERE m.event_id = :event AND m.id <> :model AND (m.kind = 'imported' OR (m.kind = 'inverted' AND t.preferred)) ORDER BY m.id
+        SELECT m.* FROM slip_models m JOIN source_parameters p
+            ON p.model_id = m.id LEFT JOIN trials t ON t.id = m.trial_id
+        WHERE m.event_id = :event AND m.id <> :model
+            AND (m.kind = 'imported' OR (m.kind = 'inverted' AND t.preferred)) ORDER BY m.id
     """
     rows = connection.execute(text(query), {"event": source.event_id or 0, "model": source.model_id or 0}).all()
     return [found for row in rows if (found := _gridded(connection, row))]
@@ -77,7 +79,8 @@ def event_source(
     if plane is None or None in needs.values():
         missing = " or ".join(name for name, value in needs.items() if value is None)
         raise SlipbookError(
-            f"{event.event} has no slip model and no {missing}, so it cannot be a source. Import them, or use `slipbook edit`."
+            f"{event.event} has no slip model and no {missing}, so it cannot be a source. "
+            "Import them, or use `slipbook edit`."
         )
     centre = Point(event.latitude, event.longitude, event.depth_km)
     if model and summary and summary.length_km and summary.width_km and summary.moment_nm:
@@ -132,7 +135,8 @@ def _from_file(file: InputFile, rock: Rock) -> Source:
         raise file.error("no row has slip, so it holds only receivers")
     if (deck.friction, deck.medium) != (rock.friction, rock.medium):
         file.warn(
-            f"its own friction ({deck.friction:g}), Young's modulus ({deck.medium.youngs_modulus_gpa:g} GPa) and Poisson's ratio ({deck.medium.poisson_ratio:g}) are not used; give them as options"
+            f"its own friction ({deck.friction:g}), Young's modulus ({deck.medium.youngs_modulus_gpa:g} GPa) and "
+            f"Poisson's ratio ({deck.medium.poisson_ratio:g}) are not used; give them as options"
         )
     planes = tuple(deck.segment(element) for element in elements)
     k = max(range(len(elements)), key=lambda k: elements[k].potency)

@@ -25,7 +25,8 @@ from .text import InputFile, UnknownFormatError
 
 
 class Reader(Protocol):
-    NAME: str
+    @property
+    def NAME(self) -> str: ...
 
     def claims(self, file: InputFile) -> bool: ...
 
@@ -63,7 +64,8 @@ def reader_for(file: InputFile) -> Reader:
     if not file.head.strip():
         raise UnknownFormatError(f"{file.name}: the file is empty.")
     raise UnknownFormatError(
-        f"{file.name}: its format is not known. The formats are {names}; a table needs titles for time, latitude and longitude; "
+        f"{file.name}: its format is not known. The formats are {names}; "
+        "a table needs titles for time, latitude and longitude; "
         "name others with --column, as in --column latitude=Y."
     )
 

@@ -15,7 +15,9 @@ NUMBERS = ("latitude", "longitude", "depth_km", "magnitude", *SCALES, "moment_nm
 TEXTS = ("id", "key", "name", "region", "author", "magnitude_type", "magnitude_author", "faulting", "dimensions_kind")
 
 _FAULTING = {
-    "strike-slip": "strikeslip ss s rl ll dextral sinistral rightlateral leftlateral dogrultuatimli dogrultuatim sagyanal solyanal",
+    "strike-slip": (
+        "strikeslip ss s rl ll dextral sinistral rightlateral leftlateral dogrultuatimli dogrultuatim sagyanal solyanal"
+    ),
     "reverse": "reverse thrust r rv rs t th tf ters bindirme",
     "normal": "normal n nf ns",
     "oblique": "oblique o ob verev oblik",

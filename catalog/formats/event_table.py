@@ -141,7 +141,10 @@ def _check_units(table: Table, sample: list[list[str]]) -> None:
     depths, options = values("depth_km"), table.file.options
     if sum(depth > 1000 for depth in depths) > max(1, len(depths) / 4) and not options.depth_unit:
         title = table.titles[table.columns["depth_km"]]
-        problem = f"the column '{title}' holds depths up to {max(depths):g}, which must be metres, not km. Give --depth-unit m"
+        problem = (
+            f"the column '{title}' holds depths up to {max(depths):g}, which must be metres, not km. "
+            "Give --depth-unit m"
+        )
         raise table.file.error(problem, table.header_line)
     moments = [abs(moment) for moment in values("moment_nm")]
     if moments and not (table.units.get("moment_nm") or options.moment_unit or "moment_exponent" in table.columns):
@@ -150,7 +153,10 @@ def _check_units(table: Table, sample: list[list[str]]) -> None:
             mw_from_moment(statistics.median(moments)),
         )
         if abs(implied - statistics.median(sizes)) > 2 if sizes else not 1e6 < max(moments) < 1e22:
-            problem = f"the moments have no unit, and in N m would mean Mw {implied:.1f}. Put the unit in the title, or give --moment-unit nm or dyne-cm"
+            problem = (
+                f"the moments have no unit, and in N m would mean Mw {implied:.1f}. "
+                "Put the unit in the title, or give --moment-unit nm or dyne-cm"
+            )
             raise table.file.error(problem, table.header_line)
 
 
@@ -212,4 +218,5 @@ class _Clock:
             )
         if re.search(r"\d{4}\D|\D\d{4}", time[:11]) and ":" not in time[:3]:  # it holds the date too
             return time
-        return f"{parse_time(date)[0].date() if re.fullmatch(r'[0-9]{5}', date) else date.removesuffix(' 00:00:00')} {time}"
+        day = parse_time(date)[0].date() if re.fullmatch(r"[0-9]{5}", date) else date.removesuffix(" 00:00:00")
+        return f"{day} {time}"

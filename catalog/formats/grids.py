@@ -82,8 +82,10 @@ def model_solution(file: InputFile, model: SlipModel, solution: Solution, moment
     if moment_nm and abs(model.moment_nm / moment_nm - 1) > MOMENT_TOLERANCE:
         mean = model.moment_nm / (model.slip_m @ model.area_km2 * 1e6) / 1e9
         file.warn(
-            f"the subfaults sum to {model.moment_nm:.3g} N m, {model.moment_nm / moment_nm:.2f} times the header's moment "
-            f"({moment_nm:.3g}), at a mean rigidity of {mean:.0f} GPa. The header's moment is kept, which needs {mean * moment_nm / model.moment_nm:.0f} GPa"
+            f"the subfaults sum to {model.moment_nm:.3g} N m, {model.moment_nm / moment_nm:.2f} times the "
+            "header's moment "
+            f"({moment_nm:.3g}), at a mean rigidity of {mean:.0f} GPa. "
+            f"The header's moment is kept, which needs {mean * moment_nm / model.moment_nm:.0f} GPa"
         )
     if moment_nm and moment_nm > 0:
         model = replace(model, rigidity_pa=model.rigidity_pa * moment_nm / model.moment_nm)
@@ -129,7 +131,7 @@ def _fit(cells: Cells, index: Integers, hypocentre: Point | None) -> Iterator[tu
     if fitted := _regular(cells, index, hypocentre):
         yield fitted
         return
-    # Two grids one after the other, or rows of unequal length: part them where the depth steps back, or else at all steps.
+    # Two grids in a row, or rows of unequal length: part them where the depth steps back, or else at all steps.
     steps = np.diff(cells.depth_km[index])
     for breaks in (steps < -0.01, np.abs(steps) > 0.01, np.ones(len(steps), dtype=bool)):
         if breaks.any():
@@ -140,7 +142,8 @@ def _fit(cells: Cells, index: Integers, hypocentre: Point | None) -> Iterator[tu
 
 
 def _regular(cells: Cells, index: Integers, hypocentre: Point | None) -> tuple[_Plane, Integers] | None:
-    """The grid through these cells, and the cells in its order. Stated angles and sizes stand unless the rows differ."""
+    """The grid through these cells, and the cells in its order.
+    Stated angles and sizes stand unless the rows differ."""
     latitude, longitude, depth = cells.latitude[index], cells.longitude[index], cells.depth_km[index]
     first = Point(latitude[0], longitude[0])
     middle = Point(*map(float, to_geographic(first, *np.mean(to_local(first, latitude, longitude)[:2], axis=1))))
@@ -187,7 +190,7 @@ def _regular(cells: Cells, index: Integers, hypocentre: Point | None) -> tuple[_
     if origin is hypocentre:
         place = axes[:2] @ (np.array([0, 0, origin.depth_km]) - corner)
     north, east, anchor_depth = corner + place @ axes[:2]
-    anchor = Point(*map(float, to_geographic(origin, north, east)), float(anchor_depth))
+    anchor = Point(*map(float, to_geographic(origin, north, east)), depth_km=float(anchor_depth))
     return _Plane(anchor, strike, dip, n_strike * length, n_dip * width, n_strike, int(n_dip), *place.tolist()), index[
         order.ravel()
     ]
@@ -203,7 +206,8 @@ def _buried(file: InputFile, plane: _Plane, index: Integers) -> list[tuple[Segme
     cut = _ROUNDING * cell * sin_dip < above < 0.9 * cell * sin_dip
     if above > max(0.05, _ROUNDING * cell * sin_dip):
         file.warn(
-            f"a top edge is {above:.2f} km above ground, so {'its top row is cut off there' if cut else 'that segment is lowered'}"
+            f"a top edge is {above:.2f} km above ground, so "
+            f"{'its top row is cut off there' if cut else 'that segment is lowered'}"
         )
     if not cut:
         return [

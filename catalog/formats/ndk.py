@@ -14,7 +14,8 @@ from .times import make_time
 NAME = "NDK"
 
 _FIRST_LINE = re.compile(
-    r"\s*(\S{0,4}?)\s*(\d{4})/(\d\d)/(\d\d)\s+(\d\d?):(\d\d):(\d\d\.?\d*)\s+(\S+)\s+(\S+)\s+(\S+) +(\d\.\d) +(\d\.\d)(.*)"
+    r"\s*(\S{0,4}?)\s*(\d{4})/(\d\d)/(\d\d)\s+(\d\d?):(\d\d):(\d\d\.?\d*)"
+    r"\s+(\S+)\s+(\S+)\s+(\S+) +(\d\.\d) +(\d\.\d)(.*)"
 )
 _TENSOR_COLUMNS = range(2, 80, 13)
 

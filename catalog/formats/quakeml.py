@@ -33,12 +33,10 @@ def read(file: InputFile) -> Iterator[Solution]:
     with file.binary() as stream:
         # Editors change a file's encoding without changing what it declares.
         encoding = None
-        if not (head.startswith(b"<") and declared and declared[1].lower() not in (b"utf-8", b"utf-16")):
-            if file.encoding != "utf-8" or head[:1] != b"<":
-                stream, encoding = (
-                    io.BytesIO(file.whole().decode(file.encoding).lstrip("\ufeff \t\r\n").encode()),
-                    "utf-8",
-                )
+        legacy = declared and declared[1].lower() not in (b"utf-8", b"utf-16")
+        if not (head.startswith(b"<") and (legacy or file.encoding == "utf-8")):
+            text = file.whole().decode(file.encoding).lstrip("\ufeff \t\r\n")
+            stream, encoding = io.BytesIO(text.encode()), "utf-8"
         try:
             for _, element in etree.iterparse(
                 stream, tag="{*}event", resolve_entities=False, remove_comments=True, remove_pis=True, encoding=encoding

@@ -72,7 +72,8 @@ def read(file: InputFile) -> Iterator[Solution]:
 
 def _centre_on_hypocentre(cells: Cells, k: int, epicentre: Point) -> Point:
     """The hypocentre is the centre of cell k. Newer files put each row at a corner point source instead: then that
-    cell's row is off the epicentre along strike, by the same share of a cell as it is up dip, and all rows are moved."""
+    cell's row is off the epicentre along strike, by the same share of a cell as it is up dip, and all rows
+    are moved."""
     axes = Segment(epicentre, cells.strike[k], min(abs(cells.dip[k]), 90), 1, 1).axes()
     share = -np.array(to_local(epicentre, cells.latitude[k], cells.longitude[k])[:2]) @ axes[0, :2] / cells.length_km[k]
     if 0.1 < share < 0.55:

@@ -15,7 +15,7 @@ NAME = "ZMAP"
 def claims(file: InputFile) -> bool:
     rows = (line for line in file.head.split("\n") if line.strip() and line.lstrip()[0] not in "#%")
     try:
-        return any([_solution(line, "") for line in islice(rows, 1)])
+        return any(_solution(line, "") for line in islice(rows, 1))
     except SlipbookError:
         return False
 

@@ -44,18 +44,22 @@ def fsp(item: Labelled) -> str:
     lines = [
         f"% {'-' * 34}  FINITE-SOURCE RUPTURE MODEL  {'-' * 35}",
         "%",
-        f"% Event : {item.title} {item.date if 'T' in item.date else item.date.replace('-', '/')} [{_one_line(item.author)}]",
+        f"% Event : {item.title} {item.date if 'T' in item.date else item.date.replace('-', '/')} "
+        f"[{_one_line(item.author)}]",
         f"% EventTAG: {_one_line(item.key)}",
         "%",
         f"% Loc  : LAT = {origin.latitude:.6f}  LON = {origin.longitude:.6f}  DEP = {origin.depth_km:.4f}",
-        f"% Size : LEN = {first.length_km:g} km  WID = {first.width_km:g} km  Mw = {summary.mw:.2f}  Mo = {model.moment_nm:.8e} Nm",
-        f"% Mech : STRK = {first.strike:g}  DIP = {first.dip:g}  RAKE = {summary.mechanism.rake:.1f}  Htop = {max(first.top_depth_km, 0):.4f} km",
+        f"% Size : LEN = {first.length_km:g} km  WID = {first.width_km:g} km  Mw = {summary.mw:.2f}  Mo = "
+        f"{model.moment_nm:.8e} Nm",
+        f"% Mech : STRK = {first.strike:g}  DIP = {first.dip:g}  RAKE = {summary.mechanism.rake:.1f}  Htop = "
+        f"{max(first.top_depth_km, 0):.4f} km",
         f"% Rupt : HypX = {along:.3f} km  HypZ = {down:.3f} km  avTr = 999 s  avVr = 999 km/s",
         "%",
         f"% Invs : Nx = {first.n_strike}  Nz = {first.n_dip}  Fmin = 999 Hz  Fmax = 999 Hz",
         f"% Invs : Dx = {first.subfault_length_km:.6f} km  Dz = {first.subfault_width_km:.6f} km",
         f"% Invs : Ntw = {windows.count if windows else 1}  Nsg = {len(model.segments)}",
-        f"% Invs : LEN = {2 * windows.half_width_s if windows else 999:g} s  SHF = {windows.spacing_s if windows else 999:g} s",
+        f"% Invs : LEN = {2 * windows.half_width_s if windows else 999:g} s  SHF = "
+        f"{windows.spacing_s if windows else 999:g} s",
         f"% SVF  : {'triangle' if windows else 'unknown'}",
         "%",
         "% SOURCE MODEL PARAMETERS",
@@ -105,7 +109,8 @@ def fsp(item: Labelled) -> str:
 
 
 def _corners(model: SlipModel) -> Floats:
-    """Latitude, longitude and depth (first axis) of each subfault's four corners (last), from the start of its top edge."""
+    """Latitude, longitude and depth (first axis) of each subfault's four corners (last),
+    from the start of its top edge."""
     parts = []
     for s in model.segments:
         along, down = s.centres_km()
@@ -226,7 +231,8 @@ def coulomb(item: Labelled) -> str:
 
 
 def cmtsolution(item: Labelled) -> str:
-    """A point source for each subfault that slips, as SPECFEM reads them. Without timing, all act at the origin time."""
+    """A point source for each subfault that slips, as SPECFEM reads them. Without timing,
+    all act at the origin time."""
     model, origin, time = item.model, item.hypocentre, item.time
     if time is None:
         raise SlipbookError(
@@ -236,7 +242,10 @@ def cmtsolution(item: Labelled) -> str:
     tensors = normal[:, :, None] * slip[:, None] * (model.subfault_moment_nm / NM_PER_DYNE_CM)[:, None, None]
     tensors += tensors.swapaxes(1, 2)
     middle, half = model.pulse_centres()
-    head = f" PDE {time.year:4d} {time.month:2d} {time.day:2d} {time.hour:2d} {time.minute:2d} {time.second + time.microsecond // 10000 / 100:5.2f}"
+    head = (
+        f" PDE {time.year:4d} {time.month:2d} {time.day:2d} {time.hour:2d} {time.minute:2d} "
+        f"{time.second + time.microsecond // 10000 / 100:5.2f}"
+    )
     head += f" {origin.latitude:8.4f} {origin.longitude:9.4f} {origin.depth_km:5.1f} 0.0 0.0 {item.title}"
     components = {
         "Mrr": (2, 2, 1),

@@ -22,7 +22,10 @@ _FORBIDDEN = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 def quakeml(connection: Connection, events: pd.DataFrame) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
-    yield f'<q:quakeml xmlns:q="http://quakeml.org/xmlns/quakeml/1.2" xmlns="http://quakeml.org/xmlns/bed/1.2" xmlns:s="{OURS}">\n'
+    yield (
+        '<q:quakeml xmlns:q="http://quakeml.org/xmlns/quakeml/1.2" xmlns="http://quakeml.org/xmlns/bed/1.2" '
+        f'xmlns:s="{OURS}">\n'
+    )
     yield '<eventParameters publicID="smi:local/slipbook">\n'
     for start in range(0, len(events), 5000):
         rows = plain_rows(events.iloc[start : start + 5000])
@@ -121,7 +124,8 @@ def _item(kind: str, row: Any, *content: str, **ours: object) -> str:
         kind[0].lower() + kind[1:],
         "".join(f" s:{key}={_quoted(str(value))}" for key, value in ours.items() if value),
     )
-    return f'<{name} publicID="{_id(kind, row)}"{extra}>{"".join(content)}{_tag("creationInfo", _text("agencyID", row.author[:64]))}</{name}>'
+    agency = _tag("creationInfo", _text("agencyID", row.author[:64]))
+    return f'<{name} publicID="{_id(kind, row)}"{extra}>{"".join(content)}{agency}</{name}>'
 
 
 def _id(kind: str, row: Any) -> str:

@@ -35,7 +35,8 @@ def read_records(
         if not sensors and not records and any(item.reason.startswith("no response") for item in rejected):
             raise SlipbookError(
                 f"{rejected[-1].channel} and the other channels under {path} have {rejected[-1].reason}. Put their "
-                "StationXML, RESP, dataless or pole-zero files there or, if they are already ground motion, --set input_unit=m."
+                "StationXML, RESP, dataless or pole-zero files there or, if they are already ground motion, --set "
+                "input_unit=m."
             )
         for channels in progress.track(sensors, "Removing responses"):
             records += _sensor_records(channels, settings, rejected)
@@ -48,7 +49,8 @@ def _sensors(
     sensors = defaultdict(list)
     for name, traces in sorted(holdings.traces.items()):
         try:
-            sensors[name[:-1]].append(make_channel(traces, holdings.epochs, origin_time, settings.input_unit))
+            channel = make_channel(traces, holdings.epochs, origin_time, settings.input_unit)
+            sensors[name[:-1]].append(channel)
         except SlipbookError as reason:
             rejected.append(Rejection(name, "P" if name.endswith("Z") else "SH", str(reason)))
     if flat := [channel.id for channels in sensors.values() for channel in channels if channel.flat_response]:

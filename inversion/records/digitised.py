@@ -32,7 +32,8 @@ def claims(file: InputFile) -> bool:
 
 
 def wwssn(seismometer_s: float = 15.0, galvanometer_s: float = 100.0) -> PolesZeros:
-    """A critically damped, uncoupled seismometer and galvanometer (Hagiwara 1958), of gain 1 at the seismometer's period."""
+    """A critically damped, uncoupled seismometer and galvanometer (Hagiwara 1958),
+    of gain 1 at the seismometer's period."""
     seismometer, galvanometer = 2 * math.pi / seismometer_s, 2 * math.pi / galvanometer_s
     shape = PolesZeros((0j,) * 3, (complex(-seismometer),) * 2 + (complex(-galvanometer),) * 2)
     return shape * PolesZeros(gain=1 / float(abs(shape(np.array(1j * seismometer)))))
@@ -83,10 +84,10 @@ def read_digitised(file: InputFile, origin_time: datetime | None, settings: Sett
 
 
 def _number(text: str, name: str) -> float:
+    thousands = name == "magnification" and re.fullmatch(r"\d{1,3}[.,]\d{3}", text)
     try:
-        if math.isfinite(value := float(text.replace(",", ".").replace("−", "-"))):
-            if name != "magnification" or not re.fullmatch(r"\d{1,3}[.,]\d{3}", text):
-                return value
+        if math.isfinite(value := float(text.replace(",", ".").replace("−", "-"))) and not thousands:
+            return value
     except ValueError:
         pass
     raise SlipbookError(f"{name} '{text}' is not a plain number")

@@ -31,9 +31,8 @@ def sound_span(channel: Channel, start_s: float, arrival_s: float, end_s: float)
     before, after = bad[bad <= arrival], bad[bad > arrival]
     if len(before) and (arrival - before[-1]) * channel.interval_s < _CLEAN_LEAD_S:
         raise SlipbookError(f"{name(before[-1])} at the arrival")
-    return int(before[-1]) + 1 if len(before) else first, *(
-        (int(after[0]), name(after[0])) if len(after) else (last, None)
-    )
+    start = int(before[-1]) + 1 if len(before) else first
+    return (start, int(after[0]), name(after[0])) if len(after) else (start, last, None)
 
 
 def _clipped(samples: Floats, finite: Booleans) -> Booleans:
@@ -44,9 +43,9 @@ def _clipped(samples: Floats, finite: Booleans) -> Booleans:
     for extreme in (values.min(), values.max()):
         at = samples == extreme
         reach = abs(extreme - level)
-        if at.sum() >= _CLIPPED_SAMPLES and reach > 0.1 * np.ptp(values) and np.diff(np.flatnonzero(at)).min() == 1:
-            if reach > 2000 * steps[steps > 0].min() or at.sum() >= 10 * _CLIPPED_SAMPLES:
-                clipped |= at
+        flat = at.sum() >= _CLIPPED_SAMPLES and reach > 0.1 * np.ptp(values) and np.diff(np.flatnonzero(at)).min() == 1
+        if flat and (reach > 2000 * steps[steps > 0].min() or at.sum() >= 10 * _CLIPPED_SAMPLES):
+            clipped |= at
     return clipped
 
 

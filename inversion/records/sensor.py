@@ -142,7 +142,8 @@ def _compare_components(pair: list[Channel], vertical: Channel | None, p: Ray) -
             np.sign(share) * traces[k] @ traces[2] / (sizes[k] * sizes[2]) for k, share in enumerate(shares)
         ]
         opposed = [k for k in range(2) if abs(shares[k]) > 0.35 and correlations[k] < -0.6]
-        if len(opposed) == 1:  # with both, the vertical is the likelier culprit, and the inversion will tell
+        # Unless the other horizontal bears the vertical out, that may be the culprit, and the inversion will tell.
+        if len(opposed) == 1 and abs(shares[1 - opposed[0]]) > 0.2 and correlations[1 - opposed[0]] > 0.3:
             raise ChannelError(
                 pair[opposed[0]], f"moves against {channels[2].id} in the P wave: one of them is reversed"
             )

@@ -3,7 +3,8 @@
 import sqlalchemy as sa
 from alembic import op
 
-from slipbook.migrations.types import Timestamp  # Alembic loads this file outside the package
+# Alembic loads this file outside the package, so the import is absolute.
+from slipbook.migrations.types import Timestamp  # pyright: ignore[reportMissingImports]
 
 revision = "0001"
 down_revision = None
@@ -593,7 +594,8 @@ def upgrade() -> None:
         sa.Column("depth_km", sa.Double(), nullable=True),
         sa.CheckConstraint("kind = 'hypocentre' OR kind = 'centroid'", name=op.f("ck_origins_kind")),
         sa.CheckConstraint(
-            "time_precision = 'second' OR time_precision = 'minute' OR time_precision = 'day' OR time_precision = 'year'",
+            "time_precision = 'second' OR time_precision = 'minute' OR time_precision = 'day' OR "
+            "time_precision = 'year'",
             name=op.f("ck_origins_time_precision"),
         ),
         sa.CheckConstraint("(latitude IS NULL) = (longitude IS NULL)", name=op.f("ck_origins_place")),
@@ -771,7 +773,8 @@ def upgrade() -> None:
             ["trial_id"], ["trials.id"], name=op.f("fk_trial_spreads_trial_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("trial_id", "quantity", name=op.f("pk_trial_spreads")),
-        comment="A result of the resolution tests: a score, or a source parameter with its bootstrap spread (5 to 95 %).",
+        comment="A result of the resolution tests: a score, or a source parameter with its bootstrap "
+        "spread (5 to 95 %).",
     )
     op.create_table(
         "asperities",

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numba
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Integers
 from .corner import SNAP_KM
 from .displacement import sum_displacements
 from .gradient import sum_gradients
@@ -60,14 +60,14 @@ class OkadaGrid:
             kernel(points[part], nodes, float(self.depth_km), sd, cd, 1 / (2 * (1 - poisson_ratio)), out[part])
 
         if len(points) > step:
-            with ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS) as pool:  # pyright: ignore[reportAttributeAccessIssue]
+            with ThreadPoolExecutor(numba.config.NUMBA_NUM_THREADS) as pool:  # pyright: ignore
                 list(pool.map(task, range(0, len(points), step)))
         else:
             task(0)
         out[self._singular(points, sd, cd, slip)] = np.nan
         return out
 
-    def _singular(self, points: Floats, sd: float, cd: float, padded_slip: Floats) -> Floats:
+    def _singular(self, points: Floats, sd: float, cd: float, padded_slip: Floats) -> Integers:
         """The indices of points that touch subfaults (or the unbroken rock around them) of different slip."""
         d = self.depth_km + points[:, 2]
         on_plane = np.flatnonzero(np.abs(points[:, 1] * sd - d * cd) < SNAP_KM)

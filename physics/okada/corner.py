@@ -18,7 +18,8 @@ def snap(km: float) -> float:
 
 @inlined
 def inverse_sum(r: float, s: float, rest2: float) -> float:
-    """1 / (R + s) without cancellation, where R^2 = s^2 + rest2. On the line R + s = 0 it is taken as 0, as in the paper."""
+    """1 / (R + s) without cancellation, where R^2 = s^2 + rest2. On the line R + s = 0 it is taken as 0,
+    as in the paper."""
     top, bottom = (1.0, r + s) if s >= 0 else (r - s, rest2)
     return top / bottom if bottom > 0 else 0.0
 

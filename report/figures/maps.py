@@ -1,6 +1,7 @@
 """Events and slip on maps."""
 
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,9 @@ from ...physics import Segment, SlipbookError, SlipModel
 from ...physics.arrays import Floats
 from .coast import Bounds, bounds_around, draw_map, near, shape_of
 from .style import CONTOUR, SERIES, SLIP_COLOURS, STAR, new_figure, plain
+
+_SMALL_STAR = STAR.copy()
+_SMALL_STAR["markersize"] = 9
 
 
 def map_figure(
@@ -116,7 +120,7 @@ def plot_slip_map(
                     pieces = np.stack([near(x[0], middle), y[0]], axis=-1)
                     axes.add_collection(
                         LineCollection(
-                            list(zip(pieces[:-1], pieces[1:], strict=True)),
+                            list(pairwise(pieces)),
                             array=slip.max(axis=0),
                             cmap=SLIP_COLOURS,
                             clim=(0, peak),
@@ -144,7 +148,7 @@ def plot_slip_map(
                 near(start.longitude, middle),
                 start.latitude,
                 label=None if k else "Epicentre",
-                **STAR | {"markersize": 9 if several else 13},
+                **(_SMALL_STAR if several else STAR),
             )
     if aftershocks is not None and len(aftershocks):
         size = 9 if len(aftershocks) < 300 else 1.5

@@ -34,7 +34,10 @@ def plot_fits(fits: Sequence[RecordFit], title: str = "", *, quantity: str = "di
     for k, (axes, fit) in enumerate(zip(grid.flat, fits, strict=False)):
         axes.plot(fit.times_s, fit.observed * 1e6, color=OBSERVED, linewidth=0.9)
         axes.plot(fit.times_s, fit.predicted * 1e6, color=PREDICTED, linewidth=0.9)
-        label = f"{plain(fit.record.station.code)} {fit.record.phase}   az {fit.azimuth_deg:.0f}°, Δ {fit.distance_deg:.0f}°"
+        label = (
+            f"{plain(fit.record.station.code)} {fit.record.phase}   az {fit.azimuth_deg:.0f}°, Δ "
+            f"{fit.distance_deg:.0f}°"
+        )
         axes.set_title(
             f"{label}\nratio {fit.amplitude_ratio:.2f}, VR {fit.variance_reduction:.2f}", fontsize=8, loc="left", pad=2
         )
@@ -83,7 +86,8 @@ def plot_stations(epicentre: Point, stations: Sequence[tuple[Station, str]], tit
 
 
 def _label_points(axes: Axes, places: dict[str, np.ndarray]) -> None:
-    """Each name goes to the side of its point that is freest of other points and names; with no room, it is left out."""
+    """Each name goes to the side of its point that is freest of other points and names; with no room,
+    it is left out."""
     taken = [(*place, 4.0, 4.0) for place in places.values()]
     for name, (x, y) in places.items():
         half = 1.35 * len(name) + 0.5

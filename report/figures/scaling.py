@@ -17,7 +17,7 @@ from ...physics.mechanism import FAULTING_TYPES
 from ...physics.moment import circular_stress_drop_mpa
 from .style import SERIES, new_figure, plain
 
-_MARKERS = dict(zip(FAULTING_TYPES, "os^D", strict=True))
+_MARKERS: dict[str, str] = dict(zip(FAULTING_TYPES, "os^D", strict=True))
 
 
 def plot_scaling(relations: Sequence[Relation], title: str = "", *, published: bool = True) -> Figure:
@@ -56,7 +56,7 @@ def _panel(axes: Axes, group: list[Relation], published: bool) -> None:
     rest = members
     for relation in typed:
         colour, own = SERIES[FAULTING_TYPES.index(relation.faulting)], relation.members
-        span = from_fitted(main.x, np.linspace(*to_fitted(main.x, [own["x"].min(), own["x"].max()]), 30))
+        span = from_fitted(main.x, np.linspace(*to_fitted(main.x, [own["x"].min(), own["x"].max()]), num=30))
         axes.plot(span, relation.predict(span)[main.y], color=colour, linewidth=1.2, zorder=4)
         axes.scatter(
             own["x"],

@@ -47,7 +47,7 @@ def plot_snapshots(model: SlipModel, title: str = "", *, synthetic: bool = False
     if (duration := duration_s(model)) is None:
         raise SlipbookError("This model has no rupture times, so there are no snapshots of it.")
     step = float(f"{duration / count * 1.05:.2g}")
-    slips = np.diff([model.slip_at(k * step) for k in range(count + 1)], axis=0)  # pyright: ignore[reportArgumentType]
+    slips = np.diff(np.array([model.slip_at(k * step) for k in range(count + 1)]), axis=0)
     panels = [(f"{k * step:g} to {(k + 1) * step:g} s", slip) for k, slip in enumerate(slips)]
     return _Sheet(model).panels(
         panels, f"{title}{': ' * bool(title)}rupture snapshots", "Slip in the interval (m)", synthetic

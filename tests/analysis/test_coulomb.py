@@ -65,7 +65,7 @@ def test_coulomb_3_half_space():
 def test_coulomb_3_stress_change():
     given, expected = coulomb3("Example-SFBayArea.inp", "dcff.cou", 3)
     errors, small = (
-        np.abs(10 * resolve(stress_mpa(*given), 131, 90, 180, 0.4)[0] - expected[:, 0]),
+        np.abs(10 * resolve(stress_mpa(*given), 131, 90, 180, friction=0.4)[0] - expected[:, 0]),
         np.abs(expected[:, 0]) <= 20,
     )
     assert np.sum(~small) <= 12 and errors[small].max() < 0.0145
@@ -121,8 +121,8 @@ def test_optimal_planes_against_a_brute_force_search(kind, dips, rakes):
     change, planes = change + change.swapaxes(1, 2), OptimalPlanes(kind, ((20, 5, 3), (110, 0, 1)))
     total, step = change + planes.regional_tensor(), 3 if kind == "any" else 1
     grid = np.meshgrid(np.arange(0, 360, step), dips or np.arange(0, 91, step), rakes or np.arange(-180, 180, 6))
-    brute = np.array([resolve(tensor, *grid, 0.4)[0].max() for tensor in total])
-    ours = resolve(total, *planes.orient(change, 0.4), 0.4)[0]
+    brute = np.array([resolve(tensor, *grid, friction=0.4)[0].max() for tensor in total])
+    ours = resolve(total, *planes.orient(change, 0.4), friction=0.4)[0]
     assert np.all(ours >= brute - 1e-9) and np.all(ours < brute + 0.03)
 
 

@@ -36,7 +36,10 @@ CENTROID:      5.0 0.1  39.05 0.01   40.10 0.01  12.0  0.5 FREE S-20200101000000
 V10   1.000 90   0   0.000  0  90  -1.000  0   0   1.000  90 45   90 270 45   90
 """,
     "ZMAP": "40.000 39.000 2020.09 2 3 6.6 10.0 4 5 6\n",
-    "table": "#EventID|Time|Latitude|Longitude|Depth/km|Author|Catalog|Contributor|ContributorID|MagType|Magnitude\nab123|2020-02-03T04:05:06|39|40|10|||XX||Mw|6.6\n",
+    "table": (
+        "#EventID|Time|Latitude|Longitude|Depth/km|Author|Catalog|Contributor|ContributorID|MagType|Magnitude\n"
+        "ab123|2020-02-03T04:05:06|39|40|10|||XX||Mw|6.6\n"
+    ),
     "ISF": """Event     123456 Nowhere
    Date       Time        Err   RMS Latitude Longitude  Smaj  Smin  Az Depth   Err Ndef Nsta Gap  mdist  Mdist Qual   Author      OrigID
 2020/02/03 04:05:06.00               39.0000   40.0000                  10.0                                       ke ISC        1000001
@@ -45,8 +48,11 @@ V10   1.000 90   0   0.000  0  90  -1.000  0   0   1.000  90 45   90 270 45   90
 
 Magnitude  Err Nsta Author      OrigID
 MS     6.5          ISC        1000001
-""",
-    "fort.1": "Nowhere 20/02/03 disp.  39.00  40.00  10.00 04 05 06.00\nAAA 1 2.0 -20.00 0.00 1.00\n 10.0 20.0 60.0 0.06\n  1  1  1\n 0 0 0\n 1.0 1.0\n",
+""",  # noqa: E501
+    "fort.1": (
+        "Nowhere 20/02/03 disp.  39.00  40.00  10.00 04 05 06.00\nAAA 1 2.0 -20.00 0.00 1.00\n 10.0 20.0 60.0 0.06\n"
+        "  1  1  1\n 0 0 0\n 1.0 1.0\n"
+    ),
     "param": """#Total number of fault_segments= 1
 #Fault_segment = 1 nx(Along-strike)= 2 Dx= 10.00km ny(downdip)= 1 Dy= 8.00km
 #Boundary of Fault_segment 1. EQ in cell 1,1. Lon: 40.0000 Lat: 39.0000
@@ -213,7 +219,8 @@ def test_a_param_row_at_a_corner_point_source_is_moved_to_the_centre(samples, tm
     ("content", "message"),
     [
         (
-            b'<?xml version="1.0"?>\n<!DOCTYPE q [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]>\n<q:quakeml xmlns:q="q">&b;</q:quakeml>',
+            b'<?xml version="1.0"?>\n<!DOCTYPE q [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;&a;">]>\n'
+            b'<q:quakeml xmlns:q="q">&b;</q:quakeml>',
             "entity",
         ),
         (gzip.compress(b"time,lat,lon\n" + b"\n" * 2**25), "unzips to more"),

@@ -148,10 +148,13 @@ def test_edits_outlast_a_revision(catalog, load):
 
 def test_merge_and_its_reverse_lose_nothing(catalog):
     load_studies(catalog)
-    views = lambda: [
-        sql(catalog, f"SELECT * FROM {v} ORDER BY 1, 2").drop(columns="event_id")
-        for v in ("event_summary", "source_parameters", "trial_summary")
-    ]
+
+    def views():
+        return [
+            sql(catalog, f"SELECT * FROM {v} ORDER BY 1, 2").drop(columns="event_id")
+            for v in ("event_summary", "source_parameters", "trial_summary")
+        ]
+
     before = views()
     merge_events(catalog, "1966-varto", "1975-lice")
     assert len(trials(catalog, "1975-lice")) == 25 and trials(catalog, "1966-varto")["preferred"].sum() == 1

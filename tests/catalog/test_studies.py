@@ -21,7 +21,10 @@ def test_every_row_is_loaded_once_with_its_citation(catalog):
     assert one(catalog, "SELECT count(citation_id) FROM solutions") == quoted
     assert one(catalog, "SELECT count(*) FROM events WHERE mainshock_id IS NOT NULL") == 59
     assert one(catalog, "SELECT count(*) FROM trial_summary WHERE preferred") == 32
-    linked = "SELECT x.erratum FROM trials t JOIN citation_errata x ON x.citation_id = t.citation_id WHERE t.key = '1966-varto/IRV1'"
+    linked = (
+        "SELECT x.erratum FROM trials t JOIN citation_errata x ON x.citation_id = t.citation_id WHERE t.key = "
+        "'1966-varto/IRV1'"
+    )
     assert one(catalog, linked) == "E001"
 
 

@@ -93,14 +93,15 @@ def test_an_ambiguity_names_the_option_that_settles_it(tmp_path, content, messag
     ],
 )
 def test_a_bad_row_is_named_or_skipped(tmp_path, row):
-    with pytest.raises(SlipbookError, match="mine.csv, line 4"):
+    with pytest.raises(SlipbookError, match=r"mine.csv, line 4"):
         read(tmp_path, CLEAN + row)
     assert len(read(tmp_path, CLEAN + row, skip_bad_rows=True)) == 2
 
 
 def test_source_parameters_in_the_users_units(tmp_path, empty):
     (tmp_path / "sizes.csv").write_text(
-        "Deprem;Yıl;M0 (10^25 dyn cm);L (km);W (km);Ortalama kayma (cm);Faylanma\nSpitak;1988;15,79;28;12;157;doğrultu atımlı\n",
+        "Deprem;Yıl;M0 (10^25 dyn cm);L (km);W (km);Ortalama kayma (cm);Faylanma\n"
+        "Spitak;1988;15,79;28;12;157;doğrultu atımlı\n",
         encoding="utf-8",
     )
     assert import_files(empty, tmp_path / "sizes.csv")[0].error is None
@@ -149,5 +150,5 @@ def test_points(tmp_path):
     table = read_points(path)
     assert table.iloc[0].tolist() == [34.2, -116.8, 5, 48, 90, 0] and pd.isna(table["strike"][1])
     path.write_text("latitude,longitude,depth_km\n34,-116,-5\n")
-    with pytest.raises(SlipbookError, match="line 2.*positive down"):
+    with pytest.raises(SlipbookError, match=r"line 2.*positive down"):
         read_points(path)

@@ -161,7 +161,7 @@ def test_a_sensitivity_alone_is_used_with_a_warning(tmp_path, caplog):
 
 def test_no_response_is_one_clear_error(counts, tmp_path):
     write_sac(stream(counts), tmp_path)
-    with pytest.raises(SlipbookError, match="have no response.*StationXML"):
+    with pytest.raises(SlipbookError, match=r"have no response.*StationXML"):
         windows(tmp_path)
 
 
@@ -186,7 +186,8 @@ def test_a_spoilt_channel_is_named_with_its_reason(channel, spoil, reason, count
 
 def test_the_epoch_of_the_event_is_used(tmp_path):
     epochs = [
-        f"* STATION (KSTNM): AAA\n* CHANNEL (KCMPNM): BHZ\n* START : {a}-01-01T00:00:00\n* END : {b}-12-31T23:59:59\n* INPUT UNIT : NM\nZEROS 1\nPOLES 0\nCONSTANT {a}\n"
+        f"* STATION (KSTNM): AAA\n* CHANNEL (KCMPNM): BHZ\n* START : {a}-01-01T00:00:00\n* END : {b}-12-31T23:59:59\n* "
+        f"INPUT UNIT : NM\nZEROS 1\nPOLES 0\nCONSTANT {a}\n"
         for a, b in ((2001, 2010), (2011, 2599))
     ]
     (tmp_path / "pz").write_text("".join(epochs))
@@ -228,7 +229,7 @@ def test_a_digitised_trace_keeps_its_instrument(tmp_path):
     gains = np.abs(wwssn()(2j * np.pi / periods))
     assert (gains[0], gains[1] / gains[2]) == pytest.approx((1, 1000), rel=1e-3)
     (tmp_path / "aaa.txt").write_text(header + "0;0\n2;1\n1;2\n")
-    with pytest.raises(SlipbookError, match="aaa.txt, line 8: time runs backwards"):
+    with pytest.raises(SlipbookError, match=r"aaa.txt, line 8: time runs backwards"):
         windows(tmp_path)
 
 
@@ -262,7 +263,7 @@ def test_fetch_spreads_stations_and_resumes(counts, empty, tmp_path):
 
     event = add_event(empty, time=TIME.isoformat(), latitude=0, longitude=0, depth_km=20)
     with serve(answer) as url:
-        with pytest.raises(SlipbookError, match="XX.S230 could not be downloaded"):
+        with pytest.raises(SlipbookError, match=r"XX.S230 could not be downloaded"):
             fetch(empty, event, tmp_path / "raw", service=url, n_stations=3)
         broken.clear()
         table = fetch(empty, event, tmp_path / "raw", service=url, n_stations=3).set_index("station")

@@ -31,10 +31,16 @@ def test_awkward_problems_end_at_the_optimum(case):
     random = np.random.default_rng(1)
     a, b = random.normal(size=(60, 40)), random.normal(size=60)
     a = {
-        "low rank": a[:, :8] @ random.normal(size=(8, 40)), "twin columns": np.hstack([a[:, :20]] * 2), "wide": np.hstack([a, a**2]),
-        "zero column": a * (np.arange(40) > 0), "zero": 0 * a, "graded": np.vander(np.linspace(0, 1, 60), 40), "tiny": a * 1e-100,
-        "huge": a * 1e100, "negative": -np.abs(a) * np.sign(b)[:, None],
-    }[case]  # fmt: skip
+        "low rank": a[:, :8] @ random.normal(size=(8, 40)),
+        "twin columns": np.hstack([a[:, :20]] * 2),
+        "wide": np.hstack([a, a**2]),
+        "zero column": a * (np.arange(40) > 0),
+        "zero": 0 * a,
+        "graded": np.vander(np.linspace(0, 1, 60), 40),
+        "tiny": a * 1e-100,
+        "huge": a * 1e100,
+        "negative": -np.abs(a) * np.sign(b)[:, None],
+    }[case]
     x, norm = nnls(a, b)
     assert x.min() >= 0 and norm == pytest.approx(scipy.optimize.nnls(a, b, maxiter=10**5)[1], abs=1e-8)
 

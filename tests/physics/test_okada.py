@@ -88,5 +88,5 @@ class TestElasticity:
     def test_the_jump_is_the_slip(self, dip, slip):
         sd, cd = np.sin(np.radians(dip)), np.cos(np.radians(dip))
         axes = np.array([[1, 0, 0], [0, cd, sd], [0, -sd, cd]])
-        u, _ = rectangle([2, 0, -8] + np.outer([1e-4, -1e-4], axes[2]), dip=dip, slip=slip)
+        u, _ = rectangle(np.array([2, 0, -8]) + np.outer([1e-4, -1e-4], axes[2]), dip=dip, slip=slip)
         np.testing.assert_allclose(u[0] - u[1], slip @ axes, atol=1e-3)
