@@ -107,7 +107,7 @@ def test_spoilt_channels_are_named_and_do_not_matter(illapel, empty, tmp_path):
         "G_MPG__BHZ00": lambda x, t: x * 1e-3,
         "IUKOWA_BHZ00": lambda x, t: x * 1e3,
         "GESNAA_BHZ__": lambda x, t: -x,
-        "USBRAL_BHZ00": lambda x, t: np.clip(x, -1e5, 1e5),
+        "USBRAL_BHZ00": lambda x, t: np.clip(x, -2e4, 2e4),
         "G_CRZF_BHZ00": lambda x, t: np.where(np.abs(t - 810) < 10, 0, x),
     }
     for name, spoil in spoilers.items():

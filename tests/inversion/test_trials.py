@@ -125,8 +125,8 @@ def test_time_shifts_are_found_within_their_bound(empty):
     )
     (trial,) = invert(empty, event, records, SMALL | {"max_shift_s": 2}).values()
     shifts = np.array([fit.shift_s for fit in trial.fits if fit.record.phase == "P"])
-    assert shifts[1] == 2 and np.abs(shifts[2:]).max() < 0.6
-    assert shifts[0] - np.median(shifts[2:]) == pytest.approx(1.2, abs=0.5)
+    assert shifts[1] == 2  # at the bound; what all records share trades off against the rupture's timing
+    assert np.delete(shifts, 1) - np.median(shifts[2:]) == pytest.approx([1.2] + [0] * 7, abs=0.5)
 
 
 def test_a_failure_while_storing_leaves_nothing(catalog, monkeypatch):
