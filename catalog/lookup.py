@@ -5,7 +5,7 @@ import os
 from collections.abc import Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Row, func, or_, select
+from sqlalchemy import ColumnElement, Connection, Row, Table, func, or_, select
 
 from ..physics import SlipbookError
 from .association import Associator
@@ -46,7 +46,7 @@ def find_event(connection: Connection, name: str) -> Row[Any]:
 def find_trial(connection: Connection, name: str) -> Row[Any]:
     """The trial with this key, or behind the model with this key, or the only one with this short name."""
     behind_model = trials.c.id.in_(select(slip_models.c.trial_id).where(slip_models.c.key == name))
-    for condition in (trials.c.key == name, behind_model, trials.c.name == name):
+    for condition in (trials.c.key == name, behind_model, trials.c.name == name, _under_alias(trials, name)):
         if found := connection.execute(select(trials).where(condition).limit(6)).all():
             return _only(found, name, "trial")
     hint = _did_you_mean(name, connection.scalars(select(trials.c.key)).all())
@@ -55,8 +55,9 @@ def find_trial(connection: Connection, name: str) -> Row[Any]:
 
 def find_model(connection: Connection, name: str) -> Row[Any] | None:
     """The model with this key, or the preferred model of the event with this name: None if the event has none."""
-    if model := connection.execute(select(slip_models).where(slip_models.c.key == name)).first():
-        return model
+    for condition in (slip_models.c.key == name, _under_alias(slip_models, name)):
+        if found := connection.execute(select(slip_models).where(condition).limit(6)).all():
+            return _only(found, name, "model")
     try:
         event = find_event(connection, name)
     except SlipbookError as error:
@@ -64,6 +65,13 @@ def find_model(connection: Connection, name: str) -> Row[Any] | None:
         raise SlipbookError(f"{error}{hint}") from None
     preferred = select(slip_models).where(slip_models.c.event_id == event.id, slip_models.c.preferred)
     return connection.execute(preferred).first()
+
+
+def _under_alias(table: Table, name: str) -> ColumnElement[bool]:
+    """EVENT/NAME, where EVENT is any of the event's keys and ids."""
+    event, slash, own = name.rpartition("/")
+    owners = select(aliases.c.event_id).where(aliases.c.alias == event).union(select(events.c.id).filter_by(key=event))
+    return table.c.event_id.in_(owners) & table.c.key.endswith(slash + own, autoescape=True)
 
 
 def _only(found: Sequence[Row[Any]], name: str, noun: str) -> Row[Any]:

@@ -90,5 +90,6 @@ def set_region(catalog: Catalog, name: str, outline: str | None) -> None:
 
 
 def list_regions(catalog: Catalog) -> pd.DataFrame:
+    """The named regions, with their outlines."""
     with catalog.reading() as connection:
         return frame(connection, select(regions).order_by(regions.c.name))

@@ -64,21 +64,21 @@ def run_file_text(settings: Settings | Mapping[str, Any], title: str) -> str:
     for key, field in Settings.model_fields.items():
         lines += ["", f"# {field.title}"] if field.title else []
         if key in values and key != "segments":
-            lines.append(f"{f'{key} = {_toml(values[key])}':<38}  # {field.description}")
+            lines.append(f"{f'{key} = {toml_value(values[key])}':<38}  # {field.description}")
     for segment in values.get("segments", []):
         lines += ["", "[[segments]]"]
         lines += [
-            f"{f'{key} = {_toml(value)}':<38}  # {ExtraSegment.model_fields[key].description}"
+            f"{f'{key} = {toml_value(value)}':<38}  # {ExtraSegment.model_fields[key].description}"
             for key, value in segment.items()
         ]
     return "\n".join(lines) + "\n"
 
 
-def _toml(value: Any) -> str:
+def toml_value(value: Any) -> str:
     if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_toml(key)} = {_toml(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{toml_value(key)} = {toml_value(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple):
-        items = list(map(_toml, value))
+        items = list(map(toml_value, value))
         return "[\n    " + ",\n    ".join(items) + ",\n]" if items and items[0][0] == "[" else f"[{', '.join(items)}]"
     return json.dumps(value, ensure_ascii=False)
 

@@ -10,10 +10,12 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run in two proce
 os.environ["no_proxy"] = "127.0.0.1"
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from slipbook.catalog import Catalog, load_studies
 from slipbook.cli import main
+from slipbook.report import run_demo
 
 settings.register_profile("quick", max_examples=60, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
@@ -64,6 +66,17 @@ def studies(studies_file, tmp_path):
     """Like `empty`, with the five studies."""
     with Catalog(shutil.copy(studies_file, tmp_path / "slipbook.db")) as opened:
         yield opened
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory, worker_id):
+    """The folder that the demo writes, made once for all the test processes. Read it, or copy from it."""
+    base = tmp_path_factory.getbasetemp()
+    folder = (base if worker_id == "master" else base.parent) / "demo"
+    with FileLock(f"{folder}.lock"):
+        if not (folder / "report" / "index.html").exists():
+            run_demo(folder)
+    return folder
 
 
 @pytest.fixture

@@ -27,9 +27,9 @@ def coulomb_aftershocks(
     """The share of later events whose stress rose, beside two controls.
 
     One control turns the same events, keeping their depths and planes, about the source in steps of 10 degrees. The
-    other is the
-    events from before the source, where there are 20 or more. The default radius is twice the source's length. There
-    is a row for each kind of receiver, with all events and with only those more than a cell from the source.
+    other is the events from before the source, where there are 20 or more. The default radius is twice the source's
+    length. There is a row for each kind of receiver, with all events and with only those more than a cell from the
+    source.
     """
     sources = sources_for(catalog, request, pd.DataFrame(columns=PLANE))
     start, centre = store.origin_time(catalog, sources), sources[0].centre

@@ -25,6 +25,7 @@ def map_figure(
 ) -> tuple[Figure, Axes]:
     across = min(6.4, 5.2 / shape_of(bounds))
     figure = new_figure(max(across + 1.9, 5.5), across * shape_of(bounds) + 1.2 + legend_in, title, synthetic=synthetic)
+    figure.set_layout_engine("compressed")  # the plain engine misplaces the labels of axes with a fixed shape
     draw_map(axes := figure.subplots(), bounds, fill=fill)
     return figure, axes
 

@@ -136,7 +136,7 @@ def plot_trials(trials: pd.DataFrame, title: str = "") -> Figure:
     panels: Any = figure.subplots(2, sharex=True)
     rows = trials.assign(
         position=np.arange(len(trials)),
-        group=np.where(trials["synthetic"], "synthetic", trials["study"].fillna("this catalog")),
+        group=np.where(trials["synthetic"], "synthetic", trials["study"].astype(object).fillna("this catalog")),
     )
     for axes, column, label in zip(panels, ("misfit", "mw"), ("Misfit (residual / data)", "Mw"), strict=True):
         for k, (group, part) in enumerate(rows.groupby("group", sort=False)):

@@ -1,0 +1,69 @@
+"""The manual's examples, run as a reader would run them."""
+
+import re
+import runpy
+import shlex
+import shutil
+
+import pytest
+
+from slipbook.catalog import Catalog, copy_catalog, sql
+from support import ROOT, shared
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+GENERATE = runpy.run_path(str(ROOT / "docs" / "generate.py"))
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
+
+
+def commands(page, language):
+    lines = (line for block in blocks(page, language) for line in block.replace("\\\n", "").splitlines())
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("slipbook ")]
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if commands(page, "sh")], ids=lambda page: page.name)
+def test_commands_run(page, run, tmp_path, request):
+    if page.name == "tutorial.md":
+        for name in ("raw", "CMTSOLUTION"):
+            (tmp_path / name).symlink_to(shared(f"waveforms/illapel2015/{name}"))
+    else:
+        shutil.copy(request.getfixturevalue("demo") / "slipbook.db", tmp_path)
+        shutil.copytree(
+            ROOT / "examples", tmp_path / ("examples" if page.name == "README.md" else ""), dirs_exist_ok=True
+        )
+    for words in commands(page, "sh"):
+        run(*words)
+        assert all((tmp_path / word).stat().st_size for word in words if re.fullmatch(r"\w+\.[a-z]{2,4}", word)), words
+    for block in blocks(page, "python"):
+        exec(block, {})
+
+
+def test_commands_that_need_outside_files_have_real_options():
+    known = dict(GENERATE["commands"]())
+    for words in (words for page in PAGES for words in commands(page, "shell")):
+        command = known.get(f"slipbook {words[0]}") or known[f"slipbook {words[0]} {words[1]}"]
+        assert {word for word in words if word.startswith("--")} <= {o for p in command.params for o in p.opts}, words
+
+
+def test_the_ten_queries_find_rows(catalog, demo):
+    with Catalog(demo / "slipbook.db") as source:
+        copy_catalog(source, catalog)
+    queries = blocks(ROOT / "docs" / "queries.md", "sql")
+    assert len(queries) == 10 and [query for query in queries if sql(catalog, query).empty] == []
+
+
+def test_the_reference_pages_are_current(tmp_path):
+    for name, text in GENERATE["pages"](tmp_path).items():
+        assert (ROOT / "docs" / name).read_text(encoding="utf-8") == text, "run python docs/generate.py"
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+            path = page.parent / target if target else page
+            assert path.exists(), (page.name, target)
+            if anchor:
+                titles = re.findall(r"(?m)^#+ (.*)", path.read_text(encoding="utf-8"))
+                assert anchor in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles], (page, anchor)
