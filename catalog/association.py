@@ -170,9 +170,11 @@ def _separation(origin: Origin, size: float | None, other: Known) -> tuple[float
         if km is None and (step is None or days):
             return math.inf, False, ""
     else:
-        limit_s = (8 if 0 < largest < 4 else 20) + 60 * ("minute" in precisions)
+        limit_s = (8 if 0 < largest < 4 else 20) + 60 * ("minute" in precisions or "decimal_year" in precisions)
         parts = [seconds / limit_s, (km or 0) / limit_km, (step or 0) / 1.2]
         enough, words = km is not None, f"{seconds:.1f} s apart"
+        if "decimal_year" in precisions:  # it may be hours off, and in a sequence some small event is always near
+            enough = km is not None and step is not None and (step <= 0.5 if largest >= 5 else km <= 1 and step <= 0.1)
     words += ", no place to compare" if km is None else f", {km:.0f} km"
     words += "" if step is None else f", {step:.1f} in magnitude"
     vague = _DATE_ONLY * (other.time_precision == "day")

@@ -48,6 +48,7 @@ class Candidates:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._first_new = next_id(connection, schema.origins)
+        self._any_dated = connection.scalar(text("SELECT 1 FROM origins WHERE time_precision = 'day' LIMIT 1"))
         self._sources: dict[int, list[tuple[str, bool]]] = {}
 
     def around(self, entries: Sequence[Solution]) -> tuple[list[list[Known]], list[list[Known]]]:
@@ -63,7 +64,8 @@ class Candidates:
                 (k, t, _DATED_REACH if origin.time_precision == "day" else _TIMED_REACH) for k, t, origin in firsts
             ]
             self._add_near(by_time, reaches, "o.time_precision <> 'day'")
-            self._add_near(by_time, [(k, time, _DATED_REACH) for k, time, _ in firsts], "o.time_precision = 'day'")
+            if self._any_dated:
+                self._add_near(by_time, [(k, time, _DATED_REACH) for k, time, _ in firsts], "o.time_precision = 'day'")
             for k, entry in enumerate(entries):
                 if entry.model or entry.origins[0].time is None:
                     by_time[k] += self._without_dates(entry)
@@ -128,8 +130,8 @@ class Candidates:
     def _sources_of(self, event_ids: set[int]) -> dict[int, list[tuple[str, bool]]]:
         found = defaultdict(list)
         query = """
-            SELECT s.event_id, s.source, EXISTS (SELECT 1
-                FROM slip_models m WHERE m.solution_id = s.id AND m.kind = 'imported')
+            SELECT s.event_id, s.source,
+                   EXISTS (SELECT 1 FROM slip_models m WHERE m.solution_id = s.id AND m.kind = 'imported')
             FROM solutions s WHERE s.event_id IN :keys
         """
         for event_id, source, of_model in rows_among(self._connection, query, event_ids):

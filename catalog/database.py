@@ -166,6 +166,6 @@ def _engine(url: URL, foreign_keys: bool) -> Engine:
     def configure(connection: sqlite3.Connection, _: Any) -> None:
         connection.isolation_level = None  # we say BEGIN ourselves, so that schema changes are in the transaction too
         connection.execute(f"PRAGMA foreign_keys = {int(foreign_keys)}")
-        connection.execute("PRAGMA cache_size = -131072")  # KiB
+        connection.execute("PRAGMA cache_size = -393216")  # KiB at most: the indexes of a million events
 
     return engine

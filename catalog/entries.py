@@ -10,8 +10,8 @@ from ..physics.mechanism import faulting_from_rake, scalar_moment, tensor_from_s
 
 Tensor = tuple[float, float, float, float, float, float]
 
-PRECISIONS = ("second", "minute", "day", "year")
-TIMED = PRECISIONS[:2]
+PRECISIONS = ("second", "minute", "decimal_year", "day", "year")
+TIMED = PRECISIONS[:3]
 
 
 @dataclass(slots=True)

@@ -68,6 +68,6 @@ def rows_among(connection: Connection, query: str, keys: Iterable[Any]) -> list[
         )
     return [
         row
-        for part in batches(keys)
+        for part in batches(sorted(keys))  # in order, so that neighbours share index pages
         for row in cursor.execute(query.replace(":keys", f"({','.join('?' * len(part))})"), part)
     ]

@@ -11,7 +11,7 @@ from ..physics.arrays import Floats
 from ..physics.filters import PolesZeros
 from ..physics.record import Record, RecordFit, Rejection, Station
 from .fingerprints import record_fingerprint
-from .rows import insert
+from .rows import insert, insert_many, next_id
 from .schema import records, rejections, stations, trial_records
 
 _RECORD = ("channel", "phase", "start_s", "interval_s", "pick_s", "ends_at", "synthetic")
@@ -32,11 +32,17 @@ def station_of(row: Row[Any]) -> Station:
     return Station(row.network, row.code, Point(row.latitude, row.longitude, -(row.elevation_m or 0) / 1e3))
 
 
-def write_record(connection: Connection, event_id: int, record: Record) -> int:
-    """A record's id. Trials of one event share the records that they have in common."""
-    identity = {"event_id": event_id, "fingerprint": record_fingerprint(record)}
-    if (known := connection.scalar(select(records.c.id).filter_by(**identity))) is not None:
-        return known
+def _write_records(connection: Connection, event_id: int, wanted: Sequence[Record]) -> list[int]:
+    """The records' ids. Trials of one event share the records that they have in common."""
+    stored = connection.execute(select(records.c.fingerprint, records.c.id).filter_by(event_id=event_id))
+    ids, prints = {row.fingerprint: row.id for row in stored}, list(map(record_fingerprint, wanted))
+    for record, content in zip(wanted, prints, strict=True):
+        if content not in ids:
+            ids[content] = _write_record(connection, record, event_id=event_id, fingerprint=content)
+    return [ids[content] for content in prints]
+
+
+def _write_record(connection: Connection, record: Record, **identity: Any) -> int:
     roots = {name: [[z.real, z.imag] for z in getattr(record.response, name)] for name in ("zeros", "poles")}
     return insert(
         connection,
@@ -52,16 +58,13 @@ def write_record(connection: Connection, event_id: int, record: Record) -> int:
 def write_fits(
     connection: Connection, event_id: int, trial_id: int, fits: Sequence[RecordFit], rejected: Sequence[Rejection]
 ) -> None:
-    for fit in fits:
-        insert(
-            connection,
-            trial_records,
-            trial_id=trial_id,
-            record_id=write_record(connection, event_id, fit.record),
-            observed=_pack(fit.observed),
-            predicted=_pack(fit.predicted),
-            **{name: float(getattr(fit, name)) for name in (*_FIT, "variance_reduction", "amplitude_ratio")},
-        )
+    names = (*_FIT, "variance_reduction", "amplitude_ratio")
+    record_ids = _write_records(connection, event_id, [fit.record for fit in fits])
+    rows = [
+        (k, trial_id, record_id, _pack(fit.observed), _pack(fit.predicted), *(float(getattr(fit, n)) for n in names))
+        for k, (fit, record_id) in enumerate(zip(fits, record_ids, strict=True), next_id(connection, trial_records))
+    ]
+    insert_many(connection, trial_records, f"id trial_id record_id observed predicted {' '.join(names)}", rows)
     for item in rejected:
         insert(connection, rejections, trial_id=trial_id, channel=item.channel, phase=item.phase, reason=item.reason)
 

@@ -25,7 +25,7 @@ from .setup import candidate_planes, choose_settings
 from .store import Subject
 from .sweep import RECORD_KEYS, combinations, swept_settings
 from .windows import Window, check_names
-from .workers import run_jobs
+from .workers import blas_threads_for, run_jobs
 
 Config = Mapping[str, Any] | str | os.PathLike[str] | None
 Waveforms = str | os.PathLike[str] | Sequence[Record] | None
@@ -62,7 +62,8 @@ def invert(
     given = {key: value for key, value in changes[0].items() if key in ("strike", "dip", "rake", "mw")} | given
     candidates = _candidates(subject, given)
     records, rejected = gather_records(catalog, subject, event, waveforms, candidates[0], progress)
-    trials = compare_planes(candidates, records, rejected, progress)
+    with blas_threads_for(Fault(candidates[0]).n_unknowns):
+        trials = compare_planes(candidates, records, rejected, progress)
     if sweep:
         return _sweep(catalog, subject, given, trials[0], changes, scheduler, progress)
     return dict(zip(store.save_trials(catalog, subject, trials, _plane_reason(trials)), trials, strict=True))
@@ -77,7 +78,8 @@ def rerun(catalog: Catalog, trial: str) -> Trial:
     """Compute a stored trial again, from the catalog alone. Nothing is stored."""
     stored = store.load_trial(catalog, trial)
     windows = screened_windows([fit.record for fit in stored.fits], stored.settings)
-    return replace(run_trial(stored.settings, windows), rejected=stored.rejected)
+    with blas_threads_for(Fault(stored.settings).n_unknowns):
+        return replace(run_trial(stored.settings, windows), rejected=stored.rejected)
 
 
 def given_keys(config: Config) -> dict[str, Any]:
@@ -185,7 +187,8 @@ def find_mechanism(
     subject = store.load_subject(catalog, os.fspath(event))
     settings = point_source_settings(subject.earthquake, given_keys(config))
     records, rejected = gather_records(catalog, subject, event, waveforms, settings, progress)
-    source = fit_point_source(settings, records, rejected, progress)
+    with blas_threads_for(settings.n_windows):
+        source = fit_point_source(settings, records, rejected, progress)
     return store.save_point_source(catalog, subject, source, prefer), source
 
 

@@ -55,8 +55,9 @@ def _subfault_spectra(points: PointSources, path: PathResponse, grid: Frequencie
     response *= points.moment_nm[..., None, None]
     delays = points.times_s - path.slowness_s_km * points.offsets_km @ path.toward_station
     step = max(1, _BLOCK // (delays[0].size * grid.count))
+    delays = np.ascontiguousarray(np.moveaxis(delays, 3, 0))  # a sum over the first axis is the fastest
     blocks = [
-        np.einsum("rdcf,rdtf->rctf", grid.delay(delays[k : k + step]).sum(axis=3), response[k : k + step])
+        np.einsum("rdcf,rdtf->rctf", grid.delay(delays[:, k : k + step]).sum(axis=0), response[k : k + step])
         for k in range(0, rows, step)
     ]
     return np.concatenate(blocks).reshape(-1, len(points.tensors), grid.count)

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -15,6 +16,13 @@ Job = TypeVar("Job")
 Result = TypeVar("Result")
 
 _CONNECT_S = 15
+_WORTH_THREADS = 6000  # unknowns
+
+
+def blas_threads_for(n_unknowns: int) -> AbstractContextManager[Any]:
+    """One thread for a problem of ordinary size, whose many small products gain less from more threads than it costs
+    to wake them, above all on a busy machine."""
+    return threadpool_limits(1) if n_unknowns < _WORTH_THREADS else nullcontext()
 
 
 def run_jobs(

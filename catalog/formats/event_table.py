@@ -165,6 +165,7 @@ class _Clock:
 
     def __init__(self, table: Table, order: str | None) -> None:
         self._table, self._order, self._searched = table, order, order is not None
+        self._warned = False
         self._offset = timedelta(hours=table.file.options.utc_offset_hours or 0)
         zone = next(
             (
@@ -185,7 +186,7 @@ class _Clock:
                 return (
                     (make_time(int(text), 1, 1), "year")
                     if text.isdigit()
-                    else (from_decimal_year(float(text.replace(",", "."))), "minute")
+                    else self._decimal_year(float(text.replace(",", ".")))
                 )
             if not self._searched and needs_order(text):
                 self._order, self._searched = find_order(self._text(other) for _, other in table.rows()), True
@@ -193,7 +194,7 @@ class _Clock:
             if _OVERRUN.search(text):
                 table.file.warn(f"'{text}' has more than 60 seconds, and is read as {time}", line)
         elif (decimal := table.number(row, "decimal_year")) is not None:
-            time, precision = from_decimal_year(decimal), "minute"
+            return self._decimal_year(decimal)
         elif (year := table.number(row, "year")) is not None:
             month, day, hour, minute, second = (
                 table.number(row, name) for name in ("month", "day", "hour", "minute", "second")
@@ -207,6 +208,15 @@ class _Clock:
         else:
             return None, "second"
         return (time - self._offset if precision in ("second", "minute") else time), precision
+
+    def _decimal_year(self, year: float) -> tuple[datetime, str]:
+        if not self._warned:
+            self._warned = True
+            self._table.file.warn(
+                "decimal years are read as shares of the calendar year. If they were made with a year of 365.25 days, "
+                "the times are hours off"
+            )
+        return from_decimal_year(year) - self._offset, "decimal_year"
 
     def _text(self, row: list[str]) -> str:
         date, time = self._table.text(row, "date"), self._table.text(row, "time")

@@ -88,12 +88,12 @@ origins = Table(
     *texts("time_precision"),
     *numbers("latitude longitude depth_km"),
     one_of("kind", ["hypocentre", "centroid"]),
-    one_of("time_precision", ["second", "minute", "day", "year"]),
+    one_of("time_precision", ["second", "minute", "decimal_year", "day", "year"]),
     *on_earth(),
     between("depth_km", -10, 1000),
     CheckConstraint("(latitude IS NULL) = (longitude IS NULL)", name="place"),
     one_preferred("origins"),
-    Index(None, "time"),
+    Index("ix_origins_time", "time", "latitude", "longitude"),  # a box is tested without reading the rows
     index_where("ix_origins_dated", "time_precision = 'day'", "time"),
     comment="A time (UTC) and place; either may be unknown.",
 )

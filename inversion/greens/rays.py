@@ -30,6 +30,7 @@ class Ray:
     spoiler_s: float  # how much later PP or ScS arrives
 
 
+@lru_cache(maxsize=4096)
 def trace_ray(hypocentre: Point, station: Point, phase: str, earth: str = "ak135") -> Ray:
     distance, azimuth, back_azimuth = ray_path(hypocentre, station)
     if not NEAREST_DEG <= distance <= FARTHEST_DEG:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -50,30 +51,35 @@ class Frequencies:
     period_s: float
     count: int
 
-    @classmethod
-    def covering(cls, span_s: float, half_width_s: float, t_star_s: float, response: PolesZeros) -> "Frequencies":
+    @staticmethod
+    @lru_cache(maxsize=1024)
+    def covering(span_s: float, half_width_s: float, t_star_s: float, response: PolesZeros) -> "Frequencies":
         """Enough for a trace this long, up to where the pulse, attenuation and filters leave nothing."""
         hertz = np.geomspace(1e-3, 20, 200)
         pulse = np.minimum(1, (math.pi * hertz * half_width_s) ** -2.0)
         level = np.abs(response(2j * math.pi * hertz)) * pulse * np.exp(-math.pi * hertz * t_star_s)
         period = 2 * span_s + 20
-        return cls(period, math.ceil(hertz[level > _NEGLIGIBLE * level.max()][-1] * period) + 1)
+        return Frequencies(period, math.ceil(hertz[level > _NEGLIGIBLE * level.max()][-1] * period) + 1)
 
     @property
     def s(self) -> Complexes:
         return (-math.log(_WRAP_AROUND) + 2j * math.pi * np.arange(self.count)) / self.period_s
 
     def delay(self, delays_s: Floats) -> Complexes:
-        """exp(-s * delay), with frequency as a new last axis; a running product is faster than exponentials."""
-        factors = np.empty((*delays_s.shape, self.count), dtype=complex)
-        factors[...] = np.exp(-2j * math.pi / self.period_s * delays_s)[..., None]
-        factors[..., 0] = _WRAP_AROUND ** (delays_s / self.period_s)
-        return np.cumprod(factors, axis=-1, out=factors)
+        """exp(-s * delay), with frequency as a new last axis. Each pass doubles the frequencies that are known, by
+        one product, which is much faster than exponentials."""
+        factors = np.empty((self.count, *delays_s.shape), dtype=complex)
+        factors[0] = _WRAP_AROUND ** (delays_s / self.period_s)
+        step, known = np.exp(-2j * math.pi / self.period_s * delays_s), 1
+        while known < self.count:
+            np.multiply(factors[: min(known, self.count - known)], step, out=factors[known : 2 * known])
+            step, known = step * step, 2 * known
+        return np.moveaxis(factors, 0, -1)
 
     def to_time(self, spectra: Complexes, times_s: Floats, response: Complexes | float = 1.0) -> Floats:
         """Samples at any times of spectra (..., frequencies), each multiplied by `response`."""
         terms = self.delay(-times_s) * (response * np.where(np.arange(self.count), 2, 1) / self.period_s)
-        return np.ascontiguousarray(spectra).view(float) @ terms.conj().view(float).T
+        return np.ascontiguousarray(spectra).view(float) @ np.ascontiguousarray(terms.conj()).view(float).T
 
 
 class PathResponse:

@@ -594,8 +594,8 @@ def upgrade() -> None:
         sa.Column("depth_km", sa.Double(), nullable=True),
         sa.CheckConstraint("kind = 'hypocentre' OR kind = 'centroid'", name=op.f("ck_origins_kind")),
         sa.CheckConstraint(
-            "time_precision = 'second' OR time_precision = 'minute' OR time_precision = 'day' OR "
-            "time_precision = 'year'",
+            "time_precision = 'second' OR time_precision = 'minute' OR time_precision = 'decimal_year' OR "
+            "time_precision = 'day' OR time_precision = 'year'",
             name=op.f("ck_origins_time_precision"),
         ),
         sa.CheckConstraint("(latitude IS NULL) = (longitude IS NULL)", name=op.f("ck_origins_place")),
@@ -621,7 +621,7 @@ def upgrade() -> None:
         postgresql_where=sa.text("time_precision = 'day'"),
     )
     op.create_index(op.f("ix_origins_event_id_solution_id"), "origins", ["event_id", "solution_id"], unique=False)
-    op.create_index(op.f("ix_origins_time"), "origins", ["time"], unique=False)
+    op.create_index("ix_origins_time", "origins", ["time", "latitude", "longitude"], unique=False)
     op.create_index(
         "uq_origins_preferred",
         "origins",

@@ -18,6 +18,7 @@ from slipbook.catalog import (
     export,
     import_files,
     import_service,
+    load_model,
     load_studies,
     merge_events,
     models,
@@ -226,3 +227,15 @@ def test_events_from_a_service(catalog, studies, tmp_path):
     assert first.added == again.unchanged == len(events(studies, selection)) > 4 and len(asked) > 4
     with serve(lambda *_: (500, b"broken")) as url, pytest.raises(SlipbookError, match="failed"):
         import_service(catalog, url, selection)
+
+
+def test_a_decimal_year_does_not_join_a_small_event_by_chance(catalog, load):
+    load("agency", "a1,2021-07-02T12:00:03,39.0,40.0,10,3.1\na2,2021-04-02T06:00:05,39.0,40.0,10,6.5\n")
+    report = load("paper", "b1,2021.500000,39.1,40.0,10,3.4\nb2,2021.250000,39.1,40.0,10,6.4\n")
+    assert (report.added, report.doubtful, report.matched) == (1, 1, 1) and "365.25" in report.warnings[0]
+
+
+def test_any_id_of_an_event_names_its_models(catalog, load):
+    load("agency", A)
+    key = add_model(catalog, "a0001", patch_model(), "mine")
+    assert not key.startswith("a0001") and load_model(catalog, "a0001/mine").n_subfaults == 32
