@@ -123,7 +123,8 @@ def origin_time(catalog: Catalog, sources: Sequence[Source]) -> datetime:
 def _gridded(connection: Connection, row: Row[Any]) -> Source | None:
     if (model := read_model(connection, row)) is None:
         return None
-    source = Source.of_model(row.key, f"{row.kind} slip model of {model.n_subfaults} subfaults", model)
+    cells = f"{model.n_subfaults} subfault{'s' * (model.n_subfaults > 1)}"
+    source = Source.of_model(row.key, f"{row.kind} slip model of {cells}", model)
     return replace(source, event_id=row.event_id, model_id=row.id)
 
 

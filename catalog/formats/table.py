@@ -143,6 +143,8 @@ class Table:
                 (n, d, next(_split(iter([text]), d), [])) for n, text in lines for d in _DELIMITERS if d in text
             ]
         for line, delimiter, cells in candidates:
+            if delimiter == " " and line == self.header_line and not self._tabs_left_titles_joined():
+                continue
             columns, units = self._match(cells)
             # Spaces part the words of titles and comments too, so there half of the words must be known.
             if len(columns) > max(1, len(self.columns), (len(cells) - 1) // 2 * (delimiter == " ")):
@@ -151,6 +153,11 @@ class Table:
                     titles, (columns, units) = titles[1:], self._match(cells[1:])
                 self.header_line, self._delimiter, self.titles = line, delimiter, titles
                 self.columns, self.units = columns, units
+
+    def _tabs_left_titles_joined(self) -> bool:
+        """As in a table aligned with tabs and spaces alike. Otherwise a space is part of a title."""
+        unknown = (title.split() for title in self.titles if title and not recognise(title))
+        return self._delimiter == "\t" and any(len(words) > 1 and all(map(recognise, words)) for words in unknown)
 
     def _match(self, cells: Sequence[str]) -> tuple[dict[str, int], dict[str, str]]:
         found: dict[str, tuple[int, int, str]] = {}
@@ -172,5 +179,7 @@ class _Short(list[str]):
 def _split(lines: Iterator[str], delimiter: str) -> "csv._reader":  # pyright: ignore[reportAttributeAccessIssue]
     if delimiter == " ":
         lines = (line.strip().replace("\t", " ") for line in lines)
+    elif delimiter == "|":  # FDSN text has no quoting, so a lone quote is text
+        lines = (re.sub(r'(^|\|)"([^"|]*)"(?=\||$)', r"\1\2", line) if '"' in line else line for line in lines)
     quoting = csv.QUOTE_NONE if delimiter == "|" else csv.QUOTE_MINIMAL
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, quoting=quoting)

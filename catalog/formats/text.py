@@ -131,6 +131,7 @@ class InputFile:
                     number += 1
                     if len(line) == MAX_LINE_CHARACTERS:
                         raise self.error(f"longer than the limit of {MAX_LINE_CHARACTERS:,} characters", number)
+                    line = line.replace("\0", "")  # padding, which PostgreSQL cannot store
                     yield line if line.isascii() else line.lstrip("\ufeff")
             except UnicodeError:
                 raise self.error(f"the text is not valid {self.encoding}. Name its encoding with --encoding") from None

@@ -123,7 +123,8 @@ def plot_mechanisms(mechanisms: Sequence[tuple[str, Mechanism]], title: str = ""
         x, y, radius = width / 2 + 1.7 * (k % 4 - (columns - 1) / 2), 2.05 * (rows - 1 - k // 4) + 0.8, 0.7
         rim = axes.add_patch(Circle((x, y), radius, fill=False, linewidth=1, zorder=3))
         radiation = np.sum(rays @ mechanism.tensor() * rays, axis=-1)
-        axes.contourf(x + radius * east, y + radius * north, radiation, [0, 99], colors=[SERIES[0]]).set_clip_path(rim)
+        places = x + radius * east, y + radius * north
+        axes.contourf(*places, radiation, [0, 99], colors=[SERIES[0]], antialiased=True).set_clip_path(rim)
         axes.text(x, y + radius + 0.05, f"{plain(name[:44], 24)}\n{mechanism}", fontsize=8, ha="center", va="bottom")
     return figure
 

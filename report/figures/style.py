@@ -50,13 +50,16 @@ def save_figure(figure: Figure, path: str | os.PathLike[str], dpi: int = 200) ->
         warnings.catch_warnings(),
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        # Lay out once and hold that, or Matplotlib draws everything twice.
+        # Lay out once and hold that, or Matplotlib draws everything twice. The width of text depends on the dpi.
+        own_dpi = figure.dpi
+        figure.set_dpi(dpi)
         if engine := figure.get_layout_engine():
             engine.execute(figure)
         figure.set_layout_engine(None)
         try:
             figure.savefig(temporary, dpi=dpi)
         finally:
+            figure.set_dpi(own_dpi)
             figure.set_layout_engine(engine)
 
 

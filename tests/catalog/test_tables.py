@@ -31,6 +31,11 @@ VARIANTS = {
     "carriage returns": CLEAN.replace("\n", "\r").encode(),
     "gzip": gzip.compress(CLEAN.encode()),
     "spaces": CLEAN.replace(",", "   ").encode(),
+    "titles of several words": CLEAN.replace("depth_km,mw", "Depth (km),Moment magnitude").replace(",", "\t").encode(),
+    "a space after each comma": CLEAN.replace("mw", "Moment magnitude").replace(",", ", ").encode(),
+    "tabs and spaces": CLEAN.replace(",", "\t").replace("depth_km\t", "depth  ").encode(),
+    "quoted bars": CLEAN.replace(",39.1,", ',"39.1",').replace(",", "|").encode(),
+    "padded with NUL": CLEAN.replace("Bingöl", "Bingöl\0\0").encode(),
     "turkish": TURKISH.replace("\n", "\r\n").encode("cp1254"),
     "month first": CLEAN.replace("1976-11-24T", "11/24/1976 ")
     .replace("2003-05-01T00:27:04", "5/1/2003 12:27:04 AM")
