@@ -44,7 +44,8 @@ def test_commands_that_need_outside_files_have_real_options():
     known = dict(GENERATE["commands"]())
     for words in (words for page in PAGES for words in commands(page, "shell")):
         command = known.get(f"slipbook {words[0]}") or known[f"slipbook {words[0]} {words[1]}"]
-        assert {word for word in words if word.startswith("--")} <= {o for p in command.params for o in p.opts}, words
+        options = {option for p in command.params for option in p.opts + p.secondary_opts}
+        assert {word for word in words if word.startswith("--")} <= options, words
 
 
 def test_the_ten_queries_find_rows(catalog, demo):
