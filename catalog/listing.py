@@ -16,15 +16,13 @@ _DETAILS = {
     "event": "SELECT * FROM event_summary WHERE event_id = :id",
     "aliases": "SELECT DISTINCT alias FROM aliases WHERE event_id = :id ORDER BY alias",
     "origins": f"""SELECT x.id AS origin, x.preferred, x.author, x.kind, x.time, x.time_precision, x.latitude,
-        x.longitude,
-        x.depth_km, {_PROVENANCE} FROM origins x {_OF_SOLUTION}""",
+        x.longitude, x.depth_km, {_PROVENANCE} FROM origins x {_OF_SOLUTION}""",
     "magnitudes": f"""SELECT x.id AS magnitude, x.preferred, x.author, x.type, x.value, x.moment_nm, s.kind,
         {_PROVENANCE} FROM magnitudes x {_OF_SOLUTION}""",
     "mechanisms": f"""SELECT x.id AS mechanism, x.preferred, x.author, x.strike, x.dip, x.rake, x.faulting, s.kind,
         {_PROVENANCE} FROM mechanisms x {_OF_SOLUTION}""",
     "models": """SELECT model, preferred, kind, study, moment_nm, mw, strike, dip, rake, dimension_rule,
-        length_km, width_km,
-        mean_slip_m, peak_slip_m, stress_drop_mpa, plane_length_km, plane_width_km
+        length_km, width_km, mean_slip_m, peak_slip_m, stress_drop_mpa, plane_length_km, plane_width_km
         FROM source_parameters WHERE event_id = :id ORDER BY preferred DESC, model_id""",
     "citations": """SELECT DISTINCT t.study, t.authors, t.year, t.title
         FROM studies t JOIN solutions s ON s.source = t.study
@@ -34,7 +32,7 @@ _DETAILS = {
         FROM errata x JOIN citations c ON c.id = x.citation_id WHERE x.event_id = :id OR x.erratum IN (
             SELECT erratum FROM citation_errata WHERE citation_id IN (
                 SELECT citation_id FROM solutions WHERE event_id = :id
-                    UNION SELECT citation_id FROM trials WHERE event_id = :id
+                UNION SELECT citation_id FROM trials WHERE event_id = :id
                 UNION SELECT u.citation_id FROM setups u
                     JOIN slip_models m ON m.id = u.model_id WHERE m.event_id = :id))
         ORDER BY x.erratum""",

@@ -18,9 +18,8 @@ from .schema import metadata
 
 class _OfAnyAge(Catalog):
     _accepts_older = True
-    _foreign_keys = (
-        False  # SQLite changes a table by copying it, and dropping the old one would delete what refers to it
-    )
+    # SQLite changes a table by copying it, and dropping the old one would delete what refers to it.
+    _foreign_keys = False
 
 
 def upgrade(location: str | os.PathLike[str] | None = None) -> Path | None:

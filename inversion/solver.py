@@ -87,15 +87,14 @@ class Pivoting:
         self._scale = np.sqrt(hessian.diagonal())
         self._base = np.zeros(len(hessian), dtype=bool)  # the variables of the factor
         self._factor = np.empty((0, 0))
-        self._borders: dict[
-            int, Floats
-        ] = {}  # for each variable that has come or gone since, its column through inv(L)
+        # For each variable that has come or gone since, its column through inv(L).
+        self._borders: dict[int, Floats] = {}
         self.smallest_pivot = 1.0  # relative to its diagonal element, over all factors
 
     def solve(self, target: Floats, start: Floats | None = None) -> Floats:
         """`start` is the solution of a similar problem, if there is one."""
         tolerance = _TOLERANCE * self._scale * np.max(np.abs(target) / np.where(self._scale > 0, self._scale, 1))
-        free = self._likely_free(target, start)
+        free = target > 0 if start is None else start > 0
         fewest, patience = len(target) + 1, _PATIENCE
         while True:
             x = self.on_free_set(target, free)
@@ -149,9 +148,6 @@ class Pivoting:
             )
             self._borders.update(zip(new, forward(self._factor, rows), strict=True))
         return np.array([self._borders[k] for k in changed.tolist()])
-
-    def _likely_free(self, target: Floats, start: Floats | None) -> Booleans:
-        return target > 0 if start is None else start > 0
 
     def _descend(self, target: Floats, x: Floats, tolerance: Floats) -> Floats:
         """Keep x feasible and never let the objective rise, so that no set of free variables can come back."""

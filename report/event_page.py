@@ -33,20 +33,20 @@ _OF_TRIAL = ("snapshots", "windows", "fits", "stations", "smoothing", "resolutio
 
 _MODELS = """
     SELECT v.*, p.fingerprint, m.trial_id, t.preferred AS trial_preferred, t.configuration, t.program_version,
-        t.created_at,
-           c.place AS cited_at, c.note, s.format, i.imported_at, i.name AS file
+           t.created_at, c.place AS cited_at, c.note, s.format, i.imported_at, i.name AS file
     FROM source_parameters v JOIN slip_models m ON m.id = v.model_id JOIN model_parameters p ON p.model_id = m.id
     LEFT JOIN trials t ON t.id = m.trial_id LEFT JOIN citations c ON c.id = m.citation_id
     LEFT JOIN solutions s ON s.id = m.solution_id LEFT JOIN imports i ON i.id = s.import_id
     WHERE v.event_id = :id ORDER BY v.preferred DESC, m.id
 """
 _OF_MODEL = {
-    "Asperities": "SELECT asperity, area_km2, mean_slip_m, peak_slip_m, moment_share, stress_drop_mpa, latitude, "
-    "longitude, depth_km "
-    "FROM asperities WHERE model_id = :model ORDER BY asperity LIMIT 10",
-    "Asperities as the study describes them": "SELECT asperity, status, length_km, width_km, diameter_km, radius_km, "
-    "peak_slip_m, "
-    "stress_drop_mpa, position FROM study_asperities WHERE model_id = :model ORDER BY asperity",
+    "Asperities": """
+        SELECT asperity, area_km2, mean_slip_m, peak_slip_m, moment_share, stress_drop_mpa,
+               latitude, longitude, depth_km
+        FROM asperities WHERE model_id = :model ORDER BY asperity LIMIT 10""",
+    "Asperities as the study describes them": """
+        SELECT asperity, status, length_km, width_km, diameter_km, radius_km, peak_slip_m, stress_drop_mpa, position
+        FROM study_asperities WHERE model_id = :model ORDER BY asperity""",
     "Channels left out": "SELECT channel, phase, reason FROM rejections WHERE trial_id = :trial ORDER BY id",
     "Resolution": (
         "SELECT quantity, value, mean, std, low, high, n FROM trial_spreads WHERE trial_id = :trial ORDER BY quantity"
@@ -54,7 +54,7 @@ _OF_MODEL = {
 }
 _STRESS = """SELECT run, source_event, receiver_event, dcfs_mpa, share FROM stress_transfers
     WHERE :event IN (source_event, receiver_event) AND abs(dcfs_mpa) >= 0.001
-        ORDER BY abs(dcfs_mpa) DESC, run LIMIT 20"""
+    ORDER BY abs(dcfs_mpa) DESC, run LIMIT 20"""
 
 
 def write_event_page(

@@ -35,6 +35,7 @@ class Folder:
                     "figures",
                     "downloads",
                     "assets",
+                    "__init__.py",
                 )
                 if (path / name).exists()
             ]:

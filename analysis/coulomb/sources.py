@@ -104,7 +104,7 @@ def scaled_source(
     plane = mechanism if options.nodal_plane == 1 else mechanism.auxiliary()
     rectangle = centred_rectangle(centre, plane, *rupture_size_km(mw, plane.faulting))
     what = (
-        f"a {rectangle.length_km:.3g} by {rectangle.width_km:.3g} km rectangle (Blaser et al. "
-        f"2010) on the nodal plane {plane}"
+        f"a {rectangle.length_km:.3g} by {rectangle.width_km:.3g} km rectangle (Blaser et al. 2010) "
+        f"on the nodal plane {plane}"
     )
     return rectangle_source(name, what, [rectangle], moment_from_mw(mw), plane.rake, rigidity_pa, options)

@@ -24,17 +24,19 @@ _CONTENT = """
            m.hypocentre_depth_km, m.event_id, p.moment_nm, p.length_km, p.width_km, p.area_km2, p.rake
     FROM model_parameters p JOIN slip_models m ON m.id = p.model_id
     LEFT JOIN model_measures x ON x.model_id = p.model_id
-    LEFT JOIN (SELECT model_id, sum(slip_m * mark) AS slip,
-                      sum((rake + rigidity_pa / 1e8 + coalesce(rupture_time_s, 0) + 2 * coalesce(rise_time_s, 0)) *
-                          mark) AS rest
-               FROM (SELECT *, 1 + (subfault % 97) / 7.0 AS mark
-                   FROM subfaults) AS cells GROUP BY model_id) f ON f.model_id = p.model_id
-    LEFT JOIN (SELECT model_id, sum(latitude * 13 + longitude * 11 + depth_km * 7 + strike * 5 + dip * 3 + length_km *
-        2 + width_km
-                      + anchor_along_strike_km / 2 + anchor_down_dip_km / 3) AS place
-                          FROM segments GROUP BY model_id) g ON g.model_id = p.model_id
-    LEFT JOIN (SELECT model_id, sum(slip_m * time_window) AS slip
-        FROM window_slips GROUP BY model_id) w ON w.model_id = p.model_id
+    LEFT JOIN (
+        SELECT model_id, sum(slip_m * mark) AS slip,
+            sum((rake + rigidity_pa / 1e8 + coalesce(rupture_time_s, 0) + 2 * coalesce(rise_time_s, 0)) * mark) AS rest
+        FROM (SELECT *, 1 + (subfault % 97) / 7.0 AS mark FROM subfaults) AS cells GROUP BY model_id
+    ) f ON f.model_id = p.model_id
+    LEFT JOIN (
+        SELECT model_id, sum(latitude * 13 + longitude * 11 + depth_km * 7 + strike * 5 + dip * 3 + length_km * 2
+                             + width_km + anchor_along_strike_km / 2 + anchor_down_dip_km / 3) AS place
+        FROM segments GROUP BY model_id
+    ) g ON g.model_id = p.model_id
+    LEFT JOIN (
+        SELECT model_id, sum(slip_m * time_window) AS slip FROM window_slips GROUP BY model_id
+    ) w ON w.model_id = p.model_id
 """
 
 

@@ -46,8 +46,8 @@ def load_alternatives(catalog: Catalog, source: Source) -> list[Source]:
 def alternatives(connection: Connection, source: Source) -> list[Source]:
     """The event's other gridded models, but for synthetic ones and trials that were not preferred."""
     query = """
-        SELECT m.* FROM slip_models m JOIN source_parameters p
-            ON p.model_id = m.id LEFT JOIN trials t ON t.id = m.trial_id
+        SELECT m.* FROM slip_models m JOIN source_parameters p ON p.model_id = m.id
+        LEFT JOIN trials t ON t.id = m.trial_id
         WHERE m.event_id = :event AND m.id <> :model
             AND (m.kind = 'imported' OR (m.kind = 'inverted' AND t.preferred)) ORDER BY m.id
     """
