@@ -22,13 +22,13 @@ class UnknownEventError(SlipbookError):
 
 def find_event(connection: Connection, name: str) -> Row[Any]:
     """The event with this key or agency id or, failing those, the only one with this name, or the one in this file."""
-    for condition in (
+    conditions = (
         events.c.key == name,
         events.c.id.in_(select(aliases.c.event_id).where(aliases.c.alias == name)),
         func.lower(events.c.name) == func.lower(name),
-    ):
-        if found := connection.execute(select(events).where(condition).limit(6)).all():
-            return _only(found, name, "event")
+    )
+    if event := _named(connection, events, conditions, name, "event"):
+        return event
     if os.path.isfile(name):
         entry = read_one_event(name)
         associator = Associator(Candidates(connection), "", next_id(connection, solutions))
@@ -46,18 +46,18 @@ def find_event(connection: Connection, name: str) -> Row[Any]:
 def find_trial(connection: Connection, name: str) -> Row[Any]:
     """The trial with this key, or behind the model with this key, or the only one with this short name."""
     behind_model = trials.c.id.in_(select(slip_models.c.trial_id).where(slip_models.c.key == name))
-    for condition in (trials.c.key == name, behind_model, trials.c.name == name, _under_alias(trials, name)):
-        if found := connection.execute(select(trials).where(condition).limit(6)).all():
-            return _only(found, name, "trial")
+    conditions = trials.c.key == name, behind_model, trials.c.name == name, _under_alias(trials, name)
+    if trial := _named(connection, trials, conditions, name, "trial"):
+        return trial
     hint = _did_you_mean(name, connection.scalars(select(trials.c.key)).all())
     raise SlipbookError(f"There is no trial '{name}'.{hint} `slipbook trials EVENT` lists them.")
 
 
 def find_model(connection: Connection, name: str) -> Row[Any] | None:
     """The model with this key, or the preferred model of the event with this name: None if the event has none."""
-    for condition in (slip_models.c.key == name, _under_alias(slip_models, name)):
-        if found := connection.execute(select(slip_models).where(condition).limit(6)).all():
-            return _only(found, name, "model")
+    conditions = slip_models.c.key == name, _under_alias(slip_models, name)
+    if model := _named(connection, slip_models, conditions, name, "model"):
+        return model
     try:
         event = find_event(connection, name)
     except SlipbookError as error:
@@ -74,11 +74,18 @@ def _under_alias(table: Table, name: str) -> ColumnElement[bool]:
     return table.c.event_id.in_(owners) & table.c.key.endswith(slash + own, autoescape=True)
 
 
-def _only(found: Sequence[Row[Any]], name: str, noun: str) -> Row[Any]:
-    if len(found) > 1:
-        keys = ", ".join(row.key for row in found[:5]) + (", ..." if len(found) > 5 else "")
-        raise SlipbookError(f"'{name}' names more than one {noun}: {keys}. Give one of these keys.")
-    return found[0]
+def _named(
+    connection: Connection, table: Table, conditions: Sequence[ColumnElement[bool]], name: str, noun: str
+) -> Row[Any] | None:
+    """The row found by the first condition that finds any. It must find only one."""
+    for condition in conditions:
+        found = connection.execute(select(table).where(condition).limit(6)).all()
+        if len(found) > 1:
+            keys = ", ".join(row.key for row in found[:5]) + (", ..." if len(found) > 5 else "")
+            raise SlipbookError(f"'{name}' names more than one {noun}: {keys}. Give one of these keys.")
+        if found:
+            return found[0]
+    return None
 
 
 def _did_you_mean(name: str, keys: Sequence[str], noun: str = "") -> str:

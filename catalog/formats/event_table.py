@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from itertools import islice
 
 from ...physics import SlipbookError, mw_from_moment
-from ..entries import Solution
+from ..entries import TIMED, Solution
 from .agencies import agency_name, gcmt_ids, is_gcmt_name
 from .event_row import NUMBERS, SCALES, TEXTS, row_solution
 from .headers import squeeze
@@ -179,6 +179,11 @@ class _Clock:
             raise table.file.error(f"its times are local ({zone}). Give --utc-offset HOURS", table.header_line)
 
     def read(self, row: list[str], line: int) -> tuple[datetime | None, str]:
+        """The time in UTC, and its precision."""
+        time, precision = self._as_written(row, line)
+        return (time - self._offset if time and precision in TIMED else time), precision
+
+    def _as_written(self, row: list[str], line: int) -> tuple[datetime | None, str]:
         table = self._table
         text = self._text(row)
         if text and not (":" in text[:3] and "year" in table.columns):
@@ -207,7 +212,7 @@ class _Clock:
                 time, precision = parse_time(f"{time.date()} {text}")
         else:
             return None, "second"
-        return (time - self._offset if precision in ("second", "minute") else time), precision
+        return time, precision
 
     def _decimal_year(self, year: float) -> tuple[datetime, str]:
         if not self._warned:
@@ -216,7 +221,7 @@ class _Clock:
                 "decimal years are read as shares of the calendar year. If they were made with a year of 365.25 days, "
                 "the times are hours off"
             )
-        return from_decimal_year(year) - self._offset, "decimal_year"
+        return from_decimal_year(year), "decimal_year"
 
     def _text(self, row: list[str]) -> str:
         date, time = self._table.text(row, "date"), self._table.text(row, "time")

@@ -7,6 +7,7 @@ from sqlalchemy import UniqueConstraint as Unique
 
 from ...migrations.types import Timestamp
 from ...physics.mechanism import FAULTING_TYPES
+from ..entries import PRECISIONS
 from .base import (
     between,
     cited,
@@ -88,7 +89,7 @@ origins = Table(
     *texts("time_precision"),
     *numbers("latitude longitude depth_km"),
     one_of("kind", ["hypocentre", "centroid"]),
-    one_of("time_precision", ["second", "minute", "decimal_year", "day", "year"]),
+    one_of("time_precision", PRECISIONS),
     *on_earth(),
     between("depth_km", -10, 1000),
     CheckConstraint("(latitude IS NULL) = (longitude IS NULL)", name="place"),
