@@ -8,10 +8,11 @@ import tempfile
 from common import command, data, timed
 
 from slipbook.catalog import Catalog, load_studies
-from slipbook.inversion import invert, kernel, plan, trial_settings
-from slipbook.inversion.geometry import Fault
-from slipbook.inversion.store import study_stations
-from slipbook.inversion.synthetic import patchy_rupture, synthetic_records
+from slipbook.inversion import invert, plan, trial_settings
+from slipbook.inversion.problem.fault import Fault
+from slipbook.inversion.teleseismic import kernel
+from slipbook.inversion.teleseismic.synthetic import patchy_rupture, synthetic_records
+from slipbook.inversion.trials.store import study_stations
 
 WISP = "length_km=412.3 width_km=134.3 n_strike=23 n_dip=9 low_hz=0.004 high_hz=1 p_length_s=169 sh_length_s=169"
 

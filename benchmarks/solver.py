@@ -9,11 +9,11 @@ from scipy import sparse
 
 from slipbook.catalog import Catalog, load_studies
 from slipbook.inversion import nnls, plan
-from slipbook.inversion.engine import screened_windows
-from slipbook.inversion.geometry import Fault
-from slipbook.inversion.store import study_stations
-from slipbook.inversion.synthetic import patchy_rupture, synthetic_records
-from slipbook.inversion.system import System
+from slipbook.inversion.problem.fault import Fault
+from slipbook.inversion.problem.system import System
+from slipbook.inversion.teleseismic.synthetic import patchy_rupture, synthetic_records
+from slipbook.inversion.trials.engine import screened_windows
+from slipbook.inversion.trials.store import study_stations
 from slipbook.physics.layout import neighbours
 
 EVENT = "2007-04-01-solomon-islands"

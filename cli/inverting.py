@@ -25,7 +25,7 @@ def _given_keys(
         list[str] | None, described("Set a key of the run file; may be repeated.", "KEY=VALUE", "--set")
     ] = None,
 ) -> dict[str, Any]:
-    from ..inversion.runfile import check, parse_assignments, read_run_file
+    from ..inversion.setup.runfile import check, parse_assignments, read_run_file
 
     return (read_run_file(config) if config else {}) | check(parse_assignments(assignments or ()))
 
@@ -34,7 +34,7 @@ Given = Annotated[Any, Group(_given_keys)]
 
 
 def _report(rejected: Sequence["Rejection"]) -> None:
-    from ..inversion.screening import SPARE
+    from ..inversion.teleseismic.screening import SPARE
     from .terminal import say
 
     spare = [item for item in rejected if item.reason.startswith(SPARE)]
@@ -74,7 +74,7 @@ def invert(
     from ..analysis import update_source_parameters
     from ..catalog import trials
     from ..catalog.files import check_writable, write_text
-    from ..inversion.runfile import parse_assignments
+    from ..inversion.setup.runfile import parse_assignments
     from .terminal import progress_bars, say, show
 
     given = (inversion.trial_settings(open_catalog(db), from_trial) if from_trial else {}) | given

@@ -1,14 +1,14 @@
 """Finite-fault inversion of teleseismic P and SH waves."""
 
-from .campaign import find_mechanism, invert, plan, rerun, resolution
-from .download import fetch
-from .engine import Trial
-from .point_source import PointSource
-from .resampling import Resolution
-from .runfile import read_run_file, run_file_text
-from .settings import Settings
-from .solver import nnls
-from .store import load_resolution, load_trial, trial_settings
+from .problem.solver import nnls
+from .setup.runfile import read_run_file, run_file_text
+from .setup.settings import Settings
+from .teleseismic.download import fetch
+from .teleseismic.point_source import PointSource
+from .trials.campaign import find_mechanism, invert, plan, rerun, resolution
+from .trials.engine import Trial
+from .trials.resampling import Resolution
+from .trials.store import load_resolution, load_trial, trial_settings
 
 __all__ = [
     "PointSource",

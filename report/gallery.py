@@ -18,7 +18,7 @@ from ..catalog.lookup import find_event, find_model
 from ..catalog.query import plain_rows
 from ..catalog.slip_models import read_model
 from ..inversion import Trial, load_resolution, load_trial
-from ..inversion.store import study_stations
+from ..inversion.trials.store import study_stations
 from ..physics import Mechanism, Point, SlipbookError, SlipModel
 from .figures import coulomb, maps, records, scaling, slip
 

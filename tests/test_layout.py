@@ -34,8 +34,8 @@ def test_imports_run_one_way():
 
 def test_only_the_stores_of_numerical_code_see_the_database():
     for path in SOURCES:
-        folder, part, *_ = path.relative_to(ROOT).with_suffix("").parts
-        if folder in ("physics", "inversion", "analysis") and part != "store":
+        folder, *parts = path.relative_to(ROOT).with_suffix("").parts
+        if folder in ("physics", "inversion", "analysis") and "store" not in parts:
             assert not [name for name in imported(path) if name.startswith(("sqlalchemy", "catalog.schema"))], path
 
 

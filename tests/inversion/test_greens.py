@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from obspy.taup import TauPyModel
 
-from slipbook.inversion.greens.rays import trace_ray
-from slipbook.inversion.greens.response import Frequencies, PathResponse, ak135_crust, attenuation
+from slipbook.inversion.teleseismic.greens.rays import trace_ray
+from slipbook.inversion.teleseismic.greens.response import Frequencies, PathResponse, ak135_crust, attenuation
 from slipbook.physics import Mechanism, Point, VelocityModel
 from support import shared
 

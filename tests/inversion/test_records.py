@@ -13,13 +13,13 @@ from scipy import signal
 from slipbook.catalog import add_event
 from slipbook.catalog.formats.text import InputFile
 from slipbook.inversion import fetch
-from slipbook.inversion.earthquake import Earthquake
-from slipbook.inversion.greens.rays import trace_ray
-from slipbook.inversion.records import read_records
-from slipbook.inversion.records.digitised import wwssn
-from slipbook.inversion.records.responses import read_pole_zeros
-from slipbook.inversion.setup import choose_settings
-from slipbook.inversion.windows import cut_windows
+from slipbook.inversion.setup.automatic import choose_settings
+from slipbook.inversion.setup.earthquake import Earthquake
+from slipbook.inversion.teleseismic.greens.rays import trace_ray
+from slipbook.inversion.teleseismic.records import read_records
+from slipbook.inversion.teleseismic.records.digitised import wwssn
+from slipbook.inversion.teleseismic.records.responses import read_pole_zeros
+from slipbook.inversion.teleseismic.windows import cut_windows
 from slipbook.physics import Mechanism, Point, SlipbookError
 from slipbook.physics.geodesy import along_ray_path
 from slipbook.physics.progress import SILENT
@@ -205,7 +205,7 @@ def test_the_epoch_of_the_event_is_used(tmp_path):
     ],
 )
 def test_responses_are_evalresps(name, form):
-    from slipbook.inversion.records.folder import Holdings, _take
+    from slipbook.inversion.teleseismic.records.folder import Holdings, _take
 
     if not (path := Path(obspy.__file__).parent / name).exists():
         pytest.skip("this ObsPy has no sample files")

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 import scipy.optimize
 
-from slipbook.inversion import nnls, solver
+from slipbook.inversion import nnls
+from slipbook.inversion.problem import solver
 
 
 def smoothed(seed, n=300, weight=0.03):

@@ -10,7 +10,6 @@ import pytest
 
 from slipbook.catalog import add_event, models, prefer, sql, trials
 from slipbook.inversion import (
-    campaign,
     find_mechanism,
     invert,
     load_resolution,
@@ -19,13 +18,13 @@ from slipbook.inversion import (
     rerun,
     resolution,
     run_file_text,
-    store,
     trial_settings,
 )
-from slipbook.inversion.geometry import Fault
-from slipbook.inversion.records.digitised import wwssn
-from slipbook.inversion.smoothing import roughness
-from slipbook.inversion.synthetic import patchy_rupture, synthetic_records
+from slipbook.inversion.problem.fault import Fault
+from slipbook.inversion.problem.smoothing import roughness
+from slipbook.inversion.teleseismic.records.digitised import wwssn
+from slipbook.inversion.teleseismic.synthetic import patchy_rupture, synthetic_records
+from slipbook.inversion.trials import campaign, store
 from slipbook.physics import Mechanism, SlipbookError, mw_from_moment
 from slipbook.physics.geodesy import along_ray_path
 from slipbook.physics.layout import neighbours

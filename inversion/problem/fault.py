@@ -1,0 +1,130 @@
+"""The fault of a trial: its segments, its point sources, and the slip model that a solution stands for.
+
+Unknowns are slips in m, ordered by subfault, then rake component, then time window.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...physics import Mechanism, Point, Segment, SlipbookError, SlipModel, TimeWindows, VelocityModel
+from ...physics.arrays import Floats
+from ...physics.fault import SURFACE_TOLERANCE_KM
+from ...physics.geodesy import to_local
+from ..setup.automatic import source_crust
+from ..setup.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class PointSources:
+    """The point sources of one segment. Arrays have shape (rows, points down dip, columns, points along strike)."""
+
+    tensors: Floats  # one for each rake component
+    depths_km: Floats  # of shape (rows, points down dip)
+    moment_nm: Floats  # per metre of slip, of that shape too
+    offsets_km: Floats  # north and east of the epicentre, on a last axis
+    times_s: Floats
+
+
+class Fault:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.crust: VelocityModel = source_crust(settings.crust, settings.water_depth_km)
+        self.segments = _segments(settings, self.crust.water_depth_km)
+        self._rakes = [settings.rake] + [
+            settings.rake if extra.rake is None else extra.rake for extra in settings.segments
+        ]
+        self._delays = [0.0] + [extra.delay_s for extra in settings.segments]
+        freedom = settings.rake_freedom_deg
+        self._rake_offsets = np.array([-freedom, freedom] if freedom else [0.0])
+        self.shape = sum(segment.n_subfaults for segment in self.segments), len(self._rake_offsets), settings.n_windows
+
+    @property
+    def n_unknowns(self) -> int:
+        return self.shape[0] * self.shape[1] * self.shape[2]
+
+    @cached_property
+    def point_sources(self) -> list[PointSources]:
+        across, down = self.settings.points_along_strike, self.settings.points_down_dip
+        sources = []
+        for segment, rake, delay in zip(self.segments, self._rakes, self._delays, strict=True):
+            fine = replace(segment, n_strike=segment.n_strike * across, n_dip=segment.n_dip * down)
+            shape = segment.n_dip, down, segment.n_strike, across
+            position = self.positions_km(fine).reshape(*shape, 3)
+            depths = position[:, :, 0, 0, 2] + self.settings.depth_km
+            tensors = np.array(
+                [Mechanism(segment.strike, segment.dip, rake + turn).tensor() for turn in self._rake_offsets]
+            )
+            moment = self.crust.rigidity_pa(depths) * fine.subfault_length_km * fine.subfault_width_km * 1e6
+            sources.append(PointSources(tensors, depths, moment, position[..., :2], self._front(position) + delay))
+        return sources
+
+    def positions_km(self, segment: Segment) -> Floats:
+        """Subfault centres north of, east of and below the hypocentre."""
+        latitude, longitude, depth = segment.locate(*segment.centres_km())
+        north, east, _ = to_local(self.settings.hypocentre, latitude, longitude)
+        return np.column_stack([north, east, depth - self.settings.depth_km])
+
+    def slip_model(self, solution: Floats) -> SlipModel:
+        counts = [segment.n_subfaults for segment in self.segments]
+        rakes = np.repeat(self._rakes, counts)
+        vectors = np.einsum("scw,c->sw", solution.reshape(self.shape), np.exp(1j * np.radians(self._rake_offsets)))
+        total = vectors.sum(axis=1)
+        rigidity = [
+            np.repeat(points.moment_nm.mean(axis=1), s.n_strike)
+            * points.times_s.size
+            / (s.length_km * s.width_km * 1e6)
+            for s, points in zip(self.segments, self.point_sources, strict=True)
+        ]
+        front = np.concatenate([self._front(self.positions_km(segment)) for segment in self.segments])
+        return SlipModel(
+            tuple(self.segments),
+            np.abs(total),
+            rakes + np.degrees(np.angle(total)),
+            np.concatenate(rigidity),
+            self.settings.hypocentre,
+            rupture_time_s=front + np.repeat(self._delays, counts),
+            windows=TimeWindows(
+                np.abs(vectors),
+                rakes[:, None] + np.degrees(np.angle(vectors)),
+                self.settings.half_width_s,
+                self.settings.spacing_s,
+            ),
+        )
+
+    def _front(self, position_km: Floats) -> Floats:
+        return np.linalg.norm(position_km, axis=-1) / self.settings.rupture_velocity_km_s
+
+
+def _segments(s: Settings, sea_floor_km: float) -> list[Segment]:
+    if s.hypocentre_along_strike_km > s.length_km or s.hypocentre_down_dip_km > s.width_km:
+        raise SlipbookError(
+            f"The hypocentre ({s.hypocentre_along_strike_km:g} km along strike, {s.hypocentre_down_dip_km:g} km down "
+            f"dip) is off the fault of {s.length_km:g} by {s.width_km:g} km. Change those keys or the fault's size."
+        )
+    top = s.depth_km - s.hypocentre_down_dip_km * np.sin(np.radians(s.dip))
+    if top < sea_floor_km - SURFACE_TOLERANCE_KM:
+        raise SlipbookError(
+            f"The fault's top edge is {sea_floor_km - top:.2f} km above "
+            f"{'the sea floor' if sea_floor_km else 'ground'}. "
+            f"Increase depth_km ({s.depth_km:g}) or reduce hypocentre_down_dip_km ({s.hypocentre_down_dip_km:g})."
+        )
+    place = s.hypocentre_along_strike_km, s.hypocentre_down_dip_km
+    segments = [main := Segment(s.hypocentre, s.strike, s.dip, s.length_km, s.width_km, s.n_strike, s.n_dip, *place)]
+    ends = {"start": main.top_corner(0), "end": main.top_corner(main.length_km)}
+    for extra in s.segments:
+        length, width = extra.length_km, extra.width_km or s.width_km
+        counts = (
+            extra.n_strike or max(1, round(length / main.subfault_length_km)),
+            extra.n_dip or max(1, round(width / main.subfault_width_km)),
+        )
+        join = "end" if extra.top_corner else extra.join
+        anchor = Point(*extra.top_corner) if extra.top_corner else ends[join]
+        if anchor.depth_km < sea_floor_km - SURFACE_TOLERANCE_KM:
+            raise SlipbookError(
+                f"The top_corner of segment {len(segments) + 1} is above ground or in the water. Deepen it."
+            )
+        segments.append(Segment(anchor, extra.strike, extra.dip, length, width, *counts, length * (join == "start")))
+        ends[join] = segments[-1].top_corner(length * (join == "end"))
+    return segments

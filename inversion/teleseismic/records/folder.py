@@ -1,0 +1,106 @@
+"""Finding waveforms and metadata anywhere under a folder, by their content."""
+
+import io
+import re
+import warnings
+from collections import defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ....catalog.formats import kikuchi_header, stationxml
+from ....catalog.formats.safe_xml import refuse_entities
+from ....catalog.formats.text import InputFile
+from ....physics import SlipbookError
+from ....physics.progress import Progress
+from ....physics.record import Rejection
+from . import digitised
+from .responses import Epoch, inventory_epochs, is_pole_zero, read_pole_zeros
+
+
+@dataclass
+class Holdings:
+    """What a folder holds. `traces` are ObsPy's, by channel id."""
+
+    traces: dict[str, list[Any]] = field(default_factory=lambda: defaultdict(list))
+    epochs: list[Epoch] = field(default_factory=list)
+    kikuchi_files: list[InputFile] = field(default_factory=list)
+    digitised_files: list[InputFile] = field(default_factory=list)
+    unreadable: list[Rejection] = field(default_factory=list)
+
+
+def scan(path: Path, progress: Progress) -> Holdings:
+    """A single file is read with the metadata that lie beside it."""
+    if not path.exists():
+        raise SlipbookError(f"There is no folder or file {path}. Give the records' folder with --waveforms.")
+    holdings = Holdings()
+    files = (
+        sorted(item for item in path.rglob("*") if item.is_file() and item.name[0] != ".") if path.is_dir() else [path]
+    )
+    for item in progress.track(files, "Reading files"):
+        try:
+            _take(InputFile(item), holdings)
+        except SlipbookError as error:
+            holdings.unreadable.append(Rejection(item.name, "", str(error)))
+    if not (holdings.traces or holdings.kikuchi_files or holdings.digitised_files):
+        cause = f" {holdings.unreadable[0].reason}" if holdings.unreadable else ""
+        raise SlipbookError(f"{path} holds no waveforms: SAC, miniSEED, fort.1 or digitised tables.{cause}")
+    return holdings
+
+
+def _take(file: InputFile, holdings: Holdings) -> None:
+    if form := _waveform_format(file):
+        for trace in _with_obspy(file, "read", form):
+            holdings.traces[trace.id].append(trace)
+    elif is_pole_zero(file):
+        holdings.epochs += read_pole_zeros(file)
+    elif form := _inventory_format(file):
+        holdings.epochs += inventory_epochs(_with_obspy(file, "read_inventory", form), file.path.name, form != "RESP")
+    elif kikuchi_header.claims(file):
+        holdings.kikuchi_files.append(file)
+    elif digitised.claims(file):
+        holdings.digitised_files.append(file)
+
+
+def _waveform_format(file: InputFile) -> str | None:
+    head = file.head_bytes
+    if len(head) >= 632 and head[304:308] in (
+        b"\x06\0\0\0",
+        b"\0\0\0\x06",
+        b"\x07\0\0\0",
+        b"\0\0\0\x07",
+    ):  # header version
+        return "SAC"
+    if re.match(rb"[\d \0]{6}[DRQM][ \0][\w ]{5}", head) and b"\0" in head[:64]:
+        return "MSEED"
+    lines = file.head.split("\n", 31)[:30]
+    return (
+        "SACXY"
+        if len(lines) == 30
+        and all(len(line.split()) == 5 for line in lines[14:22])
+        and "-12345" in lines[3] + lines[12]
+        else None
+    )
+
+
+def _inventory_format(file: InputFile) -> str | None:
+    if stationxml.claims(file):
+        refuse_entities(file)
+        return "STATIONXML"
+    if re.match(rb"\d{6}V ", file.head_bytes):
+        return "SEED"
+    return "RESP" if re.search(r"(?m)^B050F03", file.head) else None
+
+
+def _with_obspy(file: InputFile, function: str, form: str) -> Any:
+    import obspy
+
+    content = io.BytesIO(file.whole())
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return getattr(obspy, function)(
+                content, format=form, **({"check_compression": False} if function == "read" else {})
+            )
+    except Exception as error:  # ObsPy's readers raise every kind
+        raise file.error(f"damaged {form} file ({' '.join(str(error).split())[:120]})") from None

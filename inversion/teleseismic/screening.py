@@ -1,0 +1,104 @@
+"""Leaving out records that the other stations contradict.
+
+Each record is weighted by its own size, so one with a wrong gain or polarity could otherwise steer the result.
+"""
+
+import numpy as np
+
+from ...physics.arrays import Floats
+from ...physics.record import Rejection
+from ..problem.system import System
+from ..trials.tuning import PILOT_SMOOTHING
+from .kernel import kernel
+from .windows import Window
+
+SPARE = "a second sensor beside"
+
+_LOUD, _QUIET = 15.0, 1 / 30  # of the median; a record near a node is quiet but sound
+_REVERSED = -0.55  # correlation with the left-out prediction
+_MISSCALED = 6.0  # against both that prediction and the median
+_FEWEST = 5  # records that can outvote one
+
+
+def screen_amplitudes(windows: list[Window]) -> tuple[list[Window], list[Rejection]]:
+    kept, rejected = [], []
+    for window, ratio in zip(windows, _against_median(windows), strict=True):
+        if _QUIET < ratio < _LOUD:
+            kept.append(window)
+        else:
+            rejected.append(
+                _rejection(window, f"amplitude {ratio:.2g} times the median of the stations: wrong gain or dead")
+            )
+    return kept, rejected
+
+
+def one_for_each_station(windows: list[Window]) -> tuple[list[Window], list[Window]]:
+    """The first sensor of each station and phase, by P and SH and then by azimuth; and the spare ones."""
+    first: dict[tuple[str, ...], Window] = {}
+    spare = [window for window in windows if first.setdefault(_place(window), window) is not window]
+    return sorted(first.values(), key=lambda window: (window.phase, window.ray.azimuth_deg)), spare
+
+
+def worst_contradicted(system: System, pilot: Floats) -> tuple[Window, Rejection] | None:
+    """The record that most plainly disagrees with what all the others predict for it, if any does."""
+    if len(system.windows) < _FEWEST:
+        return None
+    predicted = system.traces(system.left_out(PILOT_SMOOTHING, pilot, [[k] for k in range(len(system.windows))]))
+    verdicts = [
+        (*verdict, window)
+        for window, trace, ratio in zip(system.windows, predicted, _against_median(system.windows), strict=True)
+        if (verdict := _verdict(window, trace, ratio))
+    ]
+    if not verdicts:
+        return None
+    _, reason, window = min(verdicts, key=lambda verdict: verdict[0])
+    return window, _rejection(window, reason)
+
+
+def explain_spares(system: System, pilot: Floats, spare: list[Window]) -> list[Rejection]:
+    """A spare sensor is not needed, but the user should still hear of its defect."""
+    used, rejected = {_place(window): window for window in system.windows}, []
+    for window in spare:
+        twin = used[_place(window)]
+        gain = float(np.std(window.observed) / np.std(twin.observed))
+        verdict = _verdict(window.shifted(twin.shift_s), kernel(system.fault, window) @ pilot, gain)
+        rejected.append(_rejection(window, verdict[1] if verdict else f"{SPARE} {twin.record.channel}"))
+    return rejected
+
+
+def is_reversed(window: Window, predicted: Floats) -> float:
+    """The (negative) correlation of a record that opposes its prediction at every allowed shift; else 0."""
+    traces = window.at_shifts(np.linspace(-window.max_shift_s, window.max_shift_s, 13))
+    correlations = traces @ predicted / (np.linalg.norm(traces, axis=1) * np.linalg.norm(predicted) + 1e-300)
+    return float(correlations.min()) if correlations.min() < min(_REVERSED, -correlations.max() - 0.3) else 0.0
+
+
+def _verdict(window: Window, predicted: Floats, against_median: float) -> tuple[float, str] | None:
+    """How bad a record is (lower is worse) and why."""
+    if correlation := is_reversed(window, predicted):
+        return (
+            correlation,
+            f"correlation {correlation:.2f} with what the other stations predict: reversed, or across a node",
+        )
+    ratio = float(np.linalg.norm(window.observed) / (np.linalg.norm(predicted) + 1e-300))
+    if min(ratio, against_median) > _MISSCALED or max(ratio, against_median) < 1 / _MISSCALED:
+        return -abs(np.log10(ratio)), f"amplitude {ratio:.2g} times what the other stations predict: wrong gain"
+    return None
+
+
+def _against_median(windows: list[Window]) -> Floats:
+    """Each record's size over the median for its phase. With under three records, there is no telling."""
+    sizes, ratios = np.array([np.std(window.observed) for window in windows]), np.ones(len(windows))
+    for phase in {window.phase for window in windows}:
+        group = np.array([window.phase == phase for window in windows])
+        if group.sum() >= 3:
+            ratios[group] = sizes[group] / np.median(sizes[group])
+    return ratios
+
+
+def _place(window: Window) -> tuple[str, ...]:
+    return window.record.station.network, window.record.station.code, window.phase
+
+
+def _rejection(window: Window, reason: str) -> Rejection:
+    return Rejection(window.record.channel, window.phase, reason)

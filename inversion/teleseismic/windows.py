@@ -1,0 +1,122 @@
+"""The part of each record that is fitted."""
+
+import logging
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from ...physics import SlipbookError
+from ...physics.arrays import Floats
+from ...physics.filters import DIFFERENTIATE, PolesZeros, filter_from_rest, high_pass, interpolate, low_pass
+from ...physics.record import Record, Rejection
+from ..setup.settings import Settings
+from .greens.rays import Ray, trace_ray
+
+T = TypeVar("T")
+
+log = logging.getLogger(__name__)
+
+_LEAD_SAMPLES = 4
+_PLAUSIBLE_PICK_S = 20.0
+_SHORTEST_SHARE = 0.5  # of the length asked for
+
+
+@dataclass(frozen=True, eq=False)
+class Window:
+    """A filtered record and the times at which it is fitted, counted from the arrival."""
+
+    record: Record
+    ray: Ray
+    response: PolesZeros  # all that the data have been through
+    filtered: Floats
+    times_s: Floats
+    pick_s: float  # the arrival, after the predicted time
+    max_shift_s: float
+    shift_s: float = 0.0
+
+    @property
+    def phase(self) -> str:
+        return self.record.phase
+
+    @cached_property
+    def observed(self) -> Floats:
+        return self.at_shifts(np.array([self.shift_s]))[0]
+
+    def at_shifts(self, shifts_s: Floats) -> Floats:
+        """The samples if the wave arrived so much later, each row counted from its level before the arrival."""
+        times = self.ray.time_s + self.pick_s + shifts_s[:, None] + self.times_s
+        samples = interpolate(self.filtered, (times - self.record.start_s) / self.record.interval_s)
+        return samples - samples[:, :_LEAD_SAMPLES].mean(axis=1, keepdims=True)
+
+    def shifted(self, shift_s: float) -> "Window":
+        return replace(self, shift_s=shift_s)
+
+
+def names_of(record: Record) -> list[str]:
+    """The names that a run file may call a record by, the most specific first."""
+    station, phase = record.station, record.phase
+    full = f"{station.network}.{station.code}"
+    return [record.channel, f"{full}.{phase}", f"{station.code}.{phase}", full, station.code]
+
+
+def for_record(table: dict[str, T], record: Record) -> T | None:
+    return next((table[name] for name in names_of(record) if name in table), None)
+
+
+def check_names(records: list[Record], rejected: list[Rejection], settings: Settings) -> None:
+    """A misspelt name in the run file would otherwise be silently without effect."""
+    known = {name for record in records for name in names_of(record)}
+    unread = {part for item in rejected for part in item.channel.split(".")}
+    for key in ("exclude", "weights", "picks_s"):
+        for name in getattr(settings, key):
+            if name not in known and not any(len(part) > 2 and part in unread for part in name.split(".")[:2]):
+                log.warning(f"{key}: there is no record '{name}'. Records are named like MPG, MPG.SH or G.MPG.00.BHZ.")
+
+
+def band(settings: Settings) -> PolesZeros:
+    response = low_pass(settings.high_hz, 4) * (high_pass(settings.low_hz, 2) if settings.low_hz else PolesZeros())
+    return response * DIFFERENTIATE if settings.quantity == "velocity" else response
+
+
+def cut_windows(records: list[Record], settings: Settings) -> tuple[list[Window], list[Rejection]]:
+    windows, rejected = [], []
+    for record in (record for record in records if record.phase in settings.phases):
+        try:
+            windows.append(_window(record, settings))
+        except SlipbookError as reason:
+            rejected.append(Rejection(record.channel, record.phase, str(reason)))
+    return windows, rejected
+
+
+def _window(record: Record, settings: Settings) -> Window:
+    if set(names_of(record)) & set(settings.exclude):
+        raise SlipbookError("excluded by the run file")
+    ray = trace_ray(settings.hypocentre, record.station.position, record.phase, settings.travel_times)
+    if not settings.min_distance_deg <= ray.distance_deg <= settings.max_distance_deg:
+        limits = f"{settings.min_distance_deg:g} to {settings.max_distance_deg:g}"
+        raise SlipbookError(f"{ray.distance_deg:.1f} degrees away, outside {limits}")
+    pick, max_shift = 0.0, settings.max_shift_s * (1 if record.phase == "P" else 2)
+    if (given := for_record(settings.picks_s, record)) is not None:
+        pick, max_shift = given, 0.0
+    elif record.pick_s is not None and abs(record.pick_s - ray.time_s) < _PLAUSIBLE_PICK_S:
+        pick = record.pick_s - ray.time_s
+
+    wanted = length = settings.p_length_s if record.phase == "P" else settings.sh_length_s
+    if settings.stop_at_later_phases and ray.spoiler_s >= _SHORTEST_SHARE * wanted:
+        length = min(length, ray.spoiler_s)
+    after = record.end_s - ray.time_s - pick
+    if after < (length if record.ends_at != Record.ends_at else _SHORTEST_SHARE * wanted):
+        raise SlipbookError(
+            f"cut short by {record.ends_at}, {abs(after):.0f} s {'after' if after > 0 else 'before'} the arrival"
+        )
+    if record.start_s > ray.time_s + pick:
+        raise SlipbookError(f"starts {record.start_s - ray.time_s - pick:.0f} s after the arrival")
+    count = int(min(length, after) / settings.interval_s + 1e-9) + 1
+    times = settings.interval_s * np.arange(-_LEAD_SAMPLES, count)
+    filtered = filter_from_rest(record.samples_m, record.interval_s, band(settings))
+    window = Window(record, ray, record.response * band(settings), filtered, times, pick, max_shift)
+    if not np.any(window.observed):
+        raise SlipbookError("dead: no signal in the window")
+    return window

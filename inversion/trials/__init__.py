@@ -1,0 +1,1 @@
+"""Running, searching, sweeping, grading and storing trials."""

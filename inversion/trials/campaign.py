@@ -1,0 +1,210 @@
+"""Inverting an event: the steps from a request to stored trials."""
+
+import logging
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...catalog import Catalog
+from ...physics import SlipbookError
+from ...physics.arrays import Floats
+from ...physics.progress import SILENT, Progress
+from ...physics.record import Record, Rejection
+from ..problem.fault import Fault
+from ..problem.memory import check_memory, memory_needed
+from ..setup.automatic import candidate_planes, choose_settings
+from ..setup.runfile import check, read_run_file
+from ..setup.settings import Settings
+from ..teleseismic.point_source import PointSource, fit_point_source, point_source_settings
+from ..teleseismic.records import read_records
+from ..teleseismic.windows import Window, check_names
+from . import store
+from .engine import Trial, compare_planes, run_trial, screened_windows
+from .resampling import Resolution, assess_resolution
+from .store import Subject
+from .sweep import RECORD_KEYS, combinations, swept_settings
+from .workers import blas_threads_for, run_jobs
+
+Config = Mapping[str, Any] | str | os.PathLike[str] | None
+Waveforms = str | os.PathLike[str] | Sequence[Record] | None
+
+_CLOSE_CALL = 0.05
+
+log = logging.getLogger(__name__)
+
+
+def invert(
+    catalog: Catalog,
+    event: str | os.PathLike[str],
+    waveforms: Waveforms = None,
+    config: Config = None,
+    *,
+    sweep: Mapping[str, Sequence[Any]] | None = None,
+    scheduler: str | None = None,
+    progress: Progress = SILENT,
+) -> dict[str, Trial]:
+    """Invert an event's records and store the trials. Returns them by their keys, the best first.
+
+    `event` is a key, an agency's id or a file with one event. `waveforms` is a folder or file; without it, the event's
+    stored records are used. `config` is a run file or its keys, and what it leaves out is chosen from the event.
+    `sweep` gives lists of values to try in every combination; trials that are stored already are not run again.
+    `scheduler` is the address of a Dask cluster for the sweep.
+    """
+    subject, given, changes = (
+        store.load_subject(catalog, os.fspath(event)),
+        given_keys(config),
+        combinations(sweep or {}),
+    )
+    if not changes:
+        raise SlipbookError("Each swept key needs at least one value.")
+    given = {key: value for key, value in changes[0].items() if key in ("strike", "dip", "rake", "mw")} | given
+    candidates = _candidates(subject, given)
+    records, rejected = gather_records(catalog, subject, event, waveforms, candidates[0], progress)
+    with blas_threads_for(Fault(candidates[0]).n_unknowns):
+        trials = compare_planes(candidates, records, rejected, progress)
+    if sweep:
+        return _sweep(catalog, subject, given, trials[0], changes, scheduler, progress)
+    return dict(zip(store.save_trials(catalog, subject, trials, _plane_reason(trials)), trials, strict=True))
+
+
+def plan(catalog: Catalog | None, event: str | os.PathLike[str], config: Config = None) -> list[Settings]:
+    """The set-ups that `invert` would try, one for each plane. An event file needs no catalog."""
+    return _candidates(store.load_subject(catalog, os.fspath(event)), given_keys(config))
+
+
+def rerun(catalog: Catalog, trial: str) -> Trial:
+    """Compute a stored trial again, from the catalog alone. Nothing is stored."""
+    stored = store.load_trial(catalog, trial)
+    windows = screened_windows([fit.record for fit in stored.fits], stored.settings)
+    with blas_threads_for(Fault(stored.settings).n_unknowns):
+        return replace(run_trial(stored.settings, windows), rejected=stored.rejected)
+
+
+def given_keys(config: Config) -> dict[str, Any]:
+    return read_run_file(Path(config)) if isinstance(config, str | os.PathLike) else check(config or {})
+
+
+def gather_records(
+    catalog: Catalog,
+    subject: Subject,
+    event: str | os.PathLike[str],
+    waveforms: Waveforms,
+    settings: Settings,
+    progress: Progress,
+) -> tuple[list[Record], list[Rejection]]:
+    if waveforms is None and subject.entry and subject.entry.format == "fort.1":
+        waveforms = event
+    if isinstance(waveforms, str | os.PathLike):
+        records, rejected = read_records(Path(waveforms), subject.earthquake.time, settings, progress)
+        check_names(records, rejected, settings)
+        return records, rejected
+    return list(store.stored_records(catalog, subject) if waveforms is None else waveforms), []
+
+
+def _candidates(subject: Subject, given: Mapping[str, Any]) -> list[Settings]:
+    candidates = [
+        choose_settings(subject.earthquake, given, plane) for plane in candidate_planes(subject.earthquake, given)
+    ]
+    for settings in candidates:
+        check_memory(Fault(settings).n_unknowns, 0)
+    return candidates
+
+
+def _plane_reason(trials: list[Trial]) -> str:
+    if len(trials) == 1:
+        return "the latest run"
+    best, other = (trial.left_out_misfit for trial in trials)
+    if other < (1 + _CLOSE_CALL) * best:
+        log.warning(
+            "The records hardly tell the two nodal planes apart. "
+            "Choose with aftershocks or geology, by `slipbook prefer`."
+        )
+    return f"the better nodal plane: left-out misfit {best:.3f} against {other:.3f}, a margin of {1 - best / other:.0%}"
+
+
+def _sweep(
+    catalog: Catalog,
+    subject: Subject,
+    given: Mapping[str, Any],
+    base: Trial,
+    changes: list[dict[str, Any]],
+    scheduler: str | None,
+    progress: Progress,
+) -> dict[str, Trial]:
+    """Each trial is stored as it ends, so a sweep that is stopped loses only those under way."""
+    records, finished = [fit.record for fit in base.fits], store.finished_trials(catalog, subject)
+    setups = [swept_settings(subject.earthquake, given, base, change) for change in changes]
+    requests = {store.trial_fingerprint(settings, records): settings for settings in setups}
+    trials = {
+        finished[request]: store.load_trial(catalog, finished[request]) for request in requests if request in finished
+    }
+    todo = [request for request in requests if request not in finished]
+    jobs = [(requests[request], screened_windows(records, requests[request])) for request in todo]
+    sizes = [(Fault(settings).n_unknowns, sum(len(window.times_s) for window in windows)) for settings, windows in jobs]
+    for size in sizes if scheduler is None else ():
+        check_memory(*size)
+    results = run_jobs(_run, base.solution, jobs, scheduler, max((memory_needed(*size) for size in sizes), default=0))
+    for trial, request in zip(progress.track(results, "Running trials", len(jobs)), todo, strict=True):
+        trial = replace(trial, rejected=base.rejected)
+        trials[store.save_trials(catalog, subject, [trial], request=request)[0]] = trial
+
+    ranked = dict(sorted(trials.items(), key=lambda item: item[1].left_out_misfit))
+    key, best = next(iter(ranked.items()))
+    if swept := RECORD_KEYS & changes[0].keys():
+        log.warning(
+            f"Sweeping {', '.join(sorted(swept))} changes the data or their weights, so the misfits compare "
+            "only roughly."
+        )
+    store.propose(
+        catalog,
+        key,
+        f"the least left-out misfit ({best.left_out_misfit:.3f}) of {len(ranked)} trials over {', '.join(changes[0])}",
+    )
+    return ranked
+
+
+def _run(start: Floats | None, job: tuple[Settings, list[Window]]) -> Trial:
+    return run_trial(*job, start)
+
+
+def find_mechanism(
+    catalog: Catalog,
+    event: str | os.PathLike[str],
+    waveforms: Waveforms = None,
+    config: Config = None,
+    *,
+    prefer: bool = False,
+    progress: Progress = SILENT,
+) -> tuple[str, PointSource]:
+    """Fit a point source to the records and store it as a solution of the event. Returns the event's key
+    and the source.
+
+    The arguments are those of `invert`. It becomes the event's preferred mechanism if there is no other, or
+    with `prefer`.
+    """
+    subject = store.load_subject(catalog, os.fspath(event))
+    settings = point_source_settings(subject.earthquake, given_keys(config))
+    records, rejected = gather_records(catalog, subject, event, waveforms, settings, progress)
+    with blas_threads_for(settings.n_windows):
+        source = fit_point_source(settings, records, rejected, progress)
+    return store.save_point_source(catalog, subject, source, prefer), source
+
+
+def resolution(
+    catalog: Catalog,
+    trial: str,
+    *,
+    resamples: int = 100,
+    checker_cells: int | None = None,
+    seed: int = 0,
+    scheduler: str | None = None,
+    progress: Progress = SILENT,
+) -> Resolution:
+    """Run and store a trial's checkerboard test, prediction at left-out stations, and station bootstrap."""
+    if resamples < 0 or resamples == 1 or (checker_cells is not None and checker_cells < 1) or seed < 0:
+        raise SlipbookError("The bootstrap takes 0, or 2 or more, resamples; a checker is at least 1 subfault wide.")
+    result = assess_resolution(store.load_trial(catalog, trial), resamples, checker_cells, seed, scheduler, progress)
+    store.save_resolution(catalog, trial, result)
+    return result

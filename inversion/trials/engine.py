@@ -1,0 +1,154 @@
+"""One trial, from records and settings to a slip model. Nothing here sees the database."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...physics import SlipbookError, SlipModel
+from ...physics.arrays import Floats
+from ...physics.progress import SILENT, Progress
+from ...physics.record import Record, RecordFit, Rejection
+from ..problem.fault import Fault
+from ..problem.system import System
+from ..setup.settings import Settings
+from ..teleseismic.screening import explain_spares, one_for_each_station, screen_amplitudes, worst_contradicted
+from ..teleseismic.windows import Window, cut_windows
+from .tuning import PILOT_SMOOTHING, CurvePoint, align, assess, choose_smoothing
+
+_MOST_REJECTED = 0.25  # beyond this share of the records, the model is the likelier culprit
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The result of one inversion. `settings` are complete, with the smoothing as a number."""
+
+    settings: Settings
+    model: SlipModel
+    fits: list[RecordFit]
+    misfit: float
+    left_out_misfit: float  # of each station as the others predict it
+    rejected: list[Rejection] = field(default_factory=list)
+    curve: list[CurvePoint] = field(default_factory=list)
+    solution: Floats | None = None  # the unknowns, for starting a similar trial
+
+    def variance_reduction(self, phase: str) -> float | None:
+        """The mean over the records of this phase."""
+        values = [fit.variance_reduction for fit in self.fits if fit.record.phase == phase]
+        return float(np.mean(values)) if values else None
+
+    @property
+    def synthetic(self) -> bool:
+        return any(fit.record.synthetic for fit in self.fits)
+
+
+@dataclass(eq=False)
+class Pilot:
+    """A system whose records are aligned, with its solution at the pilot smoothing."""
+
+    system: System
+    x: Floats
+
+    @classmethod
+    def of(cls, settings: Settings, windows: list[Window], start: Floats | None = None) -> "Pilot":
+        system = System(Fault(settings), windows)
+        return cls(
+            system, align(system, start if start is not None and len(start) == system.fault.n_unknowns else None)
+        )
+
+    @property
+    def left_out_misfit(self) -> float:
+        return assess(self.system, PILOT_SMOOTHING, self.x).left_out_misfit
+
+
+def usable_windows(records: list[Record], settings: Settings, rejected: list[Rejection]) -> list[Window]:
+    """The windows that pass the checks which need no model. Reasons for the others are added to `rejected`."""
+    windows, unusable = cut_windows(records, settings)
+    rejected += unusable
+    if settings.screen:
+        windows, misscaled = screen_amplitudes(windows)
+        rejected += misscaled
+    if not windows:
+        reasons = "; ".join(f"{item.channel}: {item.reason}" for item in rejected[:4])
+        raise SlipbookError(f"No record can be used. {reasons or 'There are none of the phases asked for'}.")
+    return windows
+
+
+def screen(pilot: Pilot, windows: list[Window], rejected: list[Rejection]) -> Pilot:
+    """Drop contradicted records one at a time, each giving way to its station's next sensor."""
+    settings = pilot.system.fault.settings
+    for _ in range(int(_MOST_REJECTED * len(windows)) if settings.screen else 0):
+        if (worst := worst_contradicted(pilot.system, pilot.x)) is None:
+            break
+        rejected.append(worst[1])
+        windows = [window for window in windows if window.record is not worst[0].record]
+        start = pilot.x
+        del pilot.system  # before its successor takes as much memory again
+        pilot = Pilot.of(settings, one_for_each_station(windows)[0], start)
+    rejected += explain_spares(pilot.system, pilot.x, one_for_each_station(windows)[1])
+    return pilot
+
+
+def finish(pilot: Pilot, smoothing: float | str, rejected: list[Rejection], progress: Progress = SILENT) -> Trial:
+    """Solve at the given smoothing, or at the one that a rule chooses."""
+    system, curve = pilot.system, []
+    if isinstance(smoothing, str):
+        point, x, curve = choose_smoothing(system, smoothing, pilot.x, progress)
+    else:
+        x = system.solve(smoothing, pilot.x)
+        point = assess(system, smoothing, x)
+    if not x.any():
+        raise SlipbookError("No slip with this mechanism fits the records. Check the rake and the records' polarity.")
+    settings = system.fault.settings.but(smoothing=point.smoothing)
+    fits = record_fits(system.windows, system.weights, system.traces(system.matrix @ x), settings.interval_s)
+    return Trial(settings, system.fault.slip_model(x), fits, point.misfit, point.left_out_misfit, rejected, curve, x)
+
+
+def record_fits(windows: list[Window], weights: Floats, traces: list[Floats], interval_s: float) -> list[RecordFit]:
+    return [
+        RecordFit(
+            w.record,
+            w.ray.distance_deg,
+            w.ray.azimuth_deg,
+            float(weight),
+            w.pick_s + w.shift_s,
+            float(w.times_s[0]),
+            interval_s,
+            w.observed,
+            trace,
+        )
+        for w, weight, trace in zip(windows, weights, traces, strict=True)
+    ]
+
+
+def run_trial(settings: Settings, windows: list[Window], start: Floats | None = None) -> Trial:
+    """A trial on windows that are already screened."""
+    return finish(Pilot.of(settings, windows, start), settings.smoothing, [])
+
+
+def screened_windows(records: list[Record], settings: Settings) -> list[Window]:
+    """The windows of records that an earlier trial accepted, in that trial's order."""
+    return one_for_each_station(usable_windows(records, settings.but(screen=False), []))[0]
+
+
+def compare_planes(
+    candidates: list[Settings], records: list[Record], rejected: list[Rejection], progress: Progress = SILENT
+) -> list[Trial]:
+    """A trial for each set-up, the best first. All use the same records, weights and smoothing.
+
+    They are ranked by the left-out misfit, since at one smoothing a steep plane has more freedom to fit
+    than a flat one.
+    """
+    windows = usable_windows(records, candidates[0], rejected)
+    first = one_for_each_station(windows)[0]
+    pilots = [Pilot.of(settings, first) for settings in progress.track(candidates, "Fitting the planes")]
+    if len(pilots) > 1:
+        pilots.sort(key=lambda pilot: pilot.left_out_misfit)
+    best = screen(pilots[0], windows, rejected)
+    trials = [finish(best, candidates[0].smoothing, rejected, progress)]
+    for pilot in pilots[1:]:
+        if best is not pilots[0]:
+            pilot = Pilot.of(
+                pilot.system.fault.settings, [window.shifted(0) for window in best.system.windows], pilot.x
+            )
+        trials.append(finish(pilot, trials[0].settings.smoothing, rejected))
+    return sorted(trials, key=lambda trial: trial.left_out_misfit)

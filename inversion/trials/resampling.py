@@ -1,0 +1,122 @@
+"""What the records can and cannot tell of a trial's slip. All tests keep the trial's smoothing and time shifts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...physics import SlipbookError, source_parameters
+from ...physics.arrays import Floats
+from ...physics.progress import Progress
+from ..problem.fault import Fault
+from ..problem.memory import memory_needed
+from ..problem.system import System
+from .engine import Trial, screened_windows
+from .workers import run_jobs
+
+_SPREAD = ("moment_nm", "mw", "length_km", "width_km", "area_km2", "mean_slip_m", "peak_slip_m", "stress_drop_mpa")
+
+
+@dataclass(frozen=True, eq=False)
+class Resolution:
+    """`summary` has the two scores and the bootstrap spread of the source parameters (low and high are 5 and 95 %).
+    `subfaults` has the checkerboard, which is synthetic, and the spread of slip. `records` has each record's fit when
+    its station is left out."""
+
+    summary: pd.DataFrame
+    subfaults: pd.DataFrame
+    records: pd.DataFrame
+
+
+def assess_resolution(
+    trial: Trial, resamples: int, checker_cells: int | None, seed: int, scheduler: str | None, progress: Progress
+) -> Resolution:
+    settings, random, shifts = (
+        trial.settings,
+        np.random.default_rng(seed),
+        {fit.record: fit.shift_s for fit in trial.fits},
+    )
+    windows = screened_windows(list(shifts), settings)
+    system, smoothing = System(Fault(settings), windows), float(settings.smoothing)
+    system.windows = [window.shifted(shifts[window.record] - window.pick_s) for window in windows]
+    stations, fault = system.stations(), system.fault
+    if len(stations) < 3:
+        raise SlipbookError(f"Leaving stations out needs at least three, and this trial has {len(stations)}.")
+    x = system.solve(smoothing)
+    checker = _checkerboard(fault, x, checker_cells or max(2, round(max(settings.n_strike, settings.n_dip) / 5)))
+    recovered = system.solve(
+        smoothing,
+        x,
+        _with_noise(system, x, checker, random),
+    )
+    given, found = (fault.slip_model(unknowns).slip_m for unknowns in (checker, recovered))
+
+    members = np.array([[k in group for k in range(len(windows))] for group in stations], dtype=float)
+    draws = random.multinomial(len(stations), np.full(len(stations), 1 / len(stations)), size=resamples)
+    jobs = list(np.vstack([1 - np.eye(len(stations)), draws]) @ members)
+    results = run_jobs(_solve, (system, smoothing, x), jobs, scheduler, memory_needed(*system.matrix.shape[::-1]))
+    solutions = list(progress.track(results, "Resampling stations", len(jobs)))
+
+    left_out = np.empty(len(windows))
+    for group, solution in zip(stations, solutions, strict=False):
+        residual = [
+            w.observed - trace for w, trace in zip(system.windows, system.traces(system.matrix @ solution), strict=True)
+        ]
+        left_out[group] = [1 - np.sum(residual[k] ** 2) / np.sum(system.windows[k].observed ** 2) for k in group]
+    records = pd.DataFrame(
+        [
+            (fit.record.channel, fit.record.phase, fit.variance_reduction, value)
+            for fit, value in zip(trial.fits, left_out, strict=True)
+        ],
+        columns=["channel", "phase", "variance_reduction", "left_out_variance_reduction"],
+    )
+    rows = [{"quantity": "left_out_variance_reduction", "value": left_out.mean(), "n": len(left_out)}]
+    if np.ptp(given) and np.ptp(found):
+        rows.append({"quantity": "checkerboard_correlation", "value": np.corrcoef(given, found)[0, 1], "n": len(given)})
+    subfaults = pd.DataFrame(
+        {"subfault": np.arange(1, len(given) + 1), "checker_input_m": given, "checker_recovered_m": found}
+    )
+    if models := [fault.slip_model(solution) for solution in solutions[len(stations) :] if solution.any()]:
+        own, drawn = source_parameters(trial.model), list(map(source_parameters, models))
+        rows += [
+            {
+                "quantity": name,
+                "value": getattr(own, name),
+                "n": len(drawn),
+                **_spread([getattr(p, name) for p in drawn]),
+            }
+            for name in _SPREAD
+        ]
+        subfaults = subfaults.assign(
+            **{f"{name}_m": values for name, values in _spread([model.slip_m for model in models]).items()}
+        )
+    return Resolution(
+        pd.DataFrame(rows, columns=["quantity", "value", "mean", "std", "low", "high", "n"]), subfaults, records
+    )
+
+
+def _solve(shared: tuple[System, float, Floats], counts: Floats) -> Floats:
+    system, smoothing, start = shared
+    return system.solve_reweighted(smoothing, counts, start)
+
+
+def _checkerboard(fault: Fault, x: Floats, cells: int) -> Floats:
+    """Squares of slip with the trial's total, and its mean rake, all in the first time window."""
+    squares = np.concatenate([((np.indices(s.shape) // cells).sum(axis=0) % 2 == 0).ravel() for s in fault.segments])
+    return np.einsum(
+        "s,c,w->scw", squares / squares.sum(), x.reshape(fault.shape).sum(axis=(0, 2)), np.eye(fault.shape[2])[0]
+    ).ravel()
+
+
+def _with_noise(system: System, x: Floats, checker: Floats, random: np.random.Generator) -> Floats:
+    """The checkerboard's records, with noise like the trial's residual (its terms take random signs) and in the same
+    proportion to the signal."""
+    signal, residual = system.matrix @ checker, system.data - system.matrix @ x
+    return signal + random.choice([-1, 1], len(residual)) * residual * np.linalg.norm(signal) / np.linalg.norm(
+        system.data
+    )
+
+
+def _spread(values: list) -> dict[str, Floats]:
+    low, high = np.percentile(values, [5, 95], axis=0)
+    return {"mean": np.mean(values, axis=0), "std": np.std(values, axis=0, ddof=1), "low": low, "high": high}

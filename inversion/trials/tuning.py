@@ -1,0 +1,93 @@
+"""What a trial finds from the data besides slip: time shifts and the smoothing weight."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...physics.arrays import Floats
+from ...physics.progress import Progress
+from ..problem.system import System
+from ..teleseismic.windows import Window
+
+PILOT_SMOOTHING = 2.0  # firm enough that slip cannot absorb one record's error
+
+_LADDER = tuple(2.0**k for k in range(-4, 8))
+_AS_GOOD = 0.02
+_SHIFT_ROUNDS = 3
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    smoothing: float
+    misfit: float
+    left_out_misfit: float
+    abic: float | None
+    moment_nm: float
+
+
+def align(system: System, start: Floats | None = None) -> Floats:
+    """Shift each record, within its bound, to where it best matches the synthetic. Returns the pilot solution."""
+    x = system.solve(PILOT_SMOOTHING, start)
+    for _ in range(_SHIFT_ROUNDS):
+        before = [window.shift_s for window in system.windows]
+        system.windows = [
+            best_shift(*pair) for pair in zip(system.windows, system.traces(system.matrix @ x), strict=True)
+        ]
+        if before == [window.shift_s for window in system.windows]:
+            break
+        x = system.solve(PILOT_SMOOTHING, x)
+    return x
+
+
+def best_shift(window: Window, predicted: Floats) -> Window:
+    if not window.max_shift_s:
+        return window
+    shifts = np.round(np.linspace(-window.max_shift_s, window.max_shift_s, 61), 6)
+    shifts = shifts[np.argsort(np.abs(shifts), kind="stable")]  # no shift wins a tie
+    traces = window.at_shifts(shifts)
+    return window.shifted(float(shifts[np.argmax(traces @ predicted / (np.linalg.norm(traces, axis=1) + 1e-300))]))
+
+
+def choose_smoothing(
+    system: System, rule: str, pilot: Floats, progress: Progress
+) -> tuple[CurvePoint, Floats, list[CurvePoint]]:
+    """Walk from the pilot weight by factors of two. Returns the chosen point, its solution, and the curve.
+
+    ABIC takes its least value. The left-out misfit is flat near its least, so the smoothest model within 2 % of that
+    is taken.
+    """
+    solutions: dict[int, Floats] = {}
+    curve: dict[int, CurvePoint] = {}
+    wanted = [chosen := _LADDER.index(PILOT_SMOOTHING)]
+    while wanted:
+        progress.update("Choosing the smoothing", len(curve), None)
+        k = wanted[0]
+        solutions[k] = system.solve(_LADDER[k], solutions.get(k - 1, solutions.get(k + 1, pilot)))
+        curve[k] = assess(system, _LADDER[k], solutions[k], rule == "abic")
+        scores = {j: point.left_out_misfit if point.abic is None else point.abic for j, point in curve.items()}
+        chosen = best = min(scores, key=scores.__getitem__)
+        falling = True
+        if rule != "abic":
+            chosen = max(j for j in scores if scores[j] <= (1 + _AS_GOOD) * scores[best])
+            falling = best + 1 not in scores or scores[best + 1] > (1 + _AS_GOOD / 2) * scores[best]
+        wanted = [j for j in (best - falling, chosen + 1) if j not in curve and 0 <= j < len(_LADDER)]
+    progress.update("Choosing the smoothing", len(curve), len(curve))
+    return curve[chosen], solutions[chosen], [curve[k] for k in sorted(curve)]
+
+
+def assess(system: System, smoothing: float, x: Floats, with_abic: bool = False) -> CurvePoint:
+    return CurvePoint(
+        smoothing,
+        system.misfit(system.matrix @ x),
+        system.misfit(system.left_out(smoothing, x, system.stations())),
+        system.abic(smoothing, x, independent_samples(system)) if with_abic else None,
+        system.fault.slip_model(x).moment_nm,
+    )
+
+
+def independent_samples(system: System) -> float:
+    """Twice the bandwidth times the duration: filtered records are oversampled,
+    and ABIC must not count every sample."""
+    settings = system.fault.settings
+    bandwidth = min(settings.high_hz, 1 / settings.half_width_s)
+    return sum(len(window.times_s) for window in system.windows) * min(1.0, 2 * bandwidth * settings.interval_s)
