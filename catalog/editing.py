@@ -160,9 +160,17 @@ def _delete_result(connection: Connection, table: Any, row: Row[Any]) -> None:
     if table is schema.slip_models and row.solution_id:  # so that importing its file brings it back
         connection.execute(schema.solutions.update().filter_by(id=row.solution_id), {"fingerprint": None})
     connection.execute(table.delete().filter_by(id=row.id))
-    used = exists().where(schema.trial_records.c.record_id == schema.records.c.id)
-    connection.execute(schema.records.delete().where(schema.records.c.event_id == row.event_id, ~used))
+    delete_unused_records(connection, row.event_id)
     choose_preferred(connection, [row.event_id])
+
+
+def delete_unused_records(connection: Connection, event_id: int) -> None:
+    """A record is kept for as long as a trial or a point-source solution uses it."""
+    records = schema.records
+    unused = [
+        ~exists().where(uses.c.record_id == records.c.id) for uses in (schema.trial_records, schema.solution_records)
+    ]
+    connection.execute(records.delete().where(records.c.event_id == event_id, *unused))
 
 
 def undo_import(catalog: Catalog, import_id: int) -> int:

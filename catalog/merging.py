@@ -8,7 +8,7 @@ from sqlalchemy import Connection, select
 from ..physics import SlipbookError
 from . import schema
 from .database import Catalog
-from .editing import add_alias
+from .editing import add_alias, delete_unused_records
 from .lookup import find_event
 from .preference import choose_preferred
 from .rows import free_key, insert
@@ -107,6 +107,7 @@ def unmerge_event(catalog: Catalog, event: str, solution: int | None = None) -> 
             "slip_models.event_id": [*models, *record["ties"].get("slip_models.event_id", ())],
         }
         _move(connection, whole.id, new_id, ties)
+        _part_records(connection, [whole.id, new_id])
         connection.execute(
             schema.trials.update().filter_by(id=record.get("trial"), event_id=new_id), {"preferred": True}
         )
@@ -151,3 +152,38 @@ def _move(connection: Connection, old: int, new: int, ties: dict[str, list[Any]]
     for tie, ids in ties.items():
         table, column, key = _TIES[tie]
         connection.execute(table.update().where(column == old, key.in_(ids)), {column.name: new})
+
+
+def _part_records(connection: Connection, event_ids: list[int]) -> None:
+    """Give each of two parted events the records that its trials and solutions use.
+
+    While they were one event they shared records, and removing either would take those from the other.
+    """
+    records = schema.records
+    for users, uses, user_id in (
+        (schema.trials, schema.trial_records, schema.trial_records.c.trial_id),
+        (schema.solutions, schema.solution_records, schema.solution_records.c.solution_id),
+    ):
+        borrowed = (
+            select(users.c.id, users.c.event_id, uses.c.record_id)
+            .join_from(users, uses, user_id == users.c.id)
+            .join(records, records.c.id == uses.c.record_id)
+            .where(users.c.event_id.in_(event_ids), records.c.event_id != users.c.event_id)
+        )
+        for use in connection.execute(borrowed).all():
+            own_id = _own_record(connection, use.event_id, use.record_id)
+            this_use = uses.update().where(user_id == use.id, uses.c.record_id == use.record_id)
+            connection.execute(this_use.values(record_id=own_id))
+    for event_id in event_ids:
+        delete_unused_records(connection, event_id)
+
+
+def _own_record(connection: Connection, event_id: int, record_id: int) -> int:
+    """The id of this event's copy of another event's record. The copy is made if there is none."""
+    records = schema.records
+    values = connection.execute(select(records).filter_by(id=record_id)).one()._asdict()
+    known = connection.scalar(select(records.c.id).filter_by(event_id=event_id, fingerprint=values["fingerprint"]))
+    if known is not None:
+        return known
+    del values["id"], values["event_id"]
+    return insert(connection, records, event_id=event_id, **values)

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection
 
-from .views import VIEWS
+from . import postgresql, sqlite
 
 if TYPE_CHECKING:
     from alembic.config import Config
 
 # Oldest first. Listed here so that opening a catalog need not load Alembic; a test holds it to versions/.
-REVISIONS = ("0001",)
+REVISIONS = ("0001", "0002")
 
 
 def configuration(connection: Connection | None = None) -> "Config":
@@ -24,14 +24,9 @@ def configuration(connection: Connection | None = None) -> "Config":
 
 
 def migrate(connection: Connection) -> None:
-    """Bring an empty or older catalog to the newest revision.
-
-    Views hold no data and would block changes to their tables, so they are dropped first and made anew.
-    """
+    """Bring an empty or older catalog to the newest revision, with its views, and keep what users built on them."""
     from alembic import command
 
-    for name in reversed(VIEWS):
-        connection.exec_driver_sql(f"DROP VIEW IF EXISTS {name}")
-    command.upgrade(configuration(connection), "head")
-    for name, query in VIEWS.items():
-        connection.exec_driver_sql(f"CREATE VIEW {name} AS {query}")
+    database = sqlite if connection.dialect.name == "sqlite" else postgresql
+    with database.views_remade(connection):
+        command.upgrade(configuration(connection), "head")

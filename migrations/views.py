@@ -1,4 +1,16 @@
-"""The views, in SQL that both databases read. A change here needs a new revision, so that old catalogs get it."""
+"""The views, in SQL that both databases read. A change here needs a new revision, so that old catalogs get it.
+
+A new column goes at the end: users' programs count on the order, and PostgreSQL replaces a view in place only then.
+"""
+
+
+def _interval(alias: str, quantity: str) -> str:
+    """The join to one of a trial's intervals. It lapses when the model is edited, and so gets another fingerprint."""
+    return (
+        f"LEFT JOIN trial_intervals {alias} ON {alias}.trial_id = m.trial_id AND {alias}.quantity = '{quantity}' "
+        f"AND {alias}.model_fingerprint = p.fingerprint"
+    )
+
 
 VIEWS = {
     "event_summary": """
@@ -17,7 +29,7 @@ VIEWS = {
         LEFT JOIN magnitudes other ON other.event_id = e.id AND other.scale = 'other' AND other.preferred
         LEFT JOIN mechanisms f ON f.event_id = e.id AND f.preferred
     """,
-    "source_parameters": """
+    "source_parameters": f"""
         SELECT e.key AS event, m.key AS model, c.study, m.kind, m.preferred, m.author,
                o.time AS origin_time, o.latitude, o.longitude, o.depth_km,
                p.moment_nm, p.mw, p.strike, p.dip, p.rake, p.faulting,
@@ -28,7 +40,12 @@ VIEWS = {
                x.slip_from_moment_m, x.stress_drop_circular_mpa, x.stress_drop_rectangular_mpa,
                x.stress_drop_slip_weighted_mpa, x.directivity, x.directivity_azimuth,
                x.n_asperities, x.asperity_area_km2, x.largest_asperity_area_km2,
-               e.id AS event_id, m.id AS model_id
+               e.id AS event_id, m.id AS model_id,
+               t.quality, t.quality_note, i_length.resolved AS length_resolved, i_width.resolved AS width_resolved,
+               i_mw.low AS mw_low, i_mw.high AS mw_high,
+               i_length.low AS length_low_km, i_length.high AS length_high_km,
+               i_width.low AS width_low_km, i_width.high AS width_high_km,
+               i_drop.low AS stress_drop_low_mpa, i_drop.high AS stress_drop_high_mpa
         FROM slip_models m
         JOIN events e ON e.id = m.event_id
         JOIN model_parameters p ON p.model_id = m.id
@@ -36,6 +53,11 @@ VIEWS = {
         LEFT JOIN origins o ON o.event_id = e.id AND o.preferred
         LEFT JOIN citations c ON c.id = m.citation_id
         LEFT JOIN solutions s ON s.id = m.solution_id
+        LEFT JOIN trials t ON t.id = m.trial_id
+        {_interval("i_mw", "mw")}
+        {_interval("i_length", "length_km")}
+        {_interval("i_width", "width_km")}
+        {_interval("i_drop", "stress_drop_mpa")}
         WHERE s.superseded_by IS NULL
     """,
     "trial_summary": """
@@ -43,7 +65,8 @@ VIEWS = {
                t.strike, t.dip, t.rake, t.hypocentre_depth_km, t.hypocentre_along_strike_km, t.rupture_velocity_km_s,
                t.triangle_half_width_s, t.n_time_windows, t.plane_length_km, t.plane_width_km, t.n_subfaults,
                t.smoothing, t.moment_nm, t.mw, t.peak_slip_m, t.misfit, t.left_out_misfit, t.vr_p, t.vr_sh, t.n_records,
-               t.preference_reason, e.id AS event_id, t.id AS trial_id
+               t.preference_reason, e.id AS event_id, t.id AS trial_id,
+               t.quality, t.quality_note, t.azimuthal_gap_deg
         FROM trials t
         JOIN events e ON e.id = t.event_id
         LEFT JOIN slip_models m ON m.trial_id = t.id

@@ -2,9 +2,11 @@
 
 from sqlalchemy import (
     JSON,
+    Boolean,
     CheckConstraint,
     Column,
     ForeignKey,
+    Index,
     Integer,
     LargeBinary,
     Table,
@@ -15,6 +17,7 @@ from sqlalchemy import (
 from ...migrations.types import Timestamp
 from ...physics.record import PHASES
 from .base import (
+    between,
     cited,
     flags,
     identity,
@@ -28,6 +31,8 @@ from .base import (
     positive,
     texts,
 )
+
+QUALITIES = ("good", "fair", "poor")
 
 stations = Table(
     "stations",
@@ -76,6 +81,10 @@ trials = Table(
     *integers("n_time_windows n_records"),
     *numbers("rake moment_nm mw peak_slip_m misfit left_out_misfit residual_norm vr_p vr_sh"),
     cited(optional=True),
+    *texts("quality quality_note"),
+    *numbers("azimuthal_gap_deg"),
+    one_of("quality", QUALITIES),
+    between("azimuthal_gap_deg", 0, 360),
     *positive("moment_nm"),
     CheckConstraint("configuration IS NOT NULL OR citation_id IS NOT NULL", name="provenance"),
     one_preferred("trials"),
@@ -95,6 +104,27 @@ trial_records = Table(
     *numbers("left_out_variance_reduction"),
     UniqueConstraint("trial_id", "record_id"),
     comment="A record that a trial used, and its fit.",
+)
+
+trial_intervals = Table(
+    "trial_intervals",
+    metadata,
+    owner("trial_id", "trials.id", key=True),
+    Column("quantity", Text, primary_key=True),
+    *numbers("low high", required=True),
+    Column("resolved", Boolean),
+    *texts("model_fingerprint", required=True),
+    CheckConstraint("low <= high", name="low_to_high"),
+    comment="A 90 % interval, and whether the records bound the quantity. It holds while the model is unchanged.",
+)
+
+solution_records = Table(
+    "solution_records",
+    metadata,
+    owner("solution_id", "solutions.id", key=True),
+    owner("record_id", "records.id", key=True),
+    Index(None, "record_id"),
+    comment="A record that a point-source solution was fitted to.",
 )
 
 rejections = Table(
