@@ -16,9 +16,35 @@ from hypothesis import settings
 from slipbook.catalog import Catalog, load_studies
 from slipbook.cli import main
 from slipbook.report import run_demo
+from support import shared
 
 settings.register_profile("quick", max_examples=60, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _hide_the_users_earth_data(tmp_path_factory):
+    """From the fixtures that outlive a test too, and from the processes that any of them starts."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("SLIPBOOK_EARTH", raising=False)
+        patch.setenv("SLIPBOOK_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(autouse=True)
+def earth_cache(tmp_path_factory, monkeypatch):
+    """The test's own cache of earth data, which does not exist until something is put into it."""
+    cache = tmp_path_factory.getbasetemp() / "caches" / uuid.uuid4().hex
+    monkeypatch.setenv("SLIPBOOK_CACHE", str(cache))
+    return cache / "earth"
+
+
+@pytest.fixture
+def earth_data(monkeypatch):
+    """Gives the test, and the processes that it starts, the real earth data. Skips it without them."""
+    folder = shared("earth")
+    monkeypatch.setenv("SLIPBOOK_EARTH", str(folder))
+    return folder
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import pytest
 
 from support import ROOT
 
-LEVELS = {"physics": 0, "migrations": 0, "catalog": 1, "inversion": 2, "analysis": 2, "report": 3, "cli": 4}
+LEVELS = {"physics": 0, "migrations": 0, "catalog": 1, "earth": 2, "inversion": 3, "analysis": 3, "report": 4, "cli": 5}
 SOURCES = sorted(path for folder in LEVELS for path in (ROOT / folder).rglob("*.py"))
 
 
@@ -35,7 +35,7 @@ def test_imports_run_one_way():
 def test_only_the_stores_of_numerical_code_see_the_database():
     for path in SOURCES:
         folder, *parts = path.relative_to(ROOT).with_suffix("").parts
-        if folder in ("physics", "inversion", "analysis") and "store" not in parts:
+        if folder in ("physics", "earth", "inversion", "analysis") and "store" not in parts:
             assert not [name for name in imported(path) if name.startswith(("sqlalchemy", "catalog.schema"))], path
 
 
@@ -57,4 +57,4 @@ def test_light_commands_load_no_heavy_library(arguments, empty):
         check=True,
     )
     loaded = {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
-    assert "typer" in loaded and not loaded & {"obspy", "numba", "matplotlib", "scipy"}
+    assert "typer" in loaded and not loaded & {"obspy", "numba", "matplotlib", "scipy", "h5py", "pooch"}

@@ -1,0 +1,70 @@
+"""The files inside a zip or tar archive. They are only read, so the paths that an archive names are never written."""
+
+import lzma
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path, PurePosixPath
+
+from ..physics import SlipbookError
+
+MAX_FILE_BYTES = 256 * 2**20  # a file is held in memory whole; the largest of these data sets has a tenth of this
+
+# RuntimeError is how zipfile refuses a password or an unknown compression.
+_DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    RuntimeError,
+    zipfile.BadZipFile,
+    tarfile.TarError,
+    zlib.error,
+    lzma.LZMAError,
+)
+_ZIP_SIGNATURE = b"PK"
+_COMPRESSED_TAR_SIGNATURES = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
+
+
+def is_archive(head: bytes) -> bool:
+    """Whether a file that starts with these 512 bytes is meant as an archive, sound or not."""
+    return head.startswith((_ZIP_SIGNATURE, *_COMPRESSED_TAR_SIGNATURES)) or head[257:262] == b"ustar"
+
+
+def members(path: Path, wanted: Callable[[str], object]) -> Iterator[tuple[str, bytes]]:
+    """The name, without its folders, and the content of each file whose name is wanted and not hidden."""
+
+    def is_read(name: str, size_bytes: int) -> bool:
+        if name.startswith(".") or not wanted(name):
+            return False
+        if size_bytes > MAX_FILE_BYTES:
+            raise SlipbookError(f"{name} in {path} is over {MAX_FILE_BYTES >> 20} MiB, which no earth data file is.")
+        return True
+
+    try:
+        with path.open("rb") as stream:
+            is_zip = stream.read(2) == _ZIP_SIGNATURE
+        yield from _zip_members(path, is_read) if is_zip else _tar_members(path, is_read)
+    except _DAMAGE as error:
+        reason = str(error).partition("\n")[0].rstrip(":.")
+        raise SlipbookError(f"{path} is not a sound zip or tar archive ({reason}). Download it again.") from None
+
+
+def _zip_members(path: Path, is_read: Callable[[str, int], bool]) -> Iterator[tuple[str, bytes]]:
+    with zipfile.ZipFile(path) as archive:
+        for member in archive.infolist():
+            name = PurePosixPath(member.filename.replace("\\", "/")).name
+            if not member.is_dir() and is_read(name, member.file_size):
+                yield name, archive.read(member)
+
+
+def _tar_members(path: Path, is_read: Callable[[str, int], bool]) -> Iterator[tuple[str, bytes]]:
+    with tarfile.open(path) as archive:
+        for member in archive:
+            name = PurePosixPath(member.name).name
+            stream = archive.extractfile(member) if member.isfile() and is_read(name, member.size) else None
+            if stream is not None:
+                yield name, stream.read()
+        # The checksum of a compressed tar comes after its last file, and is tested only when it is reached.
+        while archive.fileobj is not None and archive.fileobj.read(2**20):
+            pass
