@@ -1,39 +1,36 @@
 """The weighted, smoothed least-squares problem of one trial."""
 
 import math
+from collections.abc import Hashable, Sequence
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from ...physics.arrays import Booleans, Floats
-from ..setup.settings import Settings
-from ..teleseismic.kernel import kernel
-from ..teleseismic.windows import Window, for_record
+from .data import Observation
 from .fault import Fault
 from .memory import check_memory
 from .smoothing import roughness
 from .solver import Pivoting, cholesky, forward, gram_matrix
 
+Kind = TypeVar("Kind", bound=Observation[Any])
+
 LEAST_SMOOTHING = 1e-3  # what 0 stands for: with none at all the solution is not unique
-_NEGLIGIBLE = 1e-3  # of the largest singular value of a record's synthetics
-_WEIGHT_FLOOR = 0.3  # of the median size, so that a record near a node cannot take over
+_NEGLIGIBLE = 1e-3  # of the largest singular value of an observation's synthetics
 
 
-class System:
+class System(Generic[Kind]):
     """min |W(Gx - d)|^2 + w^2 |Lx|^2 over x >= 0, where w = smoothing * sqrt(sum G^2 / sum L^2).
 
-    Synthetics are smoother than their sampling, so each record's rows of `matrix` and `data` are not its samples but
+    Synthetics are smoother than their sampling, so an observation's rows of `matrix` and `data` are not its samples but
     their coefficients in a short orthonormal basis that spans the synthetics.
     """
 
-    def __init__(self, fault: Fault, windows: list[Window]) -> None:
-        check_memory(fault.n_unknowns, sum(len(window.times_s) for window in windows))
-        self.fault, self.windows, self.weights = fault, windows, record_weights(windows, fault.settings)
+    def __init__(self, fault: Fault, observations: Sequence[Kind]) -> None:
+        check_memory(fault.n_unknowns, sum(len(item.observed) for item in observations))
+        self.fault, self.observations = fault, list(observations)
         self._bases, blocks = zip(
-            *(
-                _compressed(kernel(fault, window) * weight)
-                for window, weight in zip(windows, self.weights, strict=True)
-            ),
-            strict=True,
+            *(_compressed(item.kernel(fault) * item.weight) for item in observations), strict=True
         )
         ends = np.cumsum([len(block) for block in blocks]).tolist()
         self.rows = [slice(end - len(block), end) for end, block in zip(ends, blocks, strict=True)]
@@ -49,19 +46,15 @@ class System:
 
     @property
     def data(self) -> Floats:
-        return np.concatenate(
-            [
-                weight * window.observed @ basis
-                for weight, window, basis in zip(self.weights, self.windows, self._bases, strict=True)
-            ]
-        )
+        pairs = zip(self.observations, self._bases, strict=True)
+        return np.concatenate([item.weight * item.observed @ basis for item, basis in pairs])
 
     def solve(self, smoothing: float, start: Floats | None = None, data: Floats | None = None) -> Floats:
         self._smooth(smoothing)
         return self._solver.solve((self.data if data is None else data) @ self.matrix, start)
 
     def solve_reweighted(self, smoothing: float, counts: Floats, start: Floats) -> Floats:
-        """The solution if each record were used so many times (0 leaves it out), with the same absolute smoothing."""
+        """The solution if each observation were used so many times (0 leaves it out), at the same smoothing weight."""
         self._smooth(smoothing)
         repeats = np.repeat(counts, [rows.stop - rows.start for rows in self.rows])
         hessian = self._hessian.copy()
@@ -71,10 +64,10 @@ class System:
         return Pivoting(hessian).solve((repeats * self.data) @ self.matrix, start)
 
     def traces(self, weighted: Floats) -> list[Floats]:
-        """A vector like `data`, such as `matrix @ x`, as records in their own units."""
+        """A vector like `data`, such as `matrix @ x`, as observations in their own units."""
         return [
-            basis @ weighted[rows] / weight
-            for rows, weight, basis in zip(self.rows, self.weights, self._bases, strict=True)
+            basis @ weighted[rows] / item.weight
+            for rows, item, basis in zip(self.rows, self.observations, self._bases, strict=True)
         ]
 
     def misfit(self, predicted: Floats) -> float:
@@ -82,22 +75,17 @@ class System:
         return 1 - float((2 * self.data - predicted) @ predicted) / self._energy()
 
     def _energy(self) -> float:
-        return float(
-            sum(
-                weight**2 * window.observed @ window.observed
-                for weight, window in zip(self.weights, self.windows, strict=True)
-            )
-        )
+        return float(sum(item.weight**2 * item.observed @ item.observed for item in self.observations))
 
-    def stations(self) -> list[list[int]]:
-        """The windows of each station."""
-        groups: dict[tuple[str, str], list[int]] = {}
-        for k, window in enumerate(self.windows):
-            groups.setdefault((window.record.station.network, window.record.station.code), []).append(k)
+    def groups(self) -> list[list[int]]:
+        """The numbers of the observations that are left out together."""
+        groups: dict[Hashable, list[int]] = {}
+        for k, item in enumerate(self.observations):
+            groups.setdefault(item.group, []).append(k)
         return list(groups.values())
 
     def left_out(self, smoothing: float, x: Floats, groups: list[list[int]]) -> Floats:
-        """Each group of windows as the others predict it, holding fixed which unknowns are zero.
+        """Each group of observations as the others predict it, holding fixed which unknowns are zero.
 
         With that set fixed the problem is linear, and a group's left-out residual is inv(I - H) times its own, H being
         its block of the hat matrix.
@@ -115,10 +103,11 @@ class System:
                 predicted[rows] = data[rows] - np.linalg.solve(np.eye(len(rows)) - hat, data[rows] - predicted[rows])
         return predicted
 
-    def abic(self, smoothing: float, x: Floats, n_independent: float) -> float:
+    def abic(self, smoothing: float, x: Floats) -> float:
         """Akaike's Bayesian information criterion (Yabuki and Matsu'ura 1992), up to a constant."""
         weight2 = self._smooth(smoothing)
         cost = self.misfit(self.matrix @ x) * self._energy() + weight2 * x @ (self._roughness @ x)
+        n_independent = sum(item.n_independent for item in self.observations)
         log_determinant = 2 * np.log(cholesky(self._hessian.copy()).diagonal()).sum()
         return float(n_independent * math.log(cost) - len(x) * math.log(weight2) + log_determinant)
 
@@ -137,14 +126,3 @@ def _compressed(block: Floats) -> tuple[Floats, Floats]:
     powers, vectors = np.linalg.eigh(gram_matrix(block[:, columns].T))
     basis = vectors[:, powers >= _NEGLIGIBLE**2 * powers[-1]]
     return basis, basis.T @ block
-
-
-def record_weights(windows: list[Window], settings: Settings) -> Floats:
-    measures = {"energy": np.linalg.norm, "peak": lambda samples: np.abs(samples).max(), "none": lambda _: 1.0}
-    sizes = np.array([measures[settings.weighting](window.observed) for window in windows])
-    is_sh = np.array([window.phase == "SH" for window in windows])
-    for group in (is_sh, ~is_sh):
-        if group.any():
-            sizes[group] = np.maximum(sizes[group], _WEIGHT_FLOOR * np.median(sizes[group]))
-    given = np.array([for_record(settings.weights, window.record) or 1.0 for window in windows])
-    return given * np.where(is_sh, settings.sh_weight, 1.0) / sizes

@@ -1,6 +1,7 @@
 """The linear map from slip to records."""
 
 from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,25 +12,27 @@ from ..setup.automatic import source_crust
 from ..setup.settings import Settings
 from .greens.rays import Ray
 from .greens.response import Frequencies, PathResponse, triangle
-from .windows import Window
+
+if TYPE_CHECKING:
+    from .windows import Window
 
 _BLOCK = 2**19  # complex numbers worked on at once
 
 
-def kernel(fault: Fault, window: Window) -> Floats:
+def kernel(fault: Fault, window: "Window") -> Floats:
     """The window's samples for 1 m of each unknown: shape (samples, unknowns)."""
     path, grid = window_path(window, fault.settings, fault.crust)
     spectra = np.concatenate([_subfault_spectra(points, path, grid) for points in fault.point_sources])
     return window_traces(spectra, window, fault.settings, grid).reshape(len(window.times_s), -1)
 
 
-def window_path(window: Window, settings: Settings, crust: VelocityModel) -> tuple[PathResponse, Frequencies]:
+def window_path(window: "Window", settings: Settings, crust: VelocityModel) -> tuple[PathResponse, Frequencies]:
     t_star, receiver = settings.t_star_s(window.phase), source_crust(settings.receiver_crust, 0)
     grid = Frequencies.covering(float(np.ptp(window.times_s)), settings.half_width_s, t_star, window.response)
     return _path_response(window.ray, settings.depth_km, crust, receiver, t_star, grid), grid
 
 
-def window_traces(spectra: Complexes, window: Window, settings: Settings, grid: Frequencies) -> Floats:
+def window_traces(spectra: Complexes, window: "Window", settings: Settings, grid: Frequencies) -> Floats:
     """Spectra (a, b, frequencies) as the window's samples for each time window: shape (samples, a, b, time windows)."""
     # Later time windows are the first one delayed, so they mostly need the same samples of it.
     lags = np.round(window.times_s[:, None] - settings.spacing_s * np.arange(settings.n_windows), 6)

@@ -18,15 +18,12 @@ from ...physics.mechanism import angles_from_vectors, fault_vectors
 from ...physics.progress import Progress
 from ...physics.record import Record, RecordFit, Rejection
 from ...physics.sizes import half_duration_s
-from ..problem.system import record_weights
 from ..setup.automatic import choose_settings, source_crust
 from ..setup.earthquake import Earthquake
 from ..setup.settings import Settings
-from ..trials.engine import record_fits, usable_windows
-from ..trials.tuning import best_shift
 from .kernel import window_path, window_traces
-from .screening import is_reversed, one_for_each_station
-from .windows import Window
+from .screening import is_reversed, one_for_each_station, usable_windows
+from .windows import Window, weighted
 
 _PAIRS = np.triu_indices(3)
 _BASIS = np.array(
@@ -94,9 +91,7 @@ def fit_point_source(
             Rejection(w.record.channel, w.phase, "anticorrelated with the point source: reversed, or across a node")
             for w in wrong
         ]
-        search = _Search(
-            settings, [best_shift(window, trace) for window, trace in pairs if window not in wrong], depths
-        )
+        search = _Search(settings, [window.adjusted(trace) for window, trace in pairs if window not in wrong], depths)
         k, angles = search.refine({tuple(angles)})
     misfit, amounts = search.solve(k, angles)
     if not amounts.any():
@@ -107,7 +102,7 @@ def fit_point_source(
     peaks = settings.half_width_s + settings.spacing_s * np.arange(settings.n_windows)
     times = np.unique(np.round(np.add.outer(peaks, settings.half_width_s * np.array([-1, 0, 1])), 6))
     rate = np.maximum(1 - np.abs(times[:, None] - peaks) / settings.half_width_s, 0) @ amounts / settings.half_width_s
-    fits = record_fits(search.windows, search.weights, search.traces(k, angles), settings.interval_s)
+    fits = [window.fit(trace) for window, trace in zip(search.windows, search.traces(k, angles), strict=True)]
     return PointSource(plane, round(float(depths[k]), 1), times, rate * search.unit_nm, misfit, fits, rejected)
 
 
@@ -115,18 +110,14 @@ class _Search:
     """Normal equations for the six tensor components and the time windows, at each trial depth."""
 
     def __init__(self, settings: Settings, windows: list[Window], depths_km: Floats) -> None:
-        self.windows, self.weights, self.unit_nm = (
-            windows,
-            record_weights(windows, settings),
-            moment_from_mw(settings.mw),
-        )
+        self.windows, self.unit_nm = weighted(windows, settings), moment_from_mw(settings.mw)
         crust, self._kernels = source_crust(settings.crust, settings.water_depth_km), []
         for window in windows:
             path, grid = window_path(window, settings, crust)
             traces = window_traces(path.spectra(depths_km, _BASIS * self.unit_nm), window, settings, grid)
             self._kernels.append(traces)  # samples, depths, components, time windows
-        matrix = np.concatenate([weight * traces for weight, traces in zip(self.weights, self._kernels, strict=True)])
-        data = np.concatenate([weight * window.observed for weight, window in zip(self.weights, windows, strict=True)])
+        matrix = np.concatenate([w.weight * traces for w, traces in zip(self.windows, self._kernels, strict=True)])
+        data = np.concatenate([window.weight * window.observed for window in self.windows])
         matrix = matrix.transpose(1, 0, 2, 3).reshape(len(depths_km), len(data), -1) / np.linalg.norm(data)
         shape = len(depths_km), 6, settings.n_windows
         self._gram = (matrix.swapaxes(1, 2) @ matrix).reshape(*shape, *shape[1:]).transpose(0, 2, 4, 1, 3)

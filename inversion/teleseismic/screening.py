@@ -5,12 +5,12 @@ Each record is weighted by its own size, so one with a wrong gain or polarity co
 
 import numpy as np
 
+from ...physics import SlipbookError
 from ...physics.arrays import Floats
-from ...physics.record import Rejection
+from ...physics.record import Record, Rejection
 from ..problem.system import System
-from ..trials.tuning import PILOT_SMOOTHING
-from .kernel import kernel
-from .windows import Window
+from ..setup.settings import Settings
+from .windows import Window, cut_windows
 
 SPARE = "a second sensor beside"
 
@@ -18,6 +18,19 @@ _LOUD, _QUIET = 15.0, 1 / 30  # of the median; a record near a node is quiet but
 _REVERSED = -0.55  # correlation with the left-out prediction
 _MISSCALED = 6.0  # against both that prediction and the median
 _FEWEST = 5  # records that can outvote one
+
+
+def usable_windows(records: list[Record], settings: Settings, rejected: list[Rejection]) -> list[Window]:
+    """The windows that pass the checks which need no model. Reasons for the others are added to `rejected`."""
+    windows, unusable = cut_windows(records, settings)
+    rejected += unusable
+    if settings.screen:
+        windows, misscaled = screen_amplitudes(windows)
+        rejected += misscaled
+    if not windows:
+        reasons = "; ".join(f"{item.channel}: {item.reason}" for item in rejected[:4])
+        raise SlipbookError(f"No record can be used. {reasons or 'There are none of the phases asked for'}.")
+    return windows
 
 
 def screen_amplitudes(windows: list[Window]) -> tuple[list[Window], list[Rejection]]:
@@ -39,14 +52,13 @@ def one_for_each_station(windows: list[Window]) -> tuple[list[Window], list[Wind
     return sorted(first.values(), key=lambda window: (window.phase, window.ray.azimuth_deg)), spare
 
 
-def worst_contradicted(system: System, pilot: Floats) -> tuple[Window, Rejection] | None:
+def worst_contradicted(windows: list[Window], predicted: list[Floats]) -> tuple[Window, Rejection] | None:
     """The record that most plainly disagrees with what all the others predict for it, if any does."""
-    if len(system.windows) < _FEWEST:
+    if len(windows) < _FEWEST:
         return None
-    predicted = system.traces(system.left_out(PILOT_SMOOTHING, pilot, [[k] for k in range(len(system.windows))]))
     verdicts = [
         (*verdict, window)
-        for window, trace, ratio in zip(system.windows, predicted, _against_median(system.windows), strict=True)
+        for window, trace, ratio in zip(windows, predicted, _against_median(windows), strict=True)
         if (verdict := _verdict(window, trace, ratio))
     ]
     if not verdicts:
@@ -55,13 +67,13 @@ def worst_contradicted(system: System, pilot: Floats) -> tuple[Window, Rejection
     return window, _rejection(window, reason)
 
 
-def explain_spares(system: System, pilot: Floats, spare: list[Window]) -> list[Rejection]:
+def explain_spares(system: System[Window], pilot: Floats, spare: list[Window]) -> list[Rejection]:
     """A spare sensor is not needed, but the user should still hear of its defect."""
-    used, rejected = {_place(window): window for window in system.windows}, []
+    used, rejected = {_place(window): window for window in system.observations}, []
     for window in spare:
         twin = used[_place(window)]
         gain = float(np.std(window.observed) / np.std(twin.observed))
-        verdict = _verdict(window.shifted(twin.shift_s), kernel(system.fault, window) @ pilot, gain)
+        verdict = _verdict(window.shifted(twin.shift_s), window.kernel(system.fault) @ pilot, gain)
         rejected.append(_rejection(window, verdict[1] if verdict else f"{SPARE} {twin.record.channel}"))
     return rejected
 

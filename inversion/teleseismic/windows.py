@@ -10,9 +10,11 @@ import numpy as np
 from ...physics import SlipbookError
 from ...physics.arrays import Floats
 from ...physics.filters import DIFFERENTIATE, PolesZeros, filter_from_rest, high_pass, interpolate, low_pass
-from ...physics.record import Record, Rejection
+from ...physics.record import Record, RecordFit, Rejection
+from ..problem.fault import Fault
 from ..setup.settings import Settings
 from .greens.rays import Ray, trace_ray
+from .kernel import kernel
 
 T = TypeVar("T")
 
@@ -21,11 +23,12 @@ log = logging.getLogger(__name__)
 _LEAD_SAMPLES = 4
 _PLAUSIBLE_PICK_S = 20.0
 _SHORTEST_SHARE = 0.5  # of the length asked for
+_WEIGHT_FLOOR = 0.3  # of the median size, so that a record near a node cannot take over
 
 
 @dataclass(frozen=True, eq=False)
 class Window:
-    """A filtered record and the times at which it is fitted, counted from the arrival."""
+    """A filtered record and the times at which it is fitted, counted from the arrival. It is an `Observation`."""
 
     record: Record
     ray: Ray
@@ -34,11 +37,23 @@ class Window:
     times_s: Floats
     pick_s: float  # the arrival, after the predicted time
     max_shift_s: float
+    settings: Settings  # those that it was cut by
     shift_s: float = 0.0
+    weight: float = 1.0
 
     @property
     def phase(self) -> str:
         return self.record.phase
+
+    @property
+    def group(self) -> tuple[str, str]:
+        return self.record.station.network, self.record.station.code
+
+    @property
+    def n_independent(self) -> float:
+        """Twice the bandwidth times the duration, since a filtered record is oversampled."""
+        bandwidth = min(self.settings.high_hz, 1 / self.settings.half_width_s)
+        return len(self.times_s) * min(1.0, 2 * bandwidth * self.settings.interval_s)
 
     @cached_property
     def observed(self) -> Floats:
@@ -52,6 +67,45 @@ class Window:
 
     def shifted(self, shift_s: float) -> "Window":
         return replace(self, shift_s=shift_s)
+
+    def kernel(self, fault: Fault) -> Floats:
+        return kernel(fault, self)
+
+    def adjusted(self, predicted: Floats) -> "Window":
+        """Shifted, within its bound, to where it best matches the prediction."""
+        if not self.max_shift_s:
+            return self
+        shifts = np.round(np.linspace(-self.max_shift_s, self.max_shift_s, 61), 6)
+        shifts = shifts[np.argsort(np.abs(shifts), kind="stable")]  # no shift wins a tie
+        traces = self.at_shifts(shifts)
+        best = float(shifts[np.argmax(traces @ predicted / (np.linalg.norm(traces, axis=1) + 1e-300))])
+        return self if best == self.shift_s else self.shifted(best)
+
+    def fit(self, predicted: Floats) -> RecordFit:
+        return RecordFit(
+            self.record,
+            self.ray.distance_deg,
+            self.ray.azimuth_deg,
+            weight=self.weight,
+            shift_s=self.pick_s + self.shift_s,
+            start_s=float(self.times_s[0]),
+            interval_s=self.settings.interval_s,
+            observed=self.observed,
+            predicted=predicted,
+        )
+
+
+def weighted(windows: list[Window], settings: Settings) -> list[Window]:
+    """The windows with their weights, which depend on which others are used."""
+    measures = {"energy": np.linalg.norm, "peak": lambda samples: np.abs(samples).max(), "none": lambda _: 1.0}
+    sizes = np.array([measures[settings.weighting](window.observed) for window in windows])
+    is_sh = np.array([window.phase == "SH" for window in windows])
+    for group in (is_sh, ~is_sh):
+        if group.any():
+            sizes[group] = np.maximum(sizes[group], _WEIGHT_FLOOR * np.median(sizes[group]))
+    given = np.array([for_record(settings.weights, window.record) or 1.0 for window in windows])
+    weights = given * np.where(is_sh, settings.sh_weight, 1.0) / sizes
+    return [replace(window, weight=float(weight)) for window, weight in zip(windows, weights, strict=True)]
 
 
 def names_of(record: Record) -> list[str]:
@@ -116,7 +170,7 @@ def _window(record: Record, settings: Settings) -> Window:
     count = int(min(length, after) / settings.interval_s + 1e-9) + 1
     times = settings.interval_s * np.arange(-_LEAD_SAMPLES, count)
     filtered = filter_from_rest(record.samples_m, record.interval_s, band(settings))
-    window = Window(record, ray, record.response * band(settings), filtered, times, pick, max_shift)
+    window = Window(record, ray, record.response * band(settings), filtered, times, pick, max_shift, settings)
     if not np.any(window.observed):
         raise SlipbookError("dead: no signal in the window")
     return window

@@ -11,8 +11,8 @@ from ...physics.record import Record, RecordFit, Rejection
 from ..problem.fault import Fault
 from ..problem.system import System
 from ..setup.settings import Settings
-from ..teleseismic.screening import explain_spares, one_for_each_station, screen_amplitudes, worst_contradicted
-from ..teleseismic.windows import Window, cut_windows
+from ..teleseismic.screening import explain_spares, one_for_each_station, usable_windows, worst_contradicted
+from ..teleseismic.windows import Window, weighted
 from .tuning import PILOT_SMOOTHING, CurvePoint, align, assess, choose_smoothing
 
 _MOST_REJECTED = 0.25  # beyond this share of the records, the model is the likelier culprit
@@ -45,12 +45,12 @@ class Trial:
 class Pilot:
     """A system whose records are aligned, with its solution at the pilot smoothing."""
 
-    system: System
+    system: System[Window]
     x: Floats
 
     @classmethod
     def of(cls, settings: Settings, windows: list[Window], start: Floats | None = None) -> "Pilot":
-        system = System(Fault(settings), windows)
+        system = System(Fault(settings), weighted(windows, settings))
         return cls(
             system, align(system, start if start is not None and len(start) == system.fault.n_unknowns else None)
         )
@@ -59,25 +59,17 @@ class Pilot:
     def left_out_misfit(self) -> float:
         return assess(self.system, PILOT_SMOOTHING, self.x).left_out_misfit
 
-
-def usable_windows(records: list[Record], settings: Settings, rejected: list[Rejection]) -> list[Window]:
-    """The windows that pass the checks which need no model. Reasons for the others are added to `rejected`."""
-    windows, unusable = cut_windows(records, settings)
-    rejected += unusable
-    if settings.screen:
-        windows, misscaled = screen_amplitudes(windows)
-        rejected += misscaled
-    if not windows:
-        reasons = "; ".join(f"{item.channel}: {item.reason}" for item in rejected[:4])
-        raise SlipbookError(f"No record can be used. {reasons or 'There are none of the phases asked for'}.")
-    return windows
+    def each_left_out(self) -> list[Floats]:
+        """Each record as all the others predict it."""
+        singly = [[k] for k in range(len(self.system.observations))]
+        return self.system.traces(self.system.left_out(PILOT_SMOOTHING, self.x, singly))
 
 
 def screen(pilot: Pilot, windows: list[Window], rejected: list[Rejection]) -> Pilot:
     """Drop contradicted records one at a time, each giving way to its station's next sensor."""
     settings = pilot.system.fault.settings
     for _ in range(int(_MOST_REJECTED * len(windows)) if settings.screen else 0):
-        if (worst := worst_contradicted(pilot.system, pilot.x)) is None:
+        if (worst := worst_contradicted(pilot.system.observations, pilot.each_left_out())) is None:
             break
         rejected.append(worst[1])
         windows = [window for window in windows if window.record is not worst[0].record]
@@ -99,25 +91,8 @@ def finish(pilot: Pilot, smoothing: float | str, rejected: list[Rejection], prog
     if not x.any():
         raise SlipbookError("No slip with this mechanism fits the records. Check the rake and the records' polarity.")
     settings = system.fault.settings.but(smoothing=point.smoothing)
-    fits = record_fits(system.windows, system.weights, system.traces(system.matrix @ x), settings.interval_s)
+    fits = [item.fit(trace) for item, trace in zip(system.observations, system.traces(system.matrix @ x), strict=True)]
     return Trial(settings, system.fault.slip_model(x), fits, point.misfit, point.left_out_misfit, rejected, curve, x)
-
-
-def record_fits(windows: list[Window], weights: Floats, traces: list[Floats], interval_s: float) -> list[RecordFit]:
-    return [
-        RecordFit(
-            w.record,
-            w.ray.distance_deg,
-            w.ray.azimuth_deg,
-            float(weight),
-            w.pick_s + w.shift_s,
-            float(w.times_s[0]),
-            interval_s,
-            w.observed,
-            trace,
-        )
-        for w, weight, trace in zip(windows, weights, traces, strict=True)
-    ]
 
 
 def run_trial(settings: Settings, windows: list[Window], start: Floats | None = None) -> Trial:
@@ -148,7 +123,7 @@ def compare_planes(
     for pilot in pilots[1:]:
         if best is not pilots[0]:
             pilot = Pilot.of(
-                pilot.system.fault.settings, [window.shifted(0) for window in best.system.windows], pilot.x
+                pilot.system.fault.settings, [window.shifted(0) for window in best.system.observations], pilot.x
             )
         trials.append(finish(pilot, trials[0].settings.smoothing, rejected))
     return sorted(trials, key=lambda trial: trial.left_out_misfit)

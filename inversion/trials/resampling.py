@@ -11,6 +11,7 @@ from ...physics.progress import Progress
 from ..problem.fault import Fault
 from ..problem.memory import memory_needed
 from ..problem.system import System
+from ..teleseismic.windows import weighted
 from .engine import Trial, screened_windows
 from .workers import run_jobs
 
@@ -36,10 +37,10 @@ def assess_resolution(
         np.random.default_rng(seed),
         {fit.record: fit.shift_s for fit in trial.fits},
     )
-    windows = screened_windows(list(shifts), settings)
+    windows = weighted(screened_windows(list(shifts), settings), settings)
     system, smoothing = System(Fault(settings), windows), float(settings.smoothing)
-    system.windows = [window.shifted(shifts[window.record] - window.pick_s) for window in windows]
-    stations, fault = system.stations(), system.fault
+    system.observations = [window.shifted(shifts[window.record] - window.pick_s) for window in windows]
+    stations, fault = system.groups(), system.fault
     if len(stations) < 3:
         raise SlipbookError(f"Leaving stations out needs at least three, and this trial has {len(stations)}.")
     x = system.solve(smoothing)
@@ -60,9 +61,10 @@ def assess_resolution(
     left_out = np.empty(len(windows))
     for group, solution in zip(stations, solutions, strict=False):
         residual = [
-            w.observed - trace for w, trace in zip(system.windows, system.traces(system.matrix @ solution), strict=True)
+            w.observed - trace
+            for w, trace in zip(system.observations, system.traces(system.matrix @ solution), strict=True)
         ]
-        left_out[group] = [1 - np.sum(residual[k] ** 2) / np.sum(system.windows[k].observed ** 2) for k in group]
+        left_out[group] = [1 - np.sum(residual[k] ** 2) / np.sum(system.observations[k].observed ** 2) for k in group]
     records = pd.DataFrame(
         [
             (fit.record.channel, fit.record.phase, fit.variance_reduction, value)

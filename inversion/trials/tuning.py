@@ -1,13 +1,10 @@
-"""What a trial finds from the data besides slip: time shifts and the smoothing weight."""
+"""What a trial finds from the data besides slip: nuisance terms and the smoothing weight."""
 
 from dataclasses import dataclass
-
-import numpy as np
 
 from ...physics.arrays import Floats
 from ...physics.progress import Progress
 from ..problem.system import System
-from ..teleseismic.windows import Window
 
 PILOT_SMOOTHING = 2.0  # firm enough that slip cannot absorb one record's error
 
@@ -26,26 +23,15 @@ class CurvePoint:
 
 
 def align(system: System, start: Floats | None = None) -> Floats:
-    """Shift each record, within its bound, to where it best matches the synthetic. Returns the pilot solution."""
+    """Fit the nuisance terms and the slip in turn. Returns the pilot solution."""
     x = system.solve(PILOT_SMOOTHING, start)
     for _ in range(_SHIFT_ROUNDS):
-        before = [window.shift_s for window in system.windows]
-        system.windows = [
-            best_shift(*pair) for pair in zip(system.windows, system.traces(system.matrix @ x), strict=True)
-        ]
-        if before == [window.shift_s for window in system.windows]:
+        before, predicted = system.observations, system.traces(system.matrix @ x)
+        system.observations = [item.adjusted(trace) for item, trace in zip(before, predicted, strict=True)]
+        if system.observations == before:
             break
         x = system.solve(PILOT_SMOOTHING, x)
     return x
-
-
-def best_shift(window: Window, predicted: Floats) -> Window:
-    if not window.max_shift_s:
-        return window
-    shifts = np.round(np.linspace(-window.max_shift_s, window.max_shift_s, 61), 6)
-    shifts = shifts[np.argsort(np.abs(shifts), kind="stable")]  # no shift wins a tie
-    traces = window.at_shifts(shifts)
-    return window.shifted(float(shifts[np.argmax(traces @ predicted / (np.linalg.norm(traces, axis=1) + 1e-300))]))
 
 
 def choose_smoothing(
@@ -79,15 +65,7 @@ def assess(system: System, smoothing: float, x: Floats, with_abic: bool = False)
     return CurvePoint(
         smoothing,
         system.misfit(system.matrix @ x),
-        system.misfit(system.left_out(smoothing, x, system.stations())),
-        system.abic(smoothing, x, independent_samples(system)) if with_abic else None,
+        system.misfit(system.left_out(smoothing, x, system.groups())),
+        system.abic(smoothing, x) if with_abic else None,
         system.fault.slip_model(x).moment_nm,
     )
-
-
-def independent_samples(system: System) -> float:
-    """Twice the bandwidth times the duration: filtered records are oversampled,
-    and ABIC must not count every sample."""
-    settings = system.fault.settings
-    bandwidth = min(settings.high_hz, 1 / settings.half_width_s)
-    return sum(len(window.times_s) for window in system.windows) * min(1.0, 2 * bandwidth * settings.interval_s)

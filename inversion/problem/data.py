@@ -1,0 +1,48 @@
+"""The one interface through which the linear system sees every kind of data.
+
+A kind of data is a folder beside this one. It cuts its measurements into observations, and hands those to `System`.
+"""
+
+from collections.abc import Hashable
+from typing import Protocol, Self, TypeVar
+
+from ...physics.arrays import Floats
+from .fault import Fault
+
+Fit = TypeVar("Fit", covariant=True)
+
+
+class Observation(Protocol[Fit]):
+    """Samples that share a weight and their nuisance terms, such as the window of one record."""
+
+    @property
+    def observed(self) -> Floats:
+        """The samples, corrected for the nuisance terms as they stand."""
+        ...
+
+    @property
+    def weight(self) -> float:
+        """Multiplies the samples and their kernel."""
+        ...
+
+    @property
+    def group(self) -> Hashable:
+        """Observations whose errors are alike have the same group, and are left out together."""
+        ...
+
+    @property
+    def n_independent(self) -> float:
+        """How many independent numbers the samples hold."""
+        ...
+
+    def kernel(self, fault: Fault) -> Floats:
+        """The samples for 1 m of each of the fault's unknowns: shape (samples, unknowns)."""
+        ...
+
+    def adjusted(self, predicted: Floats) -> Self:
+        """With its nuisance terms, such as a time shift, fitted to this prediction. Itself if they do not change."""
+        ...
+
+    def fit(self, predicted: Floats) -> Fit:
+        """What a trial stores of it."""
+        ...
