@@ -21,6 +21,11 @@ _CLOCK = re.compile(
 _YEAR_FIRST = re.compile(r"(\d{3,4})[-/. ]+(\d{1,2})[-/. ]+(\d{1,2})|(\d{4})(\d\d)(\d\d)")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/. ])\s*(\d{1,2})[-/. ]+(\d{4})(?!\d)")
 _SHORT_YEAR = re.compile(r"\d{1,2}[-/. ]+(\d{1,2}|[^\W\d]+)[-/. ]+\d\d")
+# A year, its day and perhaps a clock. The day has three digits, unless it stands alone between SEED's commas.
+_DAY_OF_YEAR = re.compile(
+    r"(\d{4})(?:[-,./:_ ] ?(\d{3})|, ?(\d{1,2})(?=, ?\d{1,2}:))"
+    r"(?:[,.:T_ ] ?(\d{1,2})(?:[:.,_ ](\d{1,2})(?:[:.,_ ](\d{1,2}(?:\.\d*)?))?)?)?Z?"
+)
 _SPREADSHEET_EPOCH = datetime(1899, 12, 30)
 
 
@@ -63,6 +68,27 @@ def parse_time(text: str, order: str | None = None) -> tuple[datetime, str]:
     if sign:
         time -= int(f"{sign}1") * timedelta(hours=int(zone_hours), minutes=int(zone_minutes or 0))
     return time, "second" if second else "minute"
+
+
+def parse_epoch_time(text: str) -> datetime | None:
+    """The start or end of an instrument's epoch, or None if it is left open: by words, or by a year of nines.
+
+    Besides what `parse_time` reads, it may be dated by day of the year, as in 1992,342,00:00:00. A catalog may not,
+    since there 1992.342 is a decimal year.
+    """
+    text = " ".join(text.split())
+    if not re.search(r"\d", text) or text.startswith("9999"):
+        return None
+    match = _DAY_OF_YEAR.fullmatch(text)
+    if not match:
+        return parse_time(text)[0]
+    year, day = int(match[1]), int(match[2] or match[3])
+    if not 1 <= day <= 366:  # in any year, since 2599,366 is a usual way to say never
+        raise SlipbookError(f"in '{text}', {day} is not a day of the year")
+    hour, minute, second = int(match[4] or 0), int(match[5] or 0), float(match[6] or 0)
+    if second >= 60 and minute == 60:  # rdseed writes 24.60.60.99999 for the parts of a clock that were not given
+        hour, minute, second = (0 if hour == 24 else hour), 0, 0
+    return make_time(year, 1, 1, hour, minute, second) + timedelta(days=day - 1)
 
 
 def needs_order(text: str) -> bool:

@@ -18,7 +18,7 @@ from slipbook.inversion.setup.earthquake import Earthquake
 from slipbook.inversion.teleseismic.greens.rays import trace_ray
 from slipbook.inversion.teleseismic.records import read_records
 from slipbook.inversion.teleseismic.records.digitised import wwssn
-from slipbook.inversion.teleseismic.records.responses import read_pole_zeros
+from slipbook.inversion.teleseismic.records.pole_zeros import read_pole_zeros
 from slipbook.inversion.teleseismic.windows import cut_windows
 from slipbook.physics import Mechanism, Point, SlipbookError
 from slipbook.physics.geodesy import along_ray_path
@@ -157,6 +157,15 @@ def test_a_sensitivity_alone_is_used_with_a_warning(tmp_path, caplog):
     write_sac(stream({name: GAIN * np.gradient(ground(name), 0.05) for name in AZIMUTHS}, scale=GAIN), tmp_path)
     assert_ground_motion(windows(tmp_path)[0])
     assert "Only a sensitivity" in caplog.text
+
+
+def test_a_mislabelled_sensitivity_has_the_unit_of_the_sensor(counts, tmp_path):
+    stream(counts).write(str(tmp_path / "all"), "MSEED")
+    stations = inventory({"AAA": PLACE})
+    for channel in stations[0][0]:
+        channel.response.instrument_sensitivity.input_units = "COUNTS"
+    stations.write(str(tmp_path / "stations"), "STATIONXML")
+    assert_ground_motion(windows(tmp_path)[0])
 
 
 def test_no_response_is_one_clear_error(counts, tmp_path):

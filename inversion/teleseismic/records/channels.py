@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
@@ -42,17 +42,14 @@ def make_channel(traces: list[Any], epochs: list[Epoch], origin_time: datetime, 
     codes = stats.network, stats.station, stats.location.strip("-"), stats.channel
     start_s, samples = _join(traces, origin_time)
     mine = [epoch for epoch in epochs if _describes(epoch, codes)]
-    current = sorted(
-        (epoch for epoch in mine if epoch.covers(origin_time)), key=lambda epoch: (epoch.flat, epoch.codes is None)
-    )
+    current = sorted((epoch for epoch in mine if epoch.covers(origin_time)), key=_precedence)
 
     def known(name: str, fallback: Any) -> Any:
         return next((value for epoch in current if (value := getattr(epoch, name)) is not None), fallback)
 
     flat, response = bool(current) and current[0].flat, known("response", None)
-    if unit := (
-        input_unit if input_unit != "auto" else _SAC_GROUND_UNITS.get(header.get("idep")) if response is None else None
-    ):
+    unit = _ground_unit(input_unit, header, has_response=response is not None)
+    if unit:
         flat, response = False, per_unit(unit)
     elif response is None and abs(scale := float(header.get("scale", 1))) > 1:
         flat, response = True, per_unit("m/s") * PolesZeros(gain=scale)
@@ -79,19 +76,33 @@ def make_channel(traces: list[Any], epochs: list[Epoch], origin_time: datetime, 
     return Channel(traces[0].id, station, start_s, float(stats.delta), samples, response, flat, up, azimuth, pick)
 
 
+def _ground_unit(given: str, header: Any, has_response: bool) -> str | None:
+    """The unit of samples that are ground motion already, or None if they are counts."""
+    if given != "auto":
+        return given
+    return None if has_response else _SAC_GROUND_UNITS.get(header.get("idep"))
+
+
+def _precedence(epoch: Epoch) -> tuple[bool, bool, timedelta]:
+    """A full response comes first, and one that names its channel. Of epochs that overlap, the later one replaced the
+    earlier, whose end was left open."""
+    return epoch.flat, epoch.codes is None, datetime.max - (epoch.start or datetime.min)
+
+
 def _describes(epoch: Epoch, codes: tuple[str, ...]) -> bool:
     """By its header or, for a bare pole-zero file, by the codes in its name."""
     if epoch.codes:
         return epoch.codes[1:] == codes[1:] and (epoch.codes[0] == codes[0] or not (epoch.codes[0] and codes[0]))
     network, station, location, channel = (code.upper() for code in codes)
-    words = re.split(r"[_.\-\s]+", epoch.file_name.upper())
+    undated = re.sub(r"_\d{4,5}\.\d{3,4}(?:\.\d+)+", "_", epoch.file_name)  # an hour would pass for a location
+    words = re.split(r"[_.\-\s]+", undated.upper())
     if station not in words or channel not in words:
         return False
     at = words.index(channel)
     named = [word for word in words[words.index(station) + 1 : at + 2] if re.fullmatch(r"\d[\dA-Z]|[A-Z]\d", word)]
     before = words[words.index(station) - 1] if words.index(station) else ""
     other_network = network and len(before) <= 2 and before not in ("", "PZ", network)
-    return not other_network and (location in words if named else not location or "__" not in epoch.file_name)
+    return not other_network and (location in named if named else not location or "__" not in epoch.file_name)
 
 
 def _join(traces: list[Any], origin_time: datetime) -> tuple[float, Floats]:

@@ -4,6 +4,8 @@ import io
 import re
 import warnings
 from collections import defaultdict
+from collections.abc import Generator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -14,8 +16,9 @@ from ....catalog.formats.text import InputFile
 from ....physics import SlipbookError
 from ....physics.progress import Progress
 from ....physics.record import Rejection
-from . import digitised
-from .responses import Epoch, inventory_epochs, is_pole_zero, read_pole_zeros
+from . import digitised, seed
+from .pole_zeros import is_pole_zero, read_pole_zeros
+from .responses import Epoch, inventory_epochs
 
 
 @dataclass
@@ -30,7 +33,7 @@ class Holdings:
 
 
 def scan(path: Path, progress: Progress) -> Holdings:
-    """A single file is read with the metadata that lie beside it."""
+    """All that lies under a folder, or in one file."""
     if not path.exists():
         raise SlipbookError(f"There is no folder or file {path}. Give the records' folder with --waveforms.")
     holdings = Holdings()
@@ -44,18 +47,23 @@ def scan(path: Path, progress: Progress) -> Holdings:
             holdings.unreadable.append(Rejection(item.name, "", str(error)))
     if not (holdings.traces or holdings.kikuchi_files or holdings.digitised_files):
         cause = f" {holdings.unreadable[0].reason}" if holdings.unreadable else ""
-        raise SlipbookError(f"{path} holds no waveforms: SAC, miniSEED, fort.1 or digitised tables.{cause}")
+        raise SlipbookError(f"{path} holds no waveforms: SAC, miniSEED, SEED, fort.1 or digitised tables.{cause}")
     return holdings
 
 
 def _take(file: InputFile, holdings: Holdings) -> None:
-    if form := _waveform_format(file):
-        for trace in _with_obspy(file, "read", form):
-            holdings.traces[trace.id].append(trace)
+    if seed.is_volume(file.head_bytes):
+        volume = seed.split_volume(file.whole())
+        if volume.data_records:
+            _take_traces(file, volume.data_records, "MSEED", holdings)
+        if volume.station_headers:
+            _take_epochs(file, volume.station_headers, "SEED", holdings)
+    elif form := _waveform_format(file):
+        _take_traces(file, file.whole(), form, holdings)
     elif is_pole_zero(file):
         holdings.epochs += read_pole_zeros(file)
     elif form := _inventory_format(file):
-        holdings.epochs += inventory_epochs(_with_obspy(file, "read_inventory", form), file.path.name, form != "RESP")
+        _take_epochs(file, file.whole(), form, holdings)
     elif kikuchi_header.claims(file):
         holdings.kikuchi_files.append(file)
     elif digitised.claims(file):
@@ -71,7 +79,7 @@ def _waveform_format(file: InputFile) -> str | None:
         b"\0\0\0\x07",
     ):  # header version
         return "SAC"
-    if re.match(rb"[\d \0]{6}[DRQM][ \0][\w ]{5}", head) and b"\0" in head[:64]:
+    if seed.is_data_record(head):
         return "MSEED"
     lines = file.head.split("\n", 31)[:30]
     return (
@@ -87,20 +95,32 @@ def _inventory_format(file: InputFile) -> str | None:
     if stationxml.claims(file):
         refuse_entities(file)
         return "STATIONXML"
-    if re.match(rb"\d{6}V ", file.head_bytes):
-        return "SEED"
     return "RESP" if re.search(r"(?m)^B050F03", file.head) else None
 
 
-def _with_obspy(file: InputFile, function: str, form: str) -> Any:
-    import obspy
+def _take_traces(file: InputFile, content: bytes, form: str, holdings: Holdings) -> None:
+    from obspy import read
 
-    content = io.BytesIO(file.whole())
+    with _reading(file, form):
+        traces = read(io.BytesIO(content), format=form, check_compression=False)
+    for trace in traces:
+        holdings.traces[trace.id].append(trace)
+
+
+def _take_epochs(file: InputFile, content: bytes, form: str, holdings: Holdings) -> None:
+    from obspy import read_inventory
+
+    with _reading(file, form):
+        inventory = read_inventory(io.BytesIO(content), format=form)
+    holdings.epochs += inventory_epochs(inventory, file.path.name, has_geometry=form != "RESP")
+
+
+@contextmanager
+def _reading(file: InputFile, form: str) -> Generator[None]:
+    """ObsPy at work: its warnings are hushed, and its errors name the file."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return getattr(obspy, function)(
-                content, format=form, **({"check_compression": False} if function == "read" else {})
-            )
+            yield
     except Exception as error:  # ObsPy's readers raise every kind
         raise file.error(f"damaged {form} file ({' '.join(str(error).split())[:120]})") from None
