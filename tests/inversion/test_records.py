@@ -159,13 +159,14 @@ def test_a_sensitivity_alone_is_used_with_a_warning(tmp_path, caplog):
     assert "Only a sensitivity" in caplog.text
 
 
-def test_a_mislabelled_sensitivity_has_the_unit_of_the_sensor(counts, tmp_path):
+def test_a_sensitivity_from_counts_to_counts_is_not_trusted(counts, tmp_path):
     stream(counts).write(str(tmp_path / "all"), "MSEED")
     stations = inventory({"AAA": PLACE})
     for channel in stations[0][0]:
         channel.response.instrument_sensitivity.input_units = "COUNTS"
     stations.write(str(tmp_path / "stations"), "STATIONXML")
-    assert_ground_motion(windows(tmp_path)[0])
+    with pytest.raises(SlipbookError, match="no response with a sensitivity to ground motion in stations"):
+        windows(tmp_path)
 
 
 def test_no_response_is_one_clear_error(counts, tmp_path):

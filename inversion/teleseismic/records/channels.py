@@ -53,6 +53,8 @@ def make_channel(traces: list[Any], epochs: list[Epoch], origin_time: datetime, 
         flat, response = False, per_unit(unit)
     elif response is None and abs(scale := float(header.get("scale", 1))) > 1:
         flat, response = True, per_unit("m/s") * PolesZeros(gain=scale)
+    elif response is None and current:
+        raise SlipbookError(f"no response with a sensitivity to ground motion in {current[0].file_name}")
     elif response is None:
         raise SlipbookError("no response" + (f" for {origin_time:%Y-%m-%d} in {mine[0].file_name}" if mine else ""))
 

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -88,15 +87,8 @@ def _analog_response(response: Any) -> tuple[PolesZeros | None, bool]:
             zeros, poles = (tuple(scale * complex(root) for root in roots) for roots in (stage.zeros, stage.poles))
             shape *= PolesZeros(zeros, poles, math.copysign(1, stage.normalization_factor))
     level = abs(shape(np.array(2j * math.pi * (sensitivity.frequency or 0))))
-    unit = _input_unit(response)
-    if unit is None:
+    try:
+        unit = per_unit(sensitivity.input_units or (stages[0].input_units if stages else ""))
+    except SlipbookError:
         return None, False
     return (shape * unit * PolesZeros(gain=float(sensitivity.value / level)) if level else None), not shape.poles
-
-
-def _input_unit(response: Any) -> PolesZeros | None:
-    """That of the overall sensitivity or, where that is missing or mislabelled (as counts), of the first stage."""
-    for part in (response.instrument_sensitivity, *response.response_stages[:1]):
-        with suppress(SlipbookError):
-            return per_unit(part.input_units or "")
-    return None
