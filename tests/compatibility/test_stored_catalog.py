@@ -1,0 +1,86 @@
+"""A catalog that a release stored opens whole, and its trials rerun to their results."""
+
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from slipbook.analysis import update_source_parameters
+from slipbook.catalog import Catalog, load_model, sql, trials, upgrade
+from slipbook.catalog.fingerprints import model_fingerprint
+from slipbook.inversion import load_trial, rerun
+from slipbook.physics import SlipbookError
+
+PUBLISHED_TRIAL = (
+    "INSERT INTO studies (study, authors, year, title) VALUES ('invented', 'Nobody', 2011, 'No title')",
+    "INSERT INTO citations (id, study, place) VALUES (1, 'invented', 'Table 1')",
+    "INSERT INTO trials (id, key, event_id, name, method, citation_id) VALUES (99, 'alder/P1', 1, 'P1', 'Theirs', 1)",
+)
+
+
+def test_every_row_and_column_of_the_tables_and_views_is_kept(old, old_file, execute):
+    _, names = execute(old_file, "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
+    before = {name: execute(old, f"SELECT * FROM {name}") for (name,) in names if name != "alembic_version"}
+    assert sum(bool(rows) for _, rows in before.values()) == 36  # 31 tables, and every view
+    upgrade(old)
+    for name, (old_columns, old_rows) in before.items():
+        columns, rows = execute(old, f"SELECT * FROM {name}")
+        assert columns[: len(old_columns)] == old_columns, name
+        assert Counter(repr(row[: len(old_columns)]) for row in rows) == Counter(map(repr, old_rows)), name
+
+
+def test_it_asks_for_the_upgrade_and_then_opens(old, run):
+    assert "slipbook upgrade" in run("events", "--db", old, fails=True).err
+    run("upgrade", "--db", old)
+    assert len(run("events", "--db", old, "--format", "json").rows) == 8
+
+
+def test_an_upgraded_file_has_the_schema_of_a_new_one(old_file, empty, execute):
+    upgrade(old_file)
+    definitions = "SELECT name, sql FROM sqlite_master ORDER BY name"
+    assert execute(old_file, definitions) == execute(empty.name, definitions)
+
+
+def test_our_old_trials_are_marked_as_ungraded_and_published_ones_are_not(old, execute):
+    execute(old, *PUBLISHED_TRIAL)
+    upgrade(old)
+    with Catalog(old) as catalog:
+        table = sql(catalog, "SELECT * FROM trial_summary ORDER BY trial_id")
+        noted = sql(catalog, "SELECT kind FROM source_parameters WHERE quality_note IS NOT NULL")
+    *ours, published = table["quality_note"].fillna("")
+    assert table["quality"].isna().all() and not published
+    assert len(ours) == 8 and all("before trials were graded" in note for note in ours)
+    assert Counter(noted["kind"]) == {"inverted": 7, "synthetic": 1}
+
+
+def test_stored_trials_rerun_to_their_stored_results(old):
+    upgrade(old)
+    with Catalog(old) as catalog:
+        keys = [key for event in ("2010-02-03-fir", "2011-08-09-gorse") for key in trials(catalog, event)["trial"]]
+        assert len(keys) == 8
+        for key in keys:
+            stored, again = load_trial(catalog, key), rerun(catalog, key)
+            np.testing.assert_allclose(again.model.windows.slip_m, stored.model.windows.slip_m, atol=1e-6, err_msg=key)
+            np.testing.assert_allclose(again.model.slip_m, stored.model.slip_m, atol=1e-6, err_msg=key)
+            assert (again.misfit, again.left_out_misfit) == pytest.approx((stored.misfit, stored.left_out_misfit)), key
+
+
+def test_stored_models_are_not_taken_for_edited_ones(old):
+    upgrade(old)
+    with Catalog(old) as catalog:
+        assert update_source_parameters(catalog) == []
+        gridded = (
+            "SELECT key, fingerprint FROM slip_models JOIN model_parameters ON model_id = id WHERE n_subfaults > 0"
+        )
+        stored = dict(sql(catalog, gridded).itertuples(index=False))
+        assert len(stored) == 9 and {key: model_fingerprint(load_model(catalog, key)) for key in stored} == stored
+
+
+def test_an_upgrade_that_fails_midway_leaves_the_old_catalog(old, execute):
+    execute(old, "CREATE TABLE solution_records (mine TEXT)")
+    before = execute(old, "SELECT * FROM trials ORDER BY id"), execute(old, "SELECT * FROM trial_summary ORDER BY 2")
+    with pytest.raises(SlipbookError, match="solution_records"):
+        upgrade(old)
+    assert execute(old, "SELECT * FROM trials ORDER BY id") == before[0]
+    assert execute(old, "SELECT * FROM trial_summary ORDER BY 2") == before[1]
+    assert execute(old, "SELECT * FROM alembic_version")[1] == [("0001",)]
