@@ -31,6 +31,11 @@ HEADERS = {
     "* EFFECTIVE    1992-12-07 00:00:00.0\n* ENDDATE      2037-12-31 23:59:59.0\n* INPUT UNIT   NM\n"
     "* LAT-SEED     50.5\n* LONG-SEED    -16.25\n* Station moved to a new vault\n",
 }
+HEADERS["copied from a web page"] = HEADERS["rdseed"].replace(" ", "\N{NO-BREAK SPACE}").replace("-", "−")
+HEADERS["typed"] = (
+    "# network=XX\n# station=AAA\n# channel=BHZ\n# start_time=1992-342\n# input_units=nm\n"
+    "# latitude=50.5°\n# longitude=-16.25 deg\n"
+)
 
 
 @pytest.fixture(scope="module")

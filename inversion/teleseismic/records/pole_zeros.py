@@ -18,8 +18,8 @@ from .responses import Epoch, per_unit
 
 _MOST_ROOTS = 200
 
-# The header's keys, as the data centres, rdseed, ObsPy and the USGS spell them. Writers disagree on whether DIP counts
-# from the vertical or the horizontal, so it is not used.
+# The header's keys, as the data centres, rdseed, ObsPy and the USGS spell them, without spaces or dashes. Writers
+# disagree on whether DIP counts from the vertical or the horizontal, so it is not used.
 _KEYS = {
     "network": "network",
     "station": "station",
@@ -27,23 +27,22 @@ _KEYS = {
     "channel": "channel",
     "component": "channel",
     "start": "start",
-    "start time": "start",
-    "start date": "start",
+    "starttime": "start",
+    "startdate": "start",
     "effective": "start",
     "end": "end",
-    "end time": "end",
-    "end date": "end",
+    "endtime": "end",
     "enddate": "end",
-    "input unit": "unit",
-    "input units": "unit",
+    "inputunit": "unit",
+    "inputunits": "unit",
     "latitude": "latitude",
-    "lat-seed": "latitude",
+    "latseed": "latitude",
     "longitude": "longitude",
-    "long-seed": "longitude",
+    "longseed": "longitude",
     "azimuth": "azimuth",
 }
 # A key, perhaps a SAC header's name in brackets, and then a colon or a gap wider than those between the words of prose.
-_HEADER_LINE = re.compile(r"[*#]+\s*([A-Za-z-]+(?: [A-Za-z]+)?)(?:\s*\(\w+\))?(?:\s*[:=]|\s\s|\t|$)\s*(.*)")
+_HEADER_LINE = re.compile(r"[*#]+\s*([A-Za-z]+)(?:[-_ ]([A-Za-z]+))?(?:\s*\(\w+\))?(?:\s*[:=]|\s\s|\t|$)\s*(.*)")
 # rdseed ends a file's name with the start and the end of its epoch.
 _SPAN_IN_NAME = re.compile(r"_(\d{4}\.\d{3}(?:\.\d+){3,4})_(\d{4,5}\.\d{3,4}(?:\.\d+){3,4})")
 
@@ -93,17 +92,17 @@ def _blocks(file: InputFile) -> Iterator[_Block]:
     """An epoch ends where, after its constant, something that it has comes again."""
     block = _Block()
     for number, line in file.numbered_lines():
-        text = line.strip().replace("−", "-")
+        text = line.strip().replace("−", "-").replace("\N{NO-BREAK SPACE}", " ")
         words = text.upper().split()
         entry = _HEADER_LINE.match(text)
-        key = _KEYS.get(entry[1].lower()) if entry else None
+        key = _KEYS.get((entry[1] + (entry[2] or "")).lower()) if entry else None
         if not words or (key is None and text[0] in "*#"):
             continue
         if block.constant is not None and block.has(key or words[0]):
             yield block
             block = _Block()
         if entry and key:
-            block.header[key] = entry[2]
+            block.header[key] = entry[3]
             continue
         try:
             block.add(words)
