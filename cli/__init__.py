@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from . import browsing, changing, coulomb, figures, inverting, scaling
+from . import browsing, changing, coulomb, earth, figures, inverting, scaling
 from .options import Db, register
 
 app = typer.Typer(
@@ -27,6 +27,10 @@ for module in (figures, browsing, changing, inverting, scaling):
     register(app, module.COMMANDS)
 register(stress, coulomb.COMMANDS)
 app.add_typer(stress, name="coulomb")
+earth_data = typer.Typer(rich_markup_mode=None)
+earth_data.callback(invoke_without_command=True, help=earth.HELP)(earth.listing)
+register(earth_data, earth.COMMANDS)
+app.add_typer(earth_data, name="earth")
 
 
 def _show_version(wanted: bool) -> None:

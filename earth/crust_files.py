@@ -8,7 +8,6 @@ import math
 import re
 from dataclasses import dataclass
 from functools import lru_cache
-from pathlib import Path
 
 from ..physics import SlipbookError
 from .archives import members
@@ -35,7 +34,7 @@ class Cell:
 class CrustFiles:
     """The text of the model. A line is parsed only when its cell is asked for."""
 
-    def __init__(self, contents: dict[str, bytes], place: Path) -> None:
+    def __init__(self, contents: dict[str, bytes], place: str) -> None:
         self.place = place
         self._lines: dict[str, list[bytes]] = {}
         for name in NAMES:
@@ -48,6 +47,13 @@ class CrustFiles:
 
     def cell(self, index: int) -> Cell:
         return Cell(*(self._numbers(name, index) for name in NAMES))
+
+    def distinct_cells(self) -> list[int]:
+        """The index of one cell of each kind."""
+        first = {}
+        for index, lines in enumerate(zip(*self._lines.values(), strict=True)):
+            first.setdefault(lines, index)
+        return list(first.values())
 
     def _numbers(self, name: str, index: int) -> list[float]:
         try:
@@ -83,11 +89,11 @@ def _read_loose(files: tuple[FileVersion, ...]) -> CrustFiles:
         contents = {file.path.name: file.path.read_bytes() for file in files}
     except OSError as error:
         raise SlipbookError(f"Cannot read {error.filename}: {error.strerror}.") from None
-    return CrustFiles(contents, files[0].path.parent)
+    return CrustFiles(contents, str(files[0].path.parent))
 
 
 @lru_cache(maxsize=4)
 def _read_archive(file: FileVersion) -> CrustFiles | None:
     """None for an archive of something else, such as the model's add-on."""
-    contents = dict(members(file.path, lambda name: name in NAMES))
-    return CrustFiles(contents, file.path) if contents else None
+    contents = dict(members(file.path, str(file.path), lambda name: name in NAMES))
+    return CrustFiles(contents, str(file.path)) if contents else None

@@ -14,11 +14,13 @@ import numpy as np
 
 from ..physics import Point
 from ..physics.arrays import Floats
+from ..physics.geodesy import EARTH_RADIUS_KM
 from .folders import FileVersion, find_files
 from .grids import Grid, open_grid
 
 DEPTH_GRID_NAME = re.compile(r"([a-z]{3})_slab2_dep.*\.(?:grd|nc)", re.IGNORECASE)
-_KM_PER_DEGREE = 111.19
+N_REGIONS = 27
+_KM_PER_DEGREE = math.radians(EARTH_RADIUS_KM)
 
 
 @dataclass(frozen=True)

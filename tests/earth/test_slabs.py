@@ -1,6 +1,8 @@
 import h5py
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from slipbook.earth import has_slabs, slab_at
 from slipbook.earth.grids import open_grid
@@ -49,6 +51,17 @@ def test_a_truncated_grid_is_an_error(kept_bytes, form, own, invented):
     path.write_bytes(path.read_bytes()[:kept_bytes])
     with pytest.raises(SlipbookError, match=r"abc_slab2_dep.grd is not a sound netCDF grid"):
         slab_at(0, 200)
+
+
+@given(st.sampled_from(["netcdf4", "classic"]), st.integers(0, 1500), st.integers(1, 255))
+def test_a_grid_with_a_changed_byte_is_read_or_refused_by_name(invented, tmp_path_factory, form, where, change):
+    content = bytearray(invented.slab(tmp_path_factory.getbasetemp() / "changed.grd", form=form).read_bytes())
+    content[where] ^= change
+    try:
+        with open_grid(bytes(content), "the grid") as grid:
+            assert grid.values().shape == (len(grid.latitudes), len(grid.longitudes))
+    except SlipbookError as error:
+        assert str(error).startswith("the grid is not a sound netCDF grid")
 
 
 def test_real_depths(earth_data):
