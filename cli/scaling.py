@@ -42,6 +42,13 @@ def scaling(
     include_planes: Annotated[
         bool, described("Take published model planes for rupture sizes.", None, "--include-planes")
     ] = False,
+    include_poor: Annotated[bool, described("Let trials graded poor in.", None, "--include-poor")] = False,
+    include_unbounded: Annotated[
+        bool, described("Let sizes in that the records do not bound.", None, "--include-unbounded")
+    ] = False,
+    weighted: Annotated[
+        bool, described("Weight each event by its 90 % intervals and the intrinsic scatter.", None, "--weighted")
+    ] = False,
     compare: Annotated[
         bool, described("Print the published relations beside ours, scored on these events.", None, "--compare")
     ] = False,
@@ -84,11 +91,22 @@ def scaling(
             for name, (_, relations) in analysis.load_relations(catalog).items()
             for relation in relations
         ]
-        return show(pd.DataFrame(rows), form, ("name", *FIT_COLUMNS, "method"))
+        return show(pd.DataFrame(rows), form, ("name", *FIT_COLUMNS, "intrinsic_sigma", "method"))
     with progress_bars() as progress:
         if regenerate:
             return show(analysis.regenerate_scaling(catalog, dry_run=dry_run, progress=progress), form)
-        request = analysis.ScalingRequest(y, x, selection, options, by_faulting, include_synthetic, include_planes)
+        request = analysis.ScalingRequest(
+            y,
+            x,
+            selection,
+            options,
+            by_faulting=by_faulting,
+            include_synthetic=include_synthetic,
+            include_planes=include_planes,
+            include_poor=include_poor,
+            include_unbounded=include_unbounded,
+            weighted=weighted,
+        )
         relations = analysis.fit_scaling(catalog, request, save_as=save, progress=progress)
     if compare:
         show(analysis.compare_published(relations), form)
@@ -96,7 +114,8 @@ def scaling(
         tables = [r.residuals().assign(y_column=r.y, x_column=r.x, faulting=r.faulting) for r in relations]
         show(pd.concat(tables), form)
     else:
-        show(analysis.relations_table(relations), form, FIT_COLUMNS + (_MORE_COLUMNS if y else _MORE_COLUMNS[:2]))
+        more = _MORE_COLUMNS if y else _MORE_COLUMNS[:2]
+        show(analysis.relations_table(relations), form, (*FIT_COLUMNS, "intrinsic_sigma", *more))
     if plot:
         from ..report import plot_scaling, save_figure
 

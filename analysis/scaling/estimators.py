@@ -1,7 +1,8 @@
 """Line fits for many resamplings at once.
 
 Each takes `counts` of shape (resamplings, points), how often each point is used, and returns one row of parameters for
-each: intercept and slope, and for two slopes also the second slope and the break.
+each: intercept and slope, and for two slopes also the second slope and the break. Those that take `weights`, of the
+same shape and with a mean near 1, multiply each squared residual by them.
 """
 
 import numpy as np
@@ -21,8 +22,8 @@ def _moments(x: Floats, y: Floats, counts: Floats) -> tuple[Floats, ...]:
     return mx + x.mean(), my + y.mean(), np.where(spread > 1e-12, spread, np.nan), xy - mx * my, yy - my * my
 
 
-def least_squares(x: Floats, y: Floats, counts: Floats) -> Floats:
-    mx, my, xx, xy, _ = _moments(x, y, counts)
+def least_squares(x: Floats, y: Floats, counts: Floats, weights: Floats | float = 1.0) -> Floats:
+    mx, my, xx, xy, _ = _moments(x, y, counts * weights)
     return np.column_stack([my - xy / xx * mx, xy / xx])
 
 
@@ -44,18 +45,20 @@ def robust(x: Floats, y: Floats, counts: Floats, scale: float) -> Floats:
     return line
 
 
-def fixed_slope(x: Floats, y: Floats, counts: Floats, slope: float) -> Floats:
-    return np.column_stack([counts @ (y - slope * x) / counts.sum(axis=1), np.full(len(counts), slope)])
+def fixed_slope(x: Floats, y: Floats, counts: Floats, slope: float, weights: Floats | float = 1.0) -> Floats:
+    shares = counts * weights
+    return np.column_stack([shares @ (y - slope * x) / shares.sum(axis=1), np.full(len(counts), slope)])
 
 
-def two_slopes(x: Floats, y: Floats, counts: Floats) -> Floats:
+def two_slopes(x: Floats, y: Floats, counts: Floats, weights: Floats | float = 1.0) -> Floats:
     """Two lines that meet, at the best of evenly spaced breaks."""
     ordered, centre, level = np.sort(x), x.mean(), y.mean()
     best, least = np.full((len(counts), 4), np.nan), np.full(len(counts), np.inf)
+    shares = counts * weights
     for knot in np.linspace(ordered[POINTS_A_SIDE - 1], ordered[-POINTS_A_SIDE], _BREAKS):
         design = np.column_stack([np.ones_like(x), x - centre, np.maximum(x - knot, 0)])
-        normal = (counts @ (design[:, :, None] * design[:, None]).reshape(-1, 9)).reshape(-1, 3, 3)
-        target = counts @ (design * (y - level)[:, None])
+        normal = (shares @ (design[:, :, None] * design[:, None]).reshape(-1, 9)).reshape(-1, 3, 3)
+        target = shares @ (design * (y - level)[:, None])
         solution = np.linalg.solve(normal + 1e-10 * np.eye(3), target[..., None])[..., 0]
         cost = -np.sum(solution * target, axis=1)
         better = (cost < least) & (np.minimum(counts @ (x < knot), counts @ (x > knot)) >= POINTS_A_SIDE - 1)
@@ -75,6 +78,13 @@ def evaluate(parameters: Floats, x: Floats) -> Floats:
         if parameters.shape[-1] == 2
         else y + (parameters[..., 2] - parameters[..., 1]) * np.maximum(x - parameters[..., 3], 0)
     )
+
+
+def slope_at(parameters: Floats, x: Floats) -> Floats:
+    """The slope of each curve at x. The arguments broadcast as those of `evaluate` do."""
+    if parameters.shape[-1] == 2:
+        return parameters[..., 1] * np.ones_like(x)
+    return np.where(x > parameters[..., 3], parameters[..., 2], parameters[..., 1])
 
 
 def jacobian(parameters: Floats, x: Floats) -> Floats:

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import Any, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,13 +10,17 @@ from numpy.typing import ArrayLike
 from ...physics import SlipbookError
 from ...physics.arrays import Floats
 from . import estimators
+from .curves import in_blocks, least_squares_curve, n_free, orthogonal_curve, robust_curve
+from .weighting import MemberErrors
 
 FitMethod = Literal["least-squares", "orthogonal", "robust", "fixed-slope", "two-slope"]
 
+# An orthogonal fit has its own account of the errors, and a robust one discounts the very residuals that the intrinsic
+# scatter is estimated from.
+WEIGHTED_METHODS = ("least-squares", "fixed-slope", "two-slope")
+
 CONFIDENCE = 0.95
 FEWEST_POINTS = 4
-_MOST_FOLDS = 500
-_BLOCK = 2**22  # counts held at once
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,8 @@ class Fit:
     """`parameters` are intercept and slope, then for two slopes the second slope and the x of the break.
 
     `sigma` is the scatter in y. `intervals` are the 95 % bootstrap intervals of the parameters. `slope_p` is the
-    probability of a slope this far from `tested_slope` if that were true.
+    probability of a slope this far from `tested_slope` if that were true. Only a weighted fit has `intrinsic_sigma`,
+    the part of the scatter that its members' errors do not explain.
     """
 
     method: str
@@ -60,6 +64,7 @@ class Fit:
     slope_p: float | None
     left_out_bias: float
     left_out_sigma: float
+    intrinsic_sigma: float | None = None
 
     @property
     def errors(self) -> Floats:
@@ -75,10 +80,11 @@ class Fit:
         return _student(self.freedom) * np.sqrt(np.maximum(variance, 0))
 
 
-def fit_line(x: Floats, y: Floats, options: FitOptions, expected_slope: float | None = None) -> Fit:
-    """Least squares and the robust fit, with their errors, are those of statsmodels."""
+def fit_line(
+    x: Floats, y: Floats, options: FitOptions, expected_slope: float | None = None, errors: MemberErrors | None = None
+) -> Fit:
+    """With `errors` the fit is weighted, and its method must be one of WEIGHTED_METHODS."""
     from scipy.special import stdtr
-    from statsmodels.regression.linear_model import OLS
 
     n, method = len(x), options.method
     if n < (fewest := 2 * FEWEST_POINTS if method == "two-slope" else FEWEST_POINTS):
@@ -86,69 +92,36 @@ def fit_line(x: Floats, y: Floats, options: FitOptions, expected_slope: float | 
     if np.ptp(x) < 1e-5:
         raise SlipbookError(f"all {n} events have the same x")
     tested = expected_slope if options.slope is None else options.slope
-    design = np.column_stack([np.ones(n), x])
-    plain: Any = OLS(y, design).fit()
-    estimator, parameters, covariance = estimators.least_squares, plain.params, plain.cov_params()
-    if method == "robust" and plain.scale > 1e-20:
-        from statsmodels.robust.robust_linear_model import RLM
+    if method == "robust":
+        curve = robust_curve(x, y)
+    elif method == "orthogonal":
+        curve = orthogonal_curve(x, y, options.error_ratio)
+    else:
+        curve = least_squares_curve(x, y, method, tested, errors)
 
-        huber: Any = RLM(y, design).fit()
-        estimator, parameters = partial(estimators.robust, scale=max(huber.scale, 1e-9)), huber.params
-        covariance = np.nan_to_num(huber.cov_params())
-    elif method not in ("least-squares", "robust"):
-        estimator = _estimator(options, tested)
-        parameters = estimator(x, y, np.ones((1, n)))[0]
-        if not np.isfinite(parameters).all():
-            raise SlipbookError("the events have too few different values of x for this method")
+    free = least_squares_curve(x, y, "least-squares", None, errors) if method == "fixed-slope" else curve
+    slope_error, slope_p = np.sqrt(abs(free.covariance[1, 1])), None
+    if tested is not None and slope_error >= 1e-12:
+        slope_p = float(2 * stdtr(n - len(free.parameters), -abs(free.parameters[1] - tested) / slope_error))
 
-    folds = np.arange(n) % min(n, _MOST_FOLDS)
-    left_out = _in_blocks(estimator, x, y, folds.max() + 1, lambda rows: (folds != rows[:, None]) * 1.0)
-    errors = y - estimators.evaluate(left_out[folds], x)
-    residual, freedom = y - estimators.evaluate(parameters, x), n - (1 if method == "fixed-slope" else len(parameters))
-    sigma = float(np.sqrt(residual @ residual / freedom))
-    if method == "orthogonal":  # the jackknife, since errors in x make the linearised covariance too small
-        covariance = (len(left_out) - 1) * np.cov(left_out[np.isfinite(left_out).all(axis=1)].T, bias=True)
-    elif method == "fixed-slope":
-        covariance = np.diag([sigma**2 / n, 0])
-    elif method == "two-slope":
-        slopes = estimators.jacobian(parameters, x)
-        covariance = sigma**2 * np.linalg.pinv(slopes.T @ slopes, rcond=1e-14)
-
-    free_slope, error = (
-        (plain.params[1], plain.bse[1]) if method == "fixed-slope" else (parameters[1], np.sqrt(abs(covariance[1, 1])))
-    )
-    slope_p = (
-        None
-        if tested is None or error < 1e-12
-        else float(2 * stdtr(n - len(parameters), -abs(free_slope - tested) / error))
-    )
-    r2 = float(1 - residual @ residual / np.sum((y - y.mean()) ** 2)) if np.ptp(y) else None
-    intervals = _bootstrap(estimator, x, y, options, freedom) if options.bootstrap else None
-    bias, scatter = float(np.nanmean(errors)), float(np.nanstd(errors, ddof=1))
+    residual, freedom = y - estimators.evaluate(curve.parameters, x), n - n_free(method)
+    about_the_mean = y - np.average(y, weights=curve.weights)
+    left_out_errors = curve.left_out_errors(x, y)
     return Fit(
-        method,
-        n,
-        parameters.tolist(),
-        covariance.tolist(),
-        sigma,
-        r2,
-        freedom,
-        intervals,
-        tested,
-        slope_p,
-        bias,
-        scatter,
+        method=method,
+        n=n,
+        parameters=curve.parameters.tolist(),
+        covariance=curve.covariance.tolist(),
+        sigma=float(np.sqrt(residual @ residual / freedom)),
+        r2=float(1 - curve.weights @ residual**2 / (curve.weights @ about_the_mean**2)) if np.ptp(y) else None,
+        freedom=freedom,
+        intervals=_bootstrap(curve.estimator, x, y, options, freedom) if options.bootstrap else None,
+        tested_slope=tested,
+        slope_p=slope_p,
+        left_out_bias=float(np.nanmean(left_out_errors)),
+        left_out_sigma=float(np.nanstd(left_out_errors, ddof=1)),
+        intrinsic_sigma=curve.intrinsic_sigma,
     )
-
-
-def _estimator(options: FitOptions, slope: float | None) -> Callable[..., Floats]:
-    if options.method == "orthogonal":
-        return partial(estimators.orthogonal, error_ratio=options.error_ratio)
-    if options.method == "two-slope":
-        return estimators.two_slopes
-    if slope is None:
-        raise SlipbookError("these columns have no self-similar slope; give one with --slope")
-    return partial(estimators.fixed_slope, slope=slope)
 
 
 def _bootstrap(
@@ -163,16 +136,9 @@ def _bootstrap(
         picks = random.integers(n, size=(len(rows), n)) + n * np.arange(len(rows))[:, None]
         return np.bincount(picks.ravel(), minlength=len(rows) * n).reshape(-1, n) * 1.0
 
-    draws = _in_blocks(estimator, x, y, options.bootstrap, counts)
+    draws = in_blocks(estimator, x, y, options.bootstrap, counts)
     draws, tail = draws[np.isfinite(draws).all(axis=1)], ndtr(-np.sqrt(n / freedom) * _student(freedom))
     return np.quantile(draws, [tail, 1 - tail], axis=0).T.tolist() if len(draws) else None
-
-
-def _in_blocks(
-    estimator: Callable[..., Floats], x: Floats, y: Floats, total: int, counts: Callable[[np.ndarray], Floats]
-) -> Floats:
-    blocks = np.array_split(np.arange(total), min(total, 1 + total * len(x) // _BLOCK))
-    return np.concatenate([estimator(x, y, counts(rows)) for rows in blocks])
 
 
 def _student(freedom: int) -> float:

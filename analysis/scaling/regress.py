@@ -2,6 +2,7 @@
 
 import logging
 from dataclasses import replace
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -12,12 +13,20 @@ from ...physics.progress import SILENT, Progress
 from ..store import scaling as store
 from ..store.measures import update_source_parameters
 from .fitting import fit_line
-from .relation import Relation, ScalingRequest, of_events
+from .intervals import member_errors, member_intervals, weighting_notes
+from .membership import POOR, choose_rows, notes_on, some_of
+from .relation import Relation, ScalingRequest, left_out_in_words, of_events
 from .variables import MAGNITUDES, self_similar_slope, to_fitted
 
-_BY_RULE = ("length_km", "width_km", "area_km2", "mean_slip_m", "stress_drop_mpa")
-
 log = logging.getLogger(__name__)
+
+
+class Fitted(NamedTuple):
+    """`failures` says why each pair of columns without a relation has none. `left_out` is over all the pairs."""
+
+    relations: list[Relation]
+    failures: list[str]
+    left_out: pd.DataFrame
 
 
 def fit_scaling(
@@ -26,7 +35,8 @@ def fit_scaling(
     """The relations that the selection has enough events for. Each event counts once. `save_as` stores them by name."""
     request = request or ScalingRequest()
     update_source_parameters(catalog, progress)
-    relations, failures = fit_available(catalog, request, progress)
+    relations, failures, left_out = fit_available(catalog, request, progress)
+    _say_who_was_left_out(left_out)
     if not relations:
         hint = (
             " Synthetic models and model planes are left out unless asked for." if request.y not in MAGNITUDES else ""
@@ -59,11 +69,13 @@ def regenerate_scaling(catalog: Catalog, *, dry_run: bool = False, progress: Pro
     fresh, rows = {}, []
     for name, (request, before) in stored.items():
         try:
-            fresh[name] = request, fit_available(catalog, request, progress)[0]
+            fitted = fit_available(catalog, request, progress)
         except SlipbookError as error:
             raise SlipbookError(
                 f"The stored fit '{name}' no longer runs. {error} Save it anew, or --forget it."
             ) from None
+        _say_who_was_left_out(fitted.left_out, f" of '{name}'")
+        fresh[name] = request, fitted.relations
         old, new = ({(r.y, r.x, r.faulting): r for r in relations} for relations in (before, fresh[name][1]))
         rows += [
             dict(zip(("name", "y", "x", "faulting"), (name, *key), strict=True)) | _change(old.get(key), new.get(key))
@@ -74,53 +86,71 @@ def regenerate_scaling(catalog: Catalog, *, dry_run: bool = False, progress: Pro
     return pd.DataFrame(rows)
 
 
-def fit_available(
-    catalog: Catalog, request: ScalingRequest, progress: Progress = SILENT
-) -> tuple[list[Relation], list[str]]:
-    """The relations, and why each pair of columns that has none failed."""
+def fit_available(catalog: Catalog, request: ScalingRequest, progress: Progress = SILENT) -> Fitted:
+    """The relations that can be fitted. Nothing is said or stored."""
     pairs, wanted = request.pairs(), request.selection.faulting
     split = not wanted and (request.y is None if request.by_faulting is None else request.by_faulting)
     # Faulting is chosen after each event's model, so that an event is of one type only.
     tables = store.load_candidates(catalog, replace(request, selection=replace(request.selection, faulting=None)))
-    relations, failures = [], []
+    relations, failures, all_left_out = [], [], []
     for y, x in progress.track(pairs, "Fitting"):
-        table = tables[of_events(y, x)]
-        usable = pd.concat(
-            [table[name].notna() if name in MAGNITUDES else table[name].astype(float) > 0 for name in (y, x)], axis=1
-        ).all(axis=1)
-        table = table.loc[usable].drop_duplicates("event")
+        chosen, left_out = choose_rows(tables[of_events(y, x)], y, x, request)
+        all_left_out.append(_of_faulting(left_out, wanted or "all"))
         for faulting in [wanted or "all", *(FAULTING_TYPES if split else ())]:
-            rows = table if faulting == "all" else table.loc[table["faulting"] == faulting]
-            members = pd.DataFrame(
-                {"event": rows["event"], "model": rows["model"], "x": rows[x].astype(float), "y": rows[y].astype(float)}
-            )
-            members = members.sort_values("event", ignore_index=True)
             try:
-                fit = fit_line(
-                    to_fitted(x, members["x"]), to_fitted(y, members["y"]), request.options, self_similar_slope(y, x)
-                )
-                relations.append(Relation(y, x, faulting, fit, members, _notes(rows, y, x)))
+                relation = _fit_rows(_of_faulting(chosen, faulting), y, x, faulting, request)
             except SlipbookError as error:
                 failures += [f"{y} on {x}: {error}"] * (faulting == (wanted or "all"))
-    return relations, failures
+                continue
+            own = _of_faulting(left_out, faulting).drop(columns="faulting").reset_index(drop=True)
+            relations.append(replace(relation, left_out=own))
+    return Fitted(relations, failures, pd.concat(all_left_out))
 
 
-def _notes(rows: pd.DataFrame, y: str, x: str) -> tuple[str, ...]:
-    notes = []
-    if (y in _BY_RULE or x in _BY_RULE) and len(rules := sorted(set(rows["dimension_rule"]))) > 1:
-        notes.append(f"mixes dimension rules ({', '.join(rules)})")
-    for name in (y, x):
-        if f"{name}_type" in rows and len(types := sorted(set(rows[f"{name}_type"].dropna().str.lower()))) > 1:
-            notes.append(f"mixes magnitude types ({', '.join(types)})")
-    if "kind" in rows and (rows["kind"] == "synthetic").any():
-        notes.append("includes synthetic models")
-    return tuple(notes)
+def _of_faulting(rows: pd.DataFrame, faulting: str) -> pd.DataFrame:
+    return rows if faulting == "all" else rows.loc[rows["faulting"] == faulting]
+
+
+def _fit_rows(rows: pd.DataFrame, y: str, x: str, faulting: str, request: ScalingRequest) -> Relation:
+    members = pd.DataFrame(
+        {"event": rows["event"], "model": rows["model"], "x": rows[x].astype(float), "y": rows[y].astype(float)}
+    ).sort_values("event", ignore_index=True)
+    intervals, notes, errors = member_intervals(rows, y, x), notes_on(rows, y, x), None
+    if request.weighted:
+        notes += weighting_notes(len(members), intervals, y, x)
+        errors = None if intervals.empty else member_errors(members, intervals, y, x)
+    fitted_x, fitted_y = to_fitted(x, members["x"]), to_fitted(y, members["y"])
+    fit = fit_line(fitted_x, fitted_y, request.options, self_similar_slope(y, x), errors)
+    return Relation(y, x, faulting, fit, members, tuple(notes), intervals)
+
+
+def _say_who_was_left_out(left_out: pd.DataFrame, of_what: str = "") -> None:
+    """Each model once, with the fullest of the reasons that the several pairs of columns had."""
+    if left_out.empty:
+        return
+    models = left_out.sort_values("reason", key=lambda reasons: -reasons.str.len(), kind="stable")
+    models = models.drop_duplicates("model")
+    poor = models["reason"].str.startswith(POOR)
+    for rows, where, flag in (
+        (models.loc[poor], "", "--include-poor"),
+        (models.loc[~poor], " wherever the dimension counts", "--include-unbounded"),
+    ):
+        if len(rows):
+            log.warning(f"Left out{of_what}{where}, unless you give {flag}: {some_of(left_out_in_words(rows), '; ')}.")
+
+
+def _values_by_event(relation: Relation | None) -> dict[str, tuple[float, ...]]:
+    """All that a fit knows of each member: its x and y and, if the fit is weighted, their intervals."""
+    if relation is None:
+        return {}
+    values = relation.members.set_index("event")[["x", "y"]]
+    if relation.fit.intrinsic_sigma is not None:
+        values = values.join(relation.member_intervals.set_index("event"))
+    return {event: tuple(filter(pd.notna, numbers)) for event, *numbers in values.itertuples()}
 
 
 def _change(old: Relation | None, new: Relation | None) -> dict[str, object]:
-    before, after = (
-        {} if r is None else {e: (x, y) for e, _, x, y in r.members.itertuples(index=False)} for r in (old, new)
-    )
+    before, after = _values_by_event(old), _values_by_event(new)
     lists = {
         "new_events": after.keys() - before.keys(),
         "dropped_events": before.keys() - after.keys(),
@@ -135,4 +165,5 @@ def _change(old: Relation | None, new: Relation | None) -> dict[str, object]:
         ("intercept", lambda fit: fit.parameters[0]),
     ):
         row |= {f"{name}_before": old and value(old.fit), name: new and value(new.fit)}
-    return row | {name: "; ".join(sorted(events)) or None for name, events in lists.items()}
+    row |= {name: "; ".join(sorted(events)) or None for name, events in lists.items()}
+    return row | {"left_out": new and new.row()["left_out"]}

@@ -10,8 +10,13 @@ from numpy.typing import ArrayLike
 
 from ...catalog import Selection
 from ...physics import SlipbookError
-from .fitting import Fit, FitOptions
+from ...physics.arrays import Floats
+from .fitting import WEIGHTED_METHODS, Fit, FitOptions
+from .intervals import INTERVAL_COLUMNS, member_errors
 from .variables import EVENT_COLUMNS, SIZES, STANDARD_SET, check_variable, from_fitted, to_fitted
+
+LEFT_OUT_COLUMNS = ("event", "model", "reason", "replaced_by")
+SYNTHETIC_NOTE = "includes synthetic models"
 
 _OUTLIER = 2.5  # standard deviations, estimated from the median absolute residual
 
@@ -21,7 +26,9 @@ class ScalingRequest:
     """What to fit. Without `y` and `x` it is the standard set; with `x` alone, every size against that.
 
     `by_faulting` adds a fit for each type of faulting; it is on for the standard set unless said otherwise.
-    `include_planes` takes the size of a published model plane for that of its rupture.
+    `include_planes` takes the size of a published model plane for that of its rupture. `include_poor` lets in trials
+    graded poor, and `include_unbounded` sizes that the records do not bound. `weighted` weights each event by its
+    90 % intervals and the intrinsic scatter.
     """
 
     y: str | None = None
@@ -31,12 +38,20 @@ class ScalingRequest:
     by_faulting: bool | None = None
     include_synthetic: bool = False
     include_planes: bool = False
+    include_poor: bool = False
+    include_unbounded: bool = False
+    weighted: bool = False
 
     def __post_init__(self) -> None:
         if self.y and check_variable(self.y) == (self.x or "moment_nm"):
             raise SlipbookError(f"{self.y} cannot be fitted on itself. Name another column with --x.")
         if self.x:
             check_variable(self.x)
+        if self.weighted and self.options.method not in WEIGHTED_METHODS:
+            raise SlipbookError(
+                f"The {self.options.method} method cannot be weighted by the intervals. Leave out --weighted, or "
+                f"choose a --method from {', '.join(WEIGHTED_METHODS)}."
+            )
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> "ScalingRequest":
@@ -66,7 +81,11 @@ def of_events(y: str, x: str) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Relation:
-    """y on x. `members` has event, model, x and y, in the columns' own units."""
+    """y on x. `members` has event, model, x and y, in the columns' own units.
+
+    `member_intervals` has event, x_low, x_high, y_low and y_high for the members that have a 90 % interval. `left_out`
+    has event, model, reason and replaced_by for the models that were left out as poor or unbounded.
+    """
 
     y: str
     x: str
@@ -74,6 +93,8 @@ class Relation:
     fit: Fit
     members: pd.DataFrame
     notes: tuple[str, ...] = ()
+    member_intervals: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=list(INTERVAL_COLUMNS)))
+    left_out: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=list(LEFT_OUT_COLUMNS)))
 
     def predict(self, x: ArrayLike) -> pd.DataFrame:
         """y with its 95 % prediction band (low, high) and the band of the line itself, all in the columns' units."""
@@ -95,10 +116,25 @@ class Relation:
         )
 
     def residuals(self) -> pd.DataFrame:
-        """The members, with observed minus fitted (in log10 or magnitude units) and whether each is an outlier."""
+        """The members, with observed minus fitted (in log10 or magnitude units) and whether each is an outlier.
+
+        A weighted fit adds each one's `weight`, with a mean of 1, and allows a member of less weight a larger residual.
+        """
         residual = to_fitted(self.y, self.members["y"]) - self.fit.predict(to_fitted(self.x, self.members["x"]))
-        scale = max(1.4826 * float(np.median(np.abs(residual))), self.fit.sigma / 2, 1e-9)
-        return self.members.assign(residual=residual, outlier=np.abs(residual) > _OUTLIER * scale)
+        weight = self._weights()
+        size = np.abs(residual) * np.sqrt(weight)
+        scatter = float(np.sqrt(size @ size / self.fit.freedom))
+        scale = max(1.4826 * float(np.median(size)), scatter / 2, 1e-9)
+        table = self.members.assign(residual=residual, outlier=size > _OUTLIER * scale)
+        return table if self.fit.intrinsic_sigma is None else table.assign(weight=weight)
+
+    def _weights(self) -> Floats:
+        if self.fit.intrinsic_sigma is None:
+            return np.ones(len(self.members))
+        errors = member_errors(self.members, self.member_intervals, self.y, self.x)
+        measured = errors.variances(np.array(self.fit.parameters), to_fitted(self.x, self.members["x"]))
+        weights = 1 / (measured + self.fit.intrinsic_sigma**2)
+        return weights / weights.mean()
 
     def row(self) -> dict[str, Any]:
         fit, residuals = self.fit, self.residuals()
@@ -118,7 +154,18 @@ class Relation:
             "slope_p": fit.slope_p,
             "outliers": named or None,
             "note": "; ".join(self.notes) or None,
+            "intrinsic_sigma": fit.intrinsic_sigma,
+            "left_out": "; ".join(left_out_in_words(self.left_out)) or None,
         }
+
+
+def left_out_in_words(left_out: pd.DataFrame) -> list[str]:
+    """Such as "2020-samos/T1 (width unbounded), replaced by 2020-samos/usgs"."""
+    words = []
+    for row in left_out.to_dict("records"):
+        stand_in = "" if pd.isna(row["replaced_by"]) else f", replaced by {row['replaced_by']}"
+        words.append(f"{row['model']} ({row['reason']}){stand_in}")
+    return words
 
 
 def relations_table(relations: Sequence[Relation]) -> pd.DataFrame:

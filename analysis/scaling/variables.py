@@ -49,6 +49,29 @@ SIZES = (
 )
 STANDARD_SET = (*((y, "moment_nm") for y in SIZES), *((y, x) for y in ("moment_nm", "mw") for x in ("mb", "ms")))
 
+# What cannot be known without both length and width. The records give the moment, so that slip, its peak included,
+# trades off against area; and an asperity is defined by the mean slip.
+_FROM_AREA = (
+    "area_km2",
+    "mean_slip_m",
+    "peak_slip_m",
+    "asperity_area_km2",
+    "largest_asperity_area_km2",
+    "effective_area_km2",
+    "effective_slip_m",
+    "slip_from_moment_m",
+    *(name for name in VARIABLES if name.startswith("stress_drop")),
+)
+
+
+def dimensions_behind(name: str) -> tuple[str, ...]:
+    """Which of the rupture's length and width the records must bound, for this column to mean anything."""
+    if name in ("length_km", "effective_length_km"):
+        return ("length",)
+    if name in ("width_km", "effective_width_km"):
+        return ("width",)
+    return ("length", "width") if name in _FROM_AREA else ()
+
 
 def check_variable(name: str) -> str:
     if name not in VARIABLES:

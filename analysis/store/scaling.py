@@ -1,17 +1,19 @@
 """The rows that fits are made from, and the stored fits."""
 
 from dataclasses import asdict, replace
+from typing import Any
 
 import pandas as pd
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, Row, select
 
 from ...catalog import Catalog, schema
 from ...catalog.query import frame, plain_rows
 from ...catalog.rows import insert, insert_many, now
 from ...catalog.selection import select_events, select_models
-from ...physics import SlipbookError
+from ...physics import SlipbookError, moment_from_mw
 from ..scaling.fitting import Fit
-from ..scaling.relation import Relation, ScalingRequest, of_events
+from ..scaling.intervals import INTERVAL_COLUMNS, bounds_of
+from ..scaling.relation import LEFT_OUT_COLUMNS, Relation, ScalingRequest, of_events
 
 Stored = dict[str, tuple[ScalingRequest, list[Relation]]]
 
@@ -19,6 +21,13 @@ _DISCARDED = (
     "SELECT m.id FROM slip_models m JOIN trials t ON t.id = m.trial_id "
     "WHERE m.kind = 'inverted' AND NOT t.preferred AND NOT m.preferred"
 )
+# Not the depth: a fit's depth_km is that of the event's preferred origin, and not the trial's.
+_INTERVALS = """
+    SELECT m.id AS model_id, i.quantity, i.low, i.high
+    FROM trial_intervals i JOIN slip_models m ON m.trial_id = i.trial_id
+    JOIN model_parameters p ON p.model_id = m.id AND p.fingerprint = i.model_fingerprint
+    WHERE i.quantity <> 'depth_km'
+"""
 
 
 def load_candidates(catalog: Catalog, request: ScalingRequest) -> dict[bool, pd.DataFrame]:
@@ -27,7 +36,7 @@ def load_candidates(catalog: Catalog, request: ScalingRequest) -> dict[bool, pd.
     tables, needed = {}, {of_events(*pair) for pair in request.pairs()}
     with catalog.reading() as connection:
         if False in needed:
-            tables[False] = _models(connection, request)
+            tables[False] = _models(connection, request).join(_intervals(connection), on="model_id")
         if True in needed:
             tables[True] = _events(connection, request)
         types = frame(connection, "SELECT event_id, scale, type FROM magnitudes WHERE preferred AND scale <> 'other'")
@@ -62,6 +71,21 @@ def _models(connection: Connection, request: ScalingRequest) -> pd.DataFrame:
     return models.sort_values(["preferred", "model_id"], ascending=[False, True])
 
 
+def _intervals(connection: Connection) -> pd.DataFrame:
+    """The intervals that still hold, by model_id, with the two columns of `bounds_of` for each quantity."""
+    stored = frame(connection, _INTERVALS).astype({"model_id": int}).set_index("model_id")
+    bounds = {str(quantity): rows[["low", "high"]] for quantity, rows in stored.groupby("quantity")}
+    if "mw" in bounds:
+        bounds["moment_nm"] = bounds["mw"].map(moment_from_mw)
+    if "stress_drop_mpa" in bounds:  # of an inversion, the two are the same number
+        bounds["stress_drop_circular_mpa"] = bounds["stress_drop_mpa"]
+    columns = {}
+    for quantity, rows in bounds.items():
+        low, high = bounds_of(quantity)
+        columns |= {low: rows["low"], high: rows["high"]}
+    return pd.DataFrame(columns, index=stored.index.unique())
+
+
 def save_relations(catalog: Catalog, sets: Stored) -> None:
     """Store each set in place of any of the same name, all in one transaction."""
     with catalog.writing() as connection:
@@ -72,13 +96,12 @@ def save_relations(catalog: Catalog, sets: Stored) -> None:
             )
             for relation in relations:
                 row = {key: value for key, value in relation.row().items() if key in schema.regressions.c}
-                regression_id = insert(
-                    connection,
-                    schema.regressions,
-                    name=name,
-                    fit=asdict(relation.fit) | {"notes": relation.notes},
-                    **row,
-                )
+                fit = asdict(relation.fit) | {
+                    "notes": relation.notes,
+                    "member_intervals": plain_rows(relation.member_intervals),
+                    "left_out": plain_rows(relation.left_out),
+                }
+                regression_id = insert(connection, schema.regressions, name=name, fit=fit, **row)
                 members = [(regression_id, *member.values()) for member in plain_rows(relation.members)]
                 insert_many(connection, schema.regression_members, "regression_id event model x y", members)
 
@@ -89,15 +112,29 @@ def load_relations(catalog: Catalog) -> Stored:
         sets = connection.execute(select(schema.regression_sets).order_by(schema.regression_sets.c.name))
         stored: Stored = {row.name: (ScalingRequest.from_dict(row.request), []) for row in sets}
         for row in connection.execute(select(schema.regressions).order_by(schema.regressions.c.id)).all():
-            members = frame(
-                connection, "SELECT event, model, x, y FROM regression_members WHERE regression_id = :id", id=row.id
-            )
-            fit = dict(row.fit)
-            notes = tuple(fit.pop("notes"))
-            stored[row.name][1].append(
-                Relation(row.y, row.x, row.faulting, Fit(**fit), members.sort_values("event", ignore_index=True), notes)
-            )
+            stored[row.name][1].append(_stored_relation(connection, row))
     return stored
+
+
+def _stored_relation(connection: Connection, row: Row[Any]) -> Relation:
+    """A fit that the first release stored has no intervals, and left nobody out."""
+    members = frame(
+        connection, "SELECT event, model, x, y FROM regression_members WHERE regression_id = :id", id=row.id
+    )
+    fit = dict(row.fit)
+    notes = tuple(fit.pop("notes"))
+    intervals = pd.DataFrame(fit.pop("member_intervals", []), columns=list(INTERVAL_COLUMNS))
+    left_out = pd.DataFrame(fit.pop("left_out", []), columns=list(LEFT_OUT_COLUMNS))
+    return Relation(
+        row.y,
+        row.x,
+        row.faulting,
+        Fit(**fit),
+        members=members.sort_values("event", ignore_index=True),
+        notes=notes,
+        member_intervals=intervals.astype(dict.fromkeys(INTERVAL_COLUMNS[1:], float)),
+        left_out=left_out,
+    )
 
 
 def forget_relations(catalog: Catalog, name: str) -> None:

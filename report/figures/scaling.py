@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from ...analysis import Relation
 from ...analysis.scaling.published import comparable
+from ...analysis.scaling.relation import SYNTHETIC_NOTE
 from ...analysis.scaling.variables import MAGNITUDES, VARIABLES, from_fitted, to_fitted
 from ...physics import SlipbookError
 from ...physics.mechanism import FAULTING_TYPES
@@ -21,8 +22,8 @@ _MARKERS: dict[str, str] = dict(zip(FAULTING_TYPES, "os^D", strict=True))
 
 
 def plot_scaling(relations: Sequence[Relation], title: str = "", *, published: bool = True) -> Figure:
-    """A panel for each pair of columns: the events, the first fit with its 95 % bands, the fits for each faulting, and
-    the published relations (one for each author, the nearest to these events)."""
+    """A panel for each pair of columns: the events with their 90 % intervals, the first fit with its 95 % bands, the
+    fits for each faulting, and the published relations (one for each author, the nearest to these events)."""
     groups: dict[tuple[str, str], list[Relation]] = {}
     for relation in relations:
         groups.setdefault((relation.y, relation.x), []).append(relation)
@@ -31,7 +32,7 @@ def plot_scaling(relations: Sequence[Relation], title: str = "", *, published: b
         7.6 * columns,
         4.2 * rows + 0.3,
         title,
-        synthetic=any("synthetic" in note for r in relations for note in r.notes),
+        synthetic=any(SYNTHETIC_NOTE in relation.notes for relation in relations),
     )
     for k, group in enumerate(groups.values()):
         _panel(figure.add_subplot(rows, columns, k + 1), group, published)
@@ -70,6 +71,7 @@ def _panel(axes: Axes, group: list[Relation], published: bool) -> None:
     axes.scatter(rest["x"], rest["y"], color="0.35", **dots)
     axes.set(xlabel=VARIABLES[main.x][0], ylabel=VARIABLES[main.y][0], xscale=_scale(main.x), yscale=_scale(main.y))
     axes.set(xlim=(x[0], x[-1]), ylim=axes.get_ylim())
+    _error_bars(axes, main)
 
     others = comparable(main.y, main.x, main.faulting) if published else []
     nearest = {
@@ -95,8 +97,22 @@ def _panel(axes: Axes, group: list[Relation], published: bool) -> None:
     slopes = f"slope {fit.parameters[1]:.3f} ± {fit.errors[1]:.3f}" + (
         f", then {fit.parameters[2]:.3f}" if len(fit.parameters) > 2 else ""
     )
-    axes.set_title(f"{fit.method}: {slopes}, σ {fit.sigma:.2f}", fontsize=9)
+    title = f"{fit.method}: {slopes}, σ {fit.sigma:.2f}"
+    if fit.intrinsic_sigma is not None:
+        title = f"weighted {title} (intrinsic {fit.intrinsic_sigma:.2f})"
+    axes.set_title(title, fontsize=9)
     axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=8, frameon=False)
+
+
+def _error_bars(axes: Axes, relation: Relation) -> None:
+    """From end to end, since an interval need not hold its model's value. A very wide one runs off the panel."""
+    rows = relation.members.merge(relation.member_intervals, on="event")
+    if rows.empty:
+        return
+    style: dict[str, Any] = {"color": "0.5", "linewidth": 0.7 if len(rows) < 100 else 0.3, "zorder": 2}
+    in_x, in_y = rows.dropna(subset="x_low"), rows.dropna(subset="y_low")
+    axes.hlines(in_x["y"], in_x["x_low"], in_x["x_high"], **style)
+    axes.vlines(in_y["x"], in_y["y_low"], in_y["y_high"], label="90 % intervals", **style)
 
 
 def _scale(column: str) -> str:
