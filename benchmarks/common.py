@@ -3,12 +3,16 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
+RELEASE = "0af261b"
 DATA = Path(os.environ.get("SLIPBOOK_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
 
 
@@ -35,6 +39,38 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
         start, result = time.perf_counter(), work()
         best = min(best, time.perf_counter() - start)
     return best, result
+
+
+def release(folder: str) -> str:
+    """Install release 0af261b from this clone's history into a folder, for PYTHONPATH. It borrows our dependencies."""
+    source, site = Path(folder, "source"), Path(folder, "site")
+    source.mkdir()
+    archive = subprocess.run(
+        ["git", "archive", RELEASE], cwd=Path(__file__).parents[1], capture_output=True, check=True
+    )
+    subprocess.run(["tar", "-x", "-C", source], input=archive.stdout, check=True)
+    install = [
+        sys.executable,
+        "-m",
+        "pip",
+        "install",
+        "-q",
+        "--no-deps",
+        "--no-build-isolation",
+        "--target",
+        site,
+        source,
+    ]
+    subprocess.run(install, capture_output=True, check=True)
+    return str(site)
+
+
+def in_processes(work: Callable[[Any], Any], items: Iterable[Any], earth: Path | None) -> list[Any]:
+    """On every core, with the earth data of this folder and no others."""
+    with tempfile.TemporaryDirectory() as nothing:
+        os.environ.update(SLIPBOOK_EARTH=str(earth or nothing), SLIPBOOK_CACHE=nothing, OPENBLAS_NUM_THREADS="1")
+        with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+            return list(pool.map(work, items))
 
 
 def command(*arguments: object, **environment: str) -> Cost:

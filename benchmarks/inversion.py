@@ -1,16 +1,16 @@
-"""Illapel from raw files, a sweep against one trial, and the memory of 20,000 unknowns.
+"""Illapel from raw files beside release 0af261b, a sweep against one trial, and the memory of 20,000 unknowns.
 
 WISP is not a package, so it is not run here: its 115 CPU seconds were measured once, on the same files and grid.
 """
 
+import os
 import tempfile
 
-from common import command, data, timed
+from common import command, data, release
 
 from slipbook.catalog import Catalog, load_studies
 from slipbook.inversion import invert, plan, trial_settings
 from slipbook.inversion.problem.fault import Fault
-from slipbook.inversion.teleseismic import kernel
 from slipbook.inversion.teleseismic.synthetic import patchy_rupture, synthetic_records
 from slipbook.inversion.trials.store import study_stations
 
@@ -25,32 +25,36 @@ def illapel(folder: str, name: str, keys: str) -> None:
     )
 
 
+def beside_release(folder: str) -> None:
+    """Whole commands, in turn. The first of each fills its caches of compiled code, so the least of three counts."""
+    raw, costs = data("waveforms/illapel2015/raw"), {"release 0af261b": [], "now": []}
+    environments = {"release 0af261b": {"PYTHONPATH": release(folder)}, "now": {}}
+    for turn in range(3):
+        for name, environment in environments.items():
+            options = "--waveforms", raw, "--db", f"{folder}/{name}{turn}.db"
+            costs[name].append(command("invert", raw.parent / "CMTSOLUTION", *options, **environment))
+    before, now = (min(runs, key=lambda cost: cost.cpu_s) for runs in costs.values())
+    print(f"Illapel with no options: {now}; release 0af261b: {before} ({now.cpu_s / before.cpu_s:.1f} times its CPU)")
+
+
 def sweep(folder: str) -> None:
-    catalog, event, trial = Catalog(f"{folder}/sweep.db", create=True), "2003-bingol", "2003-bingol/BIR31"
-    load_studies(catalog)
-    (settings,) = plan(catalog, event, given := trial_settings(catalog, trial))
-    records = synthetic_records(
-        settings, patchy_rupture(Fault(settings), [(0, 0, 5, 1)], 4e18), study_stations(catalog, event)
-    )
-    kernel._path_response.cache_clear()
-    one_s, _ = timed(lambda: invert(catalog, event, records, given))
-    kernel._path_response.cache_clear()
-    many_s, _ = timed(
-        lambda: invert(catalog, event, records, given, sweep={"rupture_velocity_km_s": [2 + k / 10 for k in range(14)]})
-    )
-    print(f"Bingöl in a running Python: one trial {one_s:.2f} s, 14 trials {many_s:.2f} s ({many_s / one_s:.1f} times)")
+    event, trial = "2003-bingol", "2003-bingol/BIR31"
+    with Catalog(f"{folder}/sweep.db", create=True) as catalog:
+        load_studies(catalog)
+        (settings,) = plan(catalog, event, given := trial_settings(catalog, trial))
+        x = patchy_rupture(Fault(settings), [(0, 0, 5, 1)], 4e18)
+        invert(catalog, event, synthetic_records(settings, x, study_stations(catalog, event)), given)
     arguments = "invert", event, "--from-trial", trial, "--db", catalog.name
-    one, many = (
-        command(*arguments),
-        command(*arguments, "--sweep", "rupture_velocity_km_s=" + ",".join(f"{2.05 + k / 10:.2f}" for k in range(14))),
-    )
+    speeds = ",".join(f"{2.05 + k / 10:.2f}" for k in range(14))
+    one, many = command(*arguments), command(*arguments, "--sweep", f"rupture_velocity_km_s={speeds}")
     print(f"Bingöl from the command line: one trial {one}; 14 trials {many} ({many.wall_s / one.wall_s:.1f} times)")
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        illapel(scratch, "Illapel with no options, first run", "")
-        illapel(scratch, "WISP's grid and band, both planes", WISP)
-        illapel(scratch, "WISP's grid and band, its plane", f"{WISP} strike=6.6")
+        os.environ["SLIPBOOK_EARTH"] = str(data("earth"))
+        beside_release(scratch)
+        illapel(scratch, "WISP's grid and band, both planes", f"{WISP} search=false")
+        illapel(scratch, "WISP's grid and band, its plane", f"{WISP} search=false strike=6.6")
         sweep(scratch)
-        illapel(scratch, "20,000 unknowns", "strike=6.6 n_strike=50 n_dip=25 n_windows=8 smoothing=8")
+        illapel(scratch, "20,000 unknowns", "search=false strike=6.6 n_strike=50 n_dip=25 n_windows=8 smoothing=8")

@@ -1,6 +1,6 @@
 """The yardstick: how well `invert`, with no options, recovers the size of synthetic ruptures that it did not make.
 
-    python benchmarks/recovery.py --seed 1000 --cases 60 [--no-earth] [--table FILE.csv]
+    python benchmarks/recovery.py --seed 1000 --cases 60 [--no-earth] [--no-search] [--table FILE.csv]
 
 Seeds under 1000 were used to tune the search, so they flatter it.
 """
@@ -8,17 +8,15 @@ Seeds under 1000 were used to tune the search, so they flatter it.
 import argparse
 import logging
 import math
-import os
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
-from multiprocessing import get_context
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import data
+from common import data, in_processes
 from ruptures import MAGNITUDES, STRESS_DROPS_MPA, Rupture, catalog_entry, draw_rupture
 from seismograms import draw_records
 
@@ -53,19 +51,19 @@ def make_case(seed: int) -> Case:
     return Case(seed, rupture, catalog_entry(random, rupture), draw_records(random, rupture))
 
 
-def recover(case: Case) -> dict[str, object]:
+def recover(case: Case, config: dict[str, object]) -> dict[str, object]:
     """The truth, beside the preferred row of source_parameters."""
     logging.disable(logging.WARNING)
     truth, start = source_parameters(case.rupture.model), time.process_time()
     with tempfile.TemporaryDirectory() as folder, Catalog(f"{folder}/c.db", create=True) as catalog:
         (event := Path(folder, "CMTSOLUTION")).write_text(case.event)
-        key, trial = next(iter(invert(catalog, event, case.records).items()))
+        key, trial = next(iter(invert(catalog, event, case.records, config).items()))
         found = models(catalog).set_index("model").loc[key]
     normals = (model.segments[0].axes()[2] for model in (trial.model, case.rupture.model))
     row = {"seed": case.seed, "shape": case.rupture.shape, "faulting": truth.mechanism.faulting}
     for name, bounds in INTERVALS.items():
-        row |= {f"true_{name}": getattr(truth, name), name: found[name], **{end: found.get(end) for end in bounds}}
-    row |= {name: found.get(name) for name in ("quality", "quality_note", "length_resolved", "width_resolved")}
+        row |= {f"true_{name}": getattr(truth, name), name: found[name], **{end: found[end] for end in bounds}}
+    row |= {name: found[name] for name in ("quality", "quality_note", "length_resolved", "width_resolved")}
     right_plane = abs(np.dot(*normals)) > math.sqrt(0.5)
     return row | {"right_plane": right_plane, "left_out": trial.left_out_misfit, "cpu_s": time.process_time() - start}
 
@@ -91,7 +89,7 @@ def scores(table: pd.DataFrame) -> pd.DataFrame:
 
 def report(table: pd.DataFrame) -> None:
     print(f"{len(table)} synthetic ruptures\n{scores(table).round(3).to_string(index=False)}")
-    decided = table["quality"].notna() & ~table["quality_note"].fillna("").str.contains("nodal plane")
+    decided = ~table["quality_note"].str.contains("nodal plane")
     print(f"Right plane: {table['right_plane'].sum()}; decided: {decided.sum()}", end="; ")
     print(f"decided and wrong: {(decided & ~table['right_plane']).sum()}")
     print("Grades:", table["quality"].value_counts().to_dict())
@@ -100,22 +98,17 @@ def report(table: pd.DataFrame) -> None:
     print(f"Median cost: {table['cpu_s'].median():.1f} CPU s")
 
 
-def in_processes(work, items, earth: Path | str) -> list:  # noqa: ANN001
-    os.environ.update(SLIPBOOK_EARTH=str(earth), OPENBLAS_NUM_THREADS="1")
-    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        return list(pool.map(work, items))
-
-
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seed", type=int, default=1000, help="of the first case")
     parser.add_argument("--cases", type=int, default=60)
     parser.add_argument("--no-earth", action="store_true", help="invert without CRUST1.0 and Slab2")
+    parser.add_argument("--no-search", action="store_true", help="on the plane of a scaling law, for comparison")
     parser.add_argument("--table", help="write every case to this CSV file")
     options = parser.parse_args()
     cases = in_processes(make_case, range(options.seed, options.seed + options.cases), data("earth"))
-    with tempfile.TemporaryDirectory() as nothing:
-        results = pd.DataFrame(in_processes(recover, cases, nothing if options.no_earth else data("earth")))
+    work = partial(recover, config={"search": False} if options.no_search else {})
+    results = pd.DataFrame(in_processes(work, cases, None if options.no_earth else data("earth")))
     if options.table:
         results.to_csv(options.table, index=False)
     report(results)

@@ -4,6 +4,7 @@ Each takes the slip pattern, mechanism, hypocentre and place of a published mode
 a stress drop that are drawn independently. Only the propagator is shared with the inversion.
 """
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 from functools import cache
@@ -14,7 +15,7 @@ from scipy import ndimage
 
 from slipbook.catalog.formats import read_one_event
 from slipbook.earth import local_crust
-from slipbook.inversion.setup.automatic import source_crust
+from slipbook.inversion.setup.crusts import source_crust
 from slipbook.physics import (
     Layer,
     Mechanism,
@@ -32,9 +33,11 @@ from slipbook.physics.rupture import trim
 MAGNITUDES, STRESS_DROPS_MPA = (6.3, 8.5), (0.3, 20.0)
 GRID = (24, 60)  # down dip and along strike
 DEEPEST_KM = {"strike-slip": 35.0, "reverse": 65.0, "normal": 45.0, "oblique": 45.0}  # that a rupture spans
+FAULTING_SHARES = {"reverse": 0.35, "strike-slip": 0.4, "normal": 0.15, "oblique": 0.1}
 SPEEDS, SUPERSHEAR = (0.5, 0.95), (1.3, 1.6)  # of the shear speed
-SUPERSHEAR_SHARE = 0.2  # of strike-slip ruptures
-RISE_TIMES = (0.15, 0.9)  # of the time that the front takes to cross the shorter side
+SUPERSHEAR_SHARE = 0.14  # of strike-slip ruptures (Bao et al. 2022)
+# Of the time that the front takes to cross the shorter side. The median is 0.10 in USGS models, and 0.38 in SRCMOD's.
+RISE_TIMES = (0.08, 0.7)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +51,7 @@ class Rupture:
 
 
 @cache
-def published_models() -> list[tuple[str, SlipModel]]:
+def published_models() -> list[tuple[str, SlipModel, Mechanism]]:
     """Those of one shallow plane, whose slip is not simply that plane."""
     models = []
     for path in sorted(data("slip_models").glob("*/*.fsp")):
@@ -56,19 +59,21 @@ def published_models() -> list[tuple[str, SlipModel]]:
             model = read_one_event(str(path)).model
             usable = len(model.segments) == 1 and min(model.segments[0].shape) >= 5 and model.hypocentre
             if usable and model.hypocentre.depth_km < 45 and not trim(model).all():
-                models.append((path.stem, model))
+                models.append((path.stem, model, source_parameters(model).mechanism))
     return models
 
 
 def draw_rupture(random: np.random.Generator, mw: float, stress_drop_mpa: float) -> Rupture:
-    """Published models are tried until one can take this size without reaching too deep."""
+    """Published models of one type of faulting, and at last of any, are tried until one can take this size without
+    reaching too deep."""
     area_km2 = math.pi * (7 / 16 * moment_from_mw(mw) / (stress_drop_mpa * 1e6)) ** (2 / 3) / 1e6
-    while True:
-        name, published = published_models()[random.integers(len(published_models()))]
+    wanted = random.choice(list(FAULTING_SHARES), p=list(FAULTING_SHARES.values()))
+    for attempt in itertools.count():
+        models = [entry for entry in published_models() if entry[2].faulting == wanted or attempt > 100]
+        name, published, mechanism = models[random.integers(len(models))]
         crust = other_crust(random, published.hypocentre)
         segment, slip = _stretched(published, area_km2, crust.water_depth_km)
         shape = source_parameters(SlipModel((segment,), slip, 0, 3e10))
-        mechanism = source_parameters(published).mechanism
         if shape.width_km * segment.sin_dip < DEEPEST_KM[mechanism.faulting] and segment.anchor.depth_km < 60:
             break
     depths = segment.locate(*segment.centres_km())[2]
@@ -82,7 +87,7 @@ def draw_rupture(random: np.random.Generator, mw: float, stress_drop_mpa: float)
     along, down = segment.centres_km()
     reach = np.hypot(along - segment.anchor_along_strike_km, down - segment.anchor_down_dip_km)
     front = reach / speed * np.exp(0.1 * _smooth_noise(random).ravel())
-    rise = random.uniform(*RISE_TIMES) * min(shape.length_km, shape.width_km) / speed
+    rise = math.exp(random.uniform(*np.log(RISE_TIMES))) * min(shape.length_km, shape.width_km) / speed
     rises = rise * np.sqrt(np.clip(slip / shape.mean_slip_m, 0.2, 3)).ravel()
     return Rupture(name, replace(model, rupture_time_s=front, rise_time_s=rises), crust, speed)
 
@@ -132,7 +137,7 @@ def catalog_entry(random: np.random.Generator, rupture: Rupture) -> str:
     depth = max(start.depth_km + random.normal(0, 7), 5.0)
     centroid = moved(truth.centroid.latitude, truth.centroid.longitude, *random.normal(0, 18, 2))
     times, rate = rupture.model.moment_rate()
-    centroid_time = max(np.average(times, weights=rate) + random.normal(1, 1.5), 1.0)
+    centroid_time = max(np.average(times, weights=rate) * random.normal(1, 0.08) + random.normal(1, 2), 1.0)
     strike, dip, rake = np.add(tuple(vars(truth.mechanism).values()), random.normal(0, (7, 5, 8)))
     if dip > 90:
         strike, dip, rake = strike + 180, 180 - dip, -rake
