@@ -9,11 +9,13 @@ from functools import cached_property
 import numpy as np
 
 from ...physics import Mechanism, Point, Segment, SlipbookError, SlipModel, TimeWindows, VelocityModel
-from ...physics.arrays import Floats
+from ...physics.arrays import Booleans, Floats
 from ...physics.fault import SURFACE_TOLERANCE_KM
 from ...physics.geodesy import to_local
-from ..setup.automatic import source_crust
+from ...physics.mechanism import faulting_from_rake
+from ..setup.crusts import source_crust
 from ..setup.settings import Settings
+from .sheet import Outline, SheetPlane
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,6 +62,54 @@ class Fault:
             sources.append(PointSources(tensors, depths, moment, position[..., :2], self._front(position) + delay))
         return sources
 
+    @cached_property
+    def sheet(self) -> list[SheetPlane]:
+        """The segments in their own order, each laid at the end of the sheet that it joins."""
+        main, planes = self.segments[0], []
+        first = last = -main.anchor_along_strike_km
+        joins = ["end"] + ["end" if extra.top_corner else extra.join for extra in self.settings.segments]
+        for segment, join, rake, delay in zip(self.segments, joins, self._rakes, self._delays, strict=True):
+            if join == "start":
+                start = first = first - segment.length_km
+            else:
+                start, last = last, last + segment.length_km
+            top = (segment.top_depth_km - main.top_depth_km) / max(segment.sin_dip, 0.1) - main.anchor_down_dip_km
+            outline = Outline(start, start + segment.length_km, top, top + segment.width_km)
+            middle = self.positions_km(replace(segment, n_strike=1, n_dip=1))[0]
+            origin = middle - np.array([sum(outline[:2]), sum(outline[2:])]) / 2 @ segment.axes()[:2]
+            planes.append(SheetPlane(segment.strike, segment.dip, rake, outline, origin, delay))
+        return planes
+
+    @property
+    def extent(self) -> Outline:
+        """The rectangle that holds the whole sheet."""
+        starts, ends, tops, bottoms = zip(*(plane.outline for plane in self.sheet), strict=True)
+        return Outline(min(starts), max(ends), min(tops), max(bottoms))
+
+    @property
+    def deepest_km(self) -> float:
+        return max(segment.top_depth_km + segment.width_km * segment.sin_dip for segment in self.segments)
+
+    @property
+    def longest_faulting(self) -> str:
+        """The type of faulting on the longest segment."""
+        return faulting_from_rake(max(self.sheet, key=lambda plane: plane.outline.length_km).rake)
+
+    def at_surface(self) -> Booleans:
+        """The subfaults of top rows that have less than half a subfault between them and the ground."""
+        rows = []
+        for s in self.segments:
+            reaches = s.top_depth_km - self.crust.water_depth_km <= s.subfault_width_km * s.sin_dip / 2
+            rows.append(reaches & (np.arange(s.n_subfaults) < s.n_strike))
+        return np.concatenate(rows)
+
+    def sheet_centres_km(self) -> tuple[Floats, Floats]:
+        """Each subfault's centre on the sheet."""
+        corners = [(plane.outline.start_km, plane.outline.top_km) for plane in self.sheet]
+        centres = [np.column_stack(s.centres_km()) + corner for s, corner in zip(self.segments, corners, strict=True)]
+        along, down = np.concatenate(centres).T
+        return along, down
+
     def positions_km(self, segment: Segment) -> Floats:
         """Subfault centres north of, east of and below the hypocentre."""
         latitude, longitude, depth = segment.locate(*segment.centres_km())
@@ -77,14 +127,13 @@ class Fault:
             / (s.length_km * s.width_km * 1e6)
             for s, points in zip(self.segments, self.point_sources, strict=True)
         ]
-        front = np.concatenate([self._front(self.positions_km(segment)) for segment in self.segments])
         return SlipModel(
             tuple(self.segments),
             np.abs(total),
             rakes + np.degrees(np.angle(total)),
             np.concatenate(rigidity),
             self.settings.hypocentre,
-            rupture_time_s=front + np.repeat(self._delays, counts),
+            rupture_time_s=self.front_s(),
             windows=TimeWindows(
                 np.abs(vectors),
                 rakes[:, None] + np.degrees(np.angle(vectors)),
@@ -92,6 +141,11 @@ class Fault:
                 self.settings.spacing_s,
             ),
         )
+
+    def front_s(self) -> Floats:
+        """When each subfault's first window opens."""
+        pairs = zip(self.segments, self._delays, strict=True)
+        return np.concatenate([self._front(self.positions_km(segment)) + delay for segment, delay in pairs])
 
     def _front(self, position_km: Floats) -> Floats:
         return np.linalg.norm(position_km, axis=-1) / self.settings.rupture_velocity_km_s

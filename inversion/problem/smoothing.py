@@ -1,13 +1,16 @@
-"""The roughness that a trial penalises, as the sparse matrix L'L of |L x|^2."""
+"""What a trial penalises: roughness, as the sparse matrix L'L of |L x|^2, and slip that the data do not need."""
 
 import numpy as np
 from scipy import sparse
 
-from ...physics import Segment
+from ...physics.arrays import Floats
 from ...physics.layout import neighbours
 from .fault import Fault
 
 _RIDGE = 1e-6  # keeps L'L positive definite, which ABIC needs
+_FULL_PRICE_AT = 0.1  # of the rupture's length, width or duration beyond its end
+# Of the full price. Slip cannot be negative, so noise can only add to it, most of all where it radiates little.
+_INSIDE_PRICE = 0.025
 
 
 def roughness(fault: Fault) -> sparse.csr_array:
@@ -21,7 +24,7 @@ def roughness(fault: Fault) -> sparse.csr_array:
         space = sparse.diags_array(degree) - links
     else:
         # Slip is taken as zero beyond a buried edge, but is free at the surface.
-        free = np.concatenate([_surface_row(segment, fault.crust.water_depth_km) for segment in fault.segments])
+        free = fault.at_surface()
         laplacian = sparse.diags_array(np.maximum(4.0 - free, degree)) - links
         space = laplacian.T @ laplacian
     over_windows = (
@@ -41,7 +44,22 @@ def roughness(fault: Fault) -> sparse.csr_array:
     return total
 
 
-def _surface_row(segment: Segment, surface_km: float) -> np.ndarray:
-    """The top row, if less than half a subfault lies between it and the surface."""
-    reaches = segment.top_depth_km - surface_km <= segment.subfault_width_km * segment.sin_dip / 2
-    return reaches & (np.arange(segment.n_subfaults) < segment.n_strike)
+def slip_prices(fault: Fault) -> Floats:
+    """The price of each unknown: small inside the rupture's outline and duration, and rising with distance beyond.
+
+    Slip enters only where its synthetics correlate with the residual by more than their price, in units of a typical
+    unknown's synthetics and of the data's norm. With neither an outline nor a duration, slip is free.
+    """
+    settings, prices = fault.settings, np.zeros(fault.shape)
+    if settings.outline_km:
+        start, end, top, bottom = settings.outline_km
+        prices += _INSIDE_PRICE
+        for places, low, high in zip(fault.sheet_centres_km(), (start, top), (end, bottom), strict=True):
+            beyond = np.abs(places - np.clip(places, low, high)) / (high - low)
+            prices += beyond[:, None, None] / _FULL_PRICE_AT
+    if settings.duration_s:
+        peaks_s = (
+            fault.front_s()[:, None, None] + settings.half_width_s + settings.spacing_s * np.arange(fault.shape[2])
+        )
+        prices += np.maximum(peaks_s / settings.duration_s - 1, 0) / _FULL_PRICE_AT
+    return settings.slip_price * prices.ravel()

@@ -10,7 +10,7 @@ from ...physics.arrays import Booleans, Floats
 from .data import Observation
 from .fault import Fault
 from .memory import check_memory
-from .smoothing import roughness
+from .smoothing import roughness, slip_prices
 from .solver import Pivoting, cholesky, forward, gram_matrix
 
 Kind = TypeVar("Kind", bound=Observation[Any])
@@ -20,7 +20,8 @@ _NEGLIGIBLE = 1e-3  # of the largest singular value of an observation's syntheti
 
 
 class System(Generic[Kind]):
-    """min |W(Gx - d)|^2 + w^2 |Lx|^2 over x >= 0, where w = smoothing * sqrt(sum G^2 / sum L^2).
+    """min |W(Gx - d)|^2 + w^2 |Lx|^2 + 2 p'x over x >= 0, where w = smoothing * sqrt(sum G^2 / sum L^2) and p is the
+    price of slip.
 
     Synthetics are smoother than their sampling, so an observation's rows of `matrix` and `data` are not its samples but
     their coefficients in a short orthonormal basis that spans the synthetics.
@@ -41,6 +42,7 @@ class System(Generic[Kind]):
         self._entries = self._roughness.row, self._roughness.col
         self._unsmoothed = self._hessian[self._entries]
         self._unit = np.trace(self._hessian) / self._roughness.trace()
+        self._prices = slip_prices(fault) * math.sqrt(np.trace(self._hessian) / fault.n_unknowns)
         self._smoothing, self._solver = math.nan, Pivoting(self._hessian)
         self._leverage: tuple[Booleans, Floats] | None = None  # the free unknowns, and G inv(L') for them
 
@@ -51,7 +53,7 @@ class System(Generic[Kind]):
 
     def solve(self, smoothing: float, start: Floats | None = None, data: Floats | None = None) -> Floats:
         self._smooth(smoothing)
-        return self._solver.solve((self.data if data is None else data) @ self.matrix, start)
+        return self._solver.solve(self._target(self.data if data is None else data), start)
 
     def solve_reweighted(self, smoothing: float, counts: Floats, start: Floats) -> Floats:
         """The solution if each observation were used so many times (0 leaves it out), at the same smoothing weight."""
@@ -61,7 +63,7 @@ class System(Generic[Kind]):
         for sign in (-1, 1):
             if (rows := sign * (repeats - 1) > 0).any():
                 hessian += sign * gram_matrix(self.matrix[rows] * np.sqrt(np.abs(repeats[rows, None] - 1)))
-        return Pivoting(hessian).solve((repeats * self.data) @ self.matrix, start)
+        return Pivoting(hessian).solve(self._target(repeats * self.data), start)
 
     def traces(self, weighted: Floats) -> list[Floats]:
         """A vector like `data`, such as `matrix @ x`, as observations in their own units."""
@@ -73,6 +75,10 @@ class System(Generic[Kind]):
     def misfit(self, predicted: Floats) -> float:
         """Weighted residual energy over weighted data energy, of all samples."""
         return 1 - float((2 * self.data - predicted) @ predicted) / self._energy()
+
+    def _target(self, data: Floats) -> Floats:
+        """The right-hand side of the normal equations. As no unknown is negative, a price on each only lowers it."""
+        return data @ self.matrix - self._prices * np.linalg.norm(data)
 
     def _energy(self) -> float:
         return float(sum(item.weight**2 * item.observed @ item.observed for item in self.observations))

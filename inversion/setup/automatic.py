@@ -7,15 +7,22 @@ from typing import Any
 import numpy as np
 
 from ...physics import Mechanism, Point, Segment, SlipbookError, VelocityModel, moment_from_mw
+from ...physics.geodesy import moved, to_local
 from ...physics.mechanism import kagan_angle
 from ...physics.sizes import half_duration_s, rupture_size_km
-from ..teleseismic.greens.response import ak135_crust
+from .crusts import ak135_crust, regional_crust, source_crust
 from .earthquake import Earthquake
 from .settings import PRESETS, Settings
 
 _SUBFAULTS = 200
 _SMALLEST_SUBFAULT_KM = 2.0
 _CENTROID_ERROR_KM = 30.0
+# A run file that gives all of these leaves nothing to search for, and is run as it is unless it asks for a search.
+_WHOLE_SET_UP = {key for key, field in Settings.model_fields.items() if field.is_required()}
+
+
+class NoMechanismError(SlipbookError):
+    pass
 
 
 def candidate_planes(earthquake: Earthquake, given: Mapping[str, Any]) -> list[Mechanism]:
@@ -24,7 +31,7 @@ def candidate_planes(earthquake: Earthquake, given: Mapping[str, Any]) -> list[M
     if len(angles) == 3:
         return [Mechanism(**angles)]
     if earthquake.mechanism is None:
-        raise SlipbookError(
+        raise NoMechanismError(
             "The event has no mechanism. Import one, find one with `slipbook mechanism`, or set strike, dip and rake."
         )
     planes = [earthquake.mechanism, earthquake.mechanism.auxiliary()]
@@ -37,14 +44,17 @@ def candidate_planes(earthquake: Earthquake, given: Mapping[str, Any]) -> list[M
 
 
 def choose_settings(earthquake: Earthquake, given: Mapping[str, Any], plane: Mechanism) -> Settings:
-    """A complete set-up on one plane. Both nodal planes get the same grid, windows and records."""
+    """A complete set-up on one plane. Both nodal planes get the same grid, windows and records.
+
+    Its size is a scaling law's, so a search only starts from it.
+    """
     values = PRESETS[given.get("method", "default")] | dict(given)
+    if given.keys() >= _WHOLE_SET_UP:
+        values["search"] = given.get("search", False)
     values |= {name: values.get(name, round(angle, 1)) for name, angle in vars(plane).items()}
     for name in ("latitude", "longitude", "depth_km", "mw"):
         if values.setdefault(name, getattr(earthquake, name)) is None:
             raise SlipbookError(f"The event has no {name}. Give it with `slipbook edit`, or with --set {name}=VALUE.")
-    if "depth_km" not in given:  # catalogs put poorly known depths at or above the surface
-        values["depth_km"] = max(values["depth_km"], values.get("water_depth_km", 0) + 1.0)
     if "mw" not in given:
         values["mw"] = round(values["mw"], 2)
     if values["mw"] < 3:
@@ -53,7 +63,10 @@ def choose_settings(earthquake: Earthquake, given: Mapping[str, Any], plane: Mec
     size = rupture_size_km(values["mw"], (known if known and kagan_angle(known, plane) < 1 else plane).faulting)
     trust = 0.0 if earthquake.centroid is None else size[0] ** 2 / (size[0] ** 2 + _CENTROID_ERROR_KM**2)
     _choose_grid(values, size, trust)
-    values.setdefault("crust", list(map(tuple, ak135_crust(values["depth_km"] + values["width_km"] / 4).layers)))
+    if "crust" not in values:
+        _choose_crust(values, given, earthquake.centroid, trust)
+    if "depth_km" not in given:  # catalogs put poorly known depths at or above the surface
+        values["depth_km"] = max(values["depth_km"], values.get("water_depth_km", 0) + 1.0)
     values.setdefault("receiver_crust", list(map(tuple, ak135_crust().layers)))
     _place_hypocentre(values, earthquake.centroid, size, trust)
     duration = _choose_rupture(values, earthquake, trust)
@@ -61,20 +74,38 @@ def choose_settings(earthquake: Earthquake, given: Mapping[str, Any], plane: Mec
     return Settings(**values)
 
 
-def source_crust(layers: Any, water_depth_km: float) -> VelocityModel:
-    """The layers, with sea water in place of all above `water_depth_km`."""
-    crust = VelocityModel(layers)
-    if not water_depth_km:
-        return crust
-    k = int(crust.index_at(water_depth_km))
-    sea: Any = (0, 1.5, 0, 1020)
-    return VelocityModel((sea, crust.layers[k]._replace(top_km=water_depth_km), *crust.layers[k + 1 :]))
+def expected_duration_s(earthquake: Earthquake, mw: float) -> float:
+    """Twice the centroid time, if that is believable for this magnitude."""
+    scaled = half_duration_s(moment_from_mw(mw))
+    return 2 * float(np.clip(earthquake.centroid_time_s or 0, scaled, 2.5 * scaled))
+
+
+def _choose_crust(values: dict[str, Any], given: Mapping[str, Any], centroid: Point | None, trust: float) -> None:
+    """That above the middle of the rupture."""
+    place = values["latitude"], values["longitude"]
+    if centroid is not None:
+        north, east, _ = to_local(Point(*place), centroid.latitude, centroid.longitude)
+        place = moved(*place, trust * north, trust * east)
+    layers, water_km = regional_crust(*map(float, place), values["depth_km"] + values["width_km"] / 4)
+    values["crust"] = list(map(tuple, layers))
+    if water_km:
+        values.setdefault("water_depth_km", min(water_km, _room_for_sea_km(values, given)))
+
+
+def _room_for_sea_km(values: dict[str, Any], given: Mapping[str, Any]) -> float:
+    """A global model's sea is a mean over 100 km, and must not drown a fault that the user has placed."""
+    tops = [segment["top_corner"][2] for segment in given.get("segments", []) if segment.get("top_corner")]
+    if "hypocentre_down_dip_km" in given:
+        tops.append(values["depth_km"] - given["hypocentre_down_dip_km"] * math.sin(math.radians(values["dip"])))
+    elif "depth_km" in given:
+        tops.append(given["depth_km"] - 1)
+    return max(0.0, math.floor(100 * min(tops, default=11.0)) / 100)
 
 
 def _choose_grid(values: dict[str, Any], size: tuple[float, float], trust: float) -> None:
     """Half as large again as the expected rupture; twice as large where no centroid says which way it ran."""
-    length = values.setdefault("length_km", _rounded((2 - trust / 2) * size[0]))
-    width = values.setdefault("width_km", _rounded((2 - trust / 2) * size[1]))
+    length = values.setdefault("length_km", rounded((2 - trust / 2) * size[0]))
+    width = values.setdefault("width_km", rounded((2 - trust / 2) * size[1]))
     total = length + sum(segment["length_km"] for segment in values.get("segments", []))
     cell = max(math.sqrt(total * width / _SUBFAULTS), _SMALLEST_SUBFAULT_KM)
     values.setdefault("n_strike", max(1, round(length / cell)))
@@ -98,15 +129,14 @@ def _place_hypocentre(values: dict[str, Any], centroid: Point | None, size: tupl
 
 def _choose_rupture(values: dict[str, Any], earthquake: Earthquake, trust: float) -> float:
     """Eight windows that span nearly half of the expected duration, which is returned."""
-    scaled = half_duration_s(moment_from_mw(values["mw"]))
-    middle = float(np.clip(earthquake.centroid_time_s or 0, scaled, 2.5 * scaled))
+    middle = expected_duration_s(earthquake, values["mw"]) / 2
     layer = VelocityModel(values["crust"]).layer_at(values["depth_km"])
     speed = 0.8 * layer.vs_km_s
     if earthquake.centroid is not None:  # a centroid that is far for its time needs a faster front
         reach = abs(values["length_km"] / 2 - values["hypocentre_along_strike_km"]) / max(trust, 0.5)
         speed = float(np.clip(1.1 * reach / middle, speed, 0.8 * layer.vp_km_s))
     speed = values.setdefault("rupture_velocity_km_s", round(speed, 1))
-    half_width = values.setdefault("half_width_s", _rounded(max(middle / 10, 0.5)))
+    half_width = values.setdefault("half_width_s", rounded(max(middle / 10, 0.5)))
     values.setdefault("spacing_s", half_width)
     values.setdefault("n_windows", int(np.clip(round(0.8 * middle / values["spacing_s"]), 3, 12)))
     for points, side, count in (
@@ -120,10 +150,8 @@ def _choose_rupture(values: dict[str, Any], earthquake: Earthquake, trust: float
 def _choose_records(values: dict[str, Any], duration_s: float) -> None:
     """A band from well below the source's corner to the first zero of a window's spectrum, and windows that hold
     the whole rupture with its depth phases."""
-    values.setdefault("low_hz", _rounded(min(0.01, 0.4 / duration_s)))
-    values.setdefault(
-        "high_hz", min(_rounded(min(1 / values["half_width_s"], 1)), 0.5 / values.get("interval_s", 0.05))
-    )
+    values.setdefault("low_hz", low_corner_hz(duration_s))
+    values.setdefault("high_hz", min(rounded(min(1 / values["half_width_s"], 1)), 0.5 / values.get("interval_s", 0.05)))
     interval = np.clip(values["half_width_s"] / 4, 0.25 / values["high_hz"], 0.5 / values["high_hz"]).item()
     values.setdefault("interval_s", max(0.05, round(interval, 3)))
     if values["low_hz"] >= values["high_hz"]:
@@ -131,9 +159,22 @@ def _choose_records(values: dict[str, Any], duration_s: float) -> None:
     total = values["length_km"] + sum(segment["length_km"] for segment in values.get("segments", []))
     slipping = (values["n_windows"] - 1) * values["spacing_s"] + 2 * values["half_width_s"]
     rupture = max(1.25 * duration_s, 0.7 * total / values["rupture_velocity_km_s"] + slipping)
-    values.setdefault("p_length_s", float(round(rupture + 0.4 * values["depth_km"] + 10)))
-    values.setdefault("sh_length_s", float(round(rupture + 0.5 * values["depth_km"] + 15)))
+    for key, length_s in window_lengths_s(rupture, values["depth_km"], {}).items():
+        values.setdefault(key, length_s)
 
 
-def _rounded(value: float) -> float:
+def low_corner_hz(duration_s: float) -> float:
+    return rounded(min(0.01, 0.4 / duration_s))
+
+
+def window_lengths_s(rupture_s: float, depth_km: float, recorded_s: Mapping[str, float]) -> dict[str, float]:
+    """Enough for a rupture and its depth phases, or as much of each phase as was recorded."""
+    wanted = {"P": rupture_s + 0.4 * depth_km + 10, "SH": rupture_s + 0.5 * depth_km + 15}
+    return {
+        f"{phase.lower()}_length_s": float(max(1, round(min(length_s, recorded_s.get(phase, math.inf)))))
+        for phase, length_s in wanted.items()
+    }
+
+
+def rounded(value: float) -> float:
     return float(f"{value:.2g}")

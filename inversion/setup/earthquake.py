@@ -18,3 +18,5 @@ class Earthquake:
     mechanism: Mechanism | None = None
     centroid: Point | None = None
     centroid_time_s: float | None = None
+    agency_mw: float | None = None  # `mw` may be of any scale, or our own; this is someone else's moment magnitude
+    own_mechanism: bool = False  # it was fitted to the records that are to be inverted

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from ...physics import Point
 
@@ -12,8 +12,18 @@ Count = Annotated[int, Field(ge=1)]
 Angle = Annotated[float, Field(ge=-360, le=360)]
 Dip = Annotated[float, Field(ge=0, le=90)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
+Depth = Annotated[float, Field(ge=-10, le=800)]
 Layers = list[tuple[float, float, float, float]]
 Method = Literal["default", "hartzell-heaton", "kikuchi", "yagi"]
+
+
+def _in_order(edges: tuple[float, float, float, float]) -> tuple[float, float, float, float]:
+    if not (edges[0] < edges[1] and edges[2] < edges[3]):
+        raise ValueError("its start must be before its end, and its top above its bottom")
+    return edges
+
+
+Edges = Annotated[tuple[float, float, float, float], AfterValidator(_in_order)]
 
 MODEL_CONFIG = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
@@ -45,15 +55,19 @@ class ExtraSegment(BaseModel):
 
 
 class Settings(BaseModel):
-    """A complete set-up. Keys without a default here are chosen from the event (see setup.py)."""
+    """A complete set-up. Keys without a default here are chosen from the event (see automatic.py)."""
 
     model_config = MODEL_CONFIG
 
     method: Method = _key("default, hartzell-heaton, kikuchi or yagi: presets for keys left out", "default", "Method")
+    search: bool = _key(
+        "search for the rupture's size, depth, dip and timing, and give intervals; on for the default method", False
+    )
 
     latitude: Latitude = _key("degrees north", section="Hypocentre")
     longitude: Angle = _key("degrees east")
-    depth_km: Annotated[float, Field(ge=-10, le=800)] = _key("below sea level, or below ground on land")
+    depth_km: Depth = _key("below sea level, or below ground on land")
+    catalog_depth_km: Depth | None = _key("the depth that the origin time belongs to, if it is not depth_km", None)
     mw: Annotated[float, Field(ge=3, le=10)] = _key("a rough size, only used to choose keys that are left out")
 
     strike: Angle = _key("degrees; leave strike and dip out to try both nodal planes", section="Fault")
@@ -80,11 +94,18 @@ class Settings(BaseModel):
     n_windows: Count = _key("time windows on each subfault")
     half_width_s: Annotated[float, Field(ge=0.05)] = _key("of each window's triangle")
     spacing_s: Positive = _key("between the openings of the windows")
+    outline_km: Edges | None = _key(
+        "of the rupture: its start and end along strike, and top and bottom down dip, from the hypocentre", None
+    )
+    duration_s: Positive | None = _key("of the rupture", None)
+    slip_price: NonNegative = _key("on slip beyond the outline or the duration, and a little on all; 0 for none", 0.1)
 
     crust: Layers = _key(
-        "at the source: rows of top (km), Vp, Vs (km/s), density (kg/m3); default ak135", section="Earth"
+        "at the source: rows of top (km), Vp, Vs (km/s), density (kg/m3); default CRUST1.0, else ak135", section="Earth"
     )
-    water_depth_km: Annotated[float, Field(ge=0, le=11)] = _key("replaces the top of the crust by sea water", 0.0)
+    water_depth_km: Annotated[float, Field(ge=0, le=11)] = _key(
+        "replaces the top of the crust by sea water; CRUST1.0 sets it with the crust", 0.0
+    )
     receiver_crust: Layers = _key("under every station; default ak135")
     travel_times: Literal["ak135", "iasp91", "jb", "prem"] = _key("ak135, iasp91, jb or prem", "ak135")
     t_star_p_s: NonNegative = _key("attenuation of P", 1.0)
@@ -107,9 +128,11 @@ class Settings(BaseModel):
     weighting: Literal["energy", "peak", "none"] = _key("divide each record by its energy, its peak, or none", "energy")
     sh_weight: Positive = _key("of SH records against P", 1.0)
     screen: bool = _key("leave out records whose amplitude or polarity the other stations contradict", True)
+    min_signal_to_noise: NonNegative = _key("screening leaves out records under this ratio of amplitudes", 1.5)
     exclude: list[str] = _key('records to leave out, such as "MPG", "MPG.SH" or "IU.RCBR.10.BHZ"', [])
     weights: dict[str, Positive] = _key('extra weights by record, such as { "MPG.P" = 0.5 }', {})
     picks_s: dict[str, float] = _key("arrivals by record, in s after the predicted time; these are not shifted", {})
+    shifts_s: dict[str, float] = _key("time shifts by record, from which the automatic ones start", {})
 
     smoothing: NonNegative | Literal["left-out", "abic"] = _key(
         'a weight (1 makes smoothing as large as the data kernel), or "left-out" or "abic" to choose it',
@@ -127,6 +150,12 @@ class Settings(BaseModel):
     def hypocentre(self) -> Point:
         return Point(self.latitude, self.longitude, self.depth_km)
 
+    @property
+    def timed_hypocentre(self) -> Point:
+        """The one that arrivals are predicted from. A catalog's origin time makes up for the error in its depth."""
+        depth_km = self.depth_km if self.catalog_depth_km is None else self.catalog_depth_km
+        return Point(self.latitude, self.longitude, depth_km)
+
     def t_star_s(self, phase: str) -> float:
         return self.t_star_p_s if phase == "P" else self.t_star_sh_s
 
@@ -137,7 +166,7 @@ class Settings(BaseModel):
 
 _ONE_POINT = {"points_along_strike": 1, "points_down_dip": 1}
 PRESETS: dict[str, dict[str, Any]] = {
-    "default": {},
+    "default": {"search": True},
     "hartzell-heaton": {"spatial_smoothing": "differences", "moment_minimisation": 0.1, "weighting": "peak"},
     "kikuchi": {**_ONE_POINT, "smoothing": "abic"},
     "yagi": {

@@ -19,6 +19,7 @@ from ...physics import Point, SlipbookError
 from ...physics.geodesy import ray_path
 from ...physics.progress import SILENT, Progress
 from ..trials.store import load_subject
+from .coverage import farthest_first, focal_place
 from .greens.rays import trace_ray
 
 _BEFORE_P_S, _AFTER_S_S = 330, 720
@@ -157,9 +158,4 @@ def _sensors(answer: bytes, hypocentre: Point, service: str) -> list[_Sensor]:
 def _well_spread(sensors: list[_Sensor], hypocentre: Point) -> Iterator[_Sensor]:
     """Each next station is the farthest, on the focal sphere, from those before it."""
     distance, azimuth, _ = np.array([ray_path(hypocentre, sensor.position) for sensor in sensors]).T
-    places = (1.5 - distance / 90) * np.exp(1j * np.radians(azimuth))  # the radius stands for the take-off angle
-    nearest = 10 + np.abs(places - places.mean())
-    for _ in sensors:
-        yield sensors[k := int(nearest.argmax())]
-        nearest = np.minimum(nearest, np.abs(places - places[k]))
-        nearest[k] = -1
+    return (sensors[k] for k in farthest_first(focal_place(distance, azimuth)))

@@ -8,7 +8,7 @@ import numpy as np
 from ...physics import VelocityModel
 from ...physics.arrays import Complexes, Floats
 from ..problem.fault import Fault, PointSources
-from ..setup.automatic import source_crust
+from ..setup.crusts import source_crust
 from ..setup.settings import Settings
 from .greens.rays import Ray
 from .greens.response import Frequencies, PathResponse, triangle

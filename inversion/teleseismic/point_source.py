@@ -18,17 +18,21 @@ from ...physics.mechanism import angles_from_vectors, fault_vectors
 from ...physics.progress import Progress
 from ...physics.record import Record, RecordFit, Rejection
 from ...physics.sizes import half_duration_s
-from ..setup.automatic import choose_settings, source_crust
+from ..setup.automatic import choose_settings
+from ..setup.crusts import source_crust
 from ..setup.earthquake import Earthquake
 from ..setup.settings import Settings
+from .greens.response import TENSOR_BASIS, TENSOR_PAIRS
 from .kernel import window_path, window_traces
 from .screening import is_reversed, one_for_each_station, usable_windows
 from .windows import Window, weighted
 
-_PAIRS = np.triu_indices(3)
-_BASIS = np.array(
-    [np.outer(*np.eye(3)[[i, j]]) + (i != j) * np.outer(*np.eye(3)[[j, i]]) for i, j in zip(*_PAIRS, strict=True)]
-)
+# The keys of a finite fault's run file that also hold for the point source that is fitted before it.
+POINT_SOURCE_KEYS = {
+    *("latitude", "longitude", "depth_km", "mw", "crust", "water_depth_km", "receiver_crust", "travel_times"),
+    *("t_star_p_s", "t_star_sh_s", "input_unit", "phases", "min_distance_deg", "max_distance_deg", "max_shift_s"),
+    *("sh_weight", "screen", "min_signal_to_noise", "exclude", "weights", "picks_s"),
+}
 _GRID = list(itertools.product(range(0, 360, 20), range(45, 91, 15), range(-180, 180, 20)))  # one plane dips 45 or more
 
 
@@ -114,7 +118,7 @@ class _Search:
         crust, self._kernels = source_crust(settings.crust, settings.water_depth_km), []
         for window in windows:
             path, grid = window_path(window, settings, crust)
-            traces = window_traces(path.spectra(depths_km, _BASIS * self.unit_nm), window, settings, grid)
+            traces = window_traces(path.spectra(depths_km, TENSOR_BASIS * self.unit_nm), window, settings, grid)
             self._kernels.append(traces)  # samples, depths, components, time windows
         matrix = np.concatenate([w.weight * traces for w, traces in zip(self.windows, self._kernels, strict=True)])
         data = np.concatenate([window.weight * window.observed for window in self.windows])
@@ -153,4 +157,4 @@ class _Search:
 def _components(strike: float, dip: float, rake: float) -> Floats:
     """The six components of a unit double couple. The angles may lie outside their usual ranges."""
     normal, slip = fault_vectors(strike, dip, rake)
-    return (np.outer(normal, slip) + np.outer(slip, normal))[_PAIRS]
+    return (np.outer(normal, slip) + np.outer(slip, normal))[TENSOR_PAIRS]

@@ -3,6 +3,9 @@
 Each record is weighted by its own size, so one with a wrong gain or polarity could otherwise steer the result.
 """
 
+from collections.abc import Iterable
+from itertools import islice
+
 import numpy as np
 
 from ...physics import SlipbookError
@@ -10,6 +13,7 @@ from ...physics.arrays import Floats
 from ...physics.record import Record, Rejection
 from ..problem.system import System
 from ..setup.settings import Settings
+from .coverage import farthest_first, focal_place
 from .windows import Window, cut_windows
 
 SPARE = "a second sensor beside"
@@ -25,8 +29,9 @@ def usable_windows(records: list[Record], settings: Settings, rejected: list[Rej
     windows, unusable = cut_windows(records, settings)
     rejected += unusable
     if settings.screen:
-        windows, misscaled = screen_amplitudes(windows)
-        rejected += misscaled
+        for screen in (screen_amplitudes, screen_noise):
+            windows, failed = screen(windows)
+            rejected += failed
     if not windows:
         reasons = "; ".join(f"{item.channel}: {item.reason}" for item in rejected[:4])
         raise SlipbookError(f"No record can be used. {reasons or 'There are none of the phases asked for'}.")
@@ -45,11 +50,35 @@ def screen_amplitudes(windows: list[Window]) -> tuple[list[Window], list[Rejecti
     return kept, rejected
 
 
+def screen_noise(windows: list[Window]) -> tuple[list[Window], list[Rejection]]:
+    kept, rejected = [], []
+    for window in windows:
+        ratio, least = window.signal_to_noise, window.settings.min_signal_to_noise
+        if ratio is None or ratio >= least:
+            kept.append(window)
+        else:
+            rejected.append(_rejection(window, f"signal only {ratio:.1f} times the noise before it, under {least:g}"))
+    return kept, rejected
+
+
 def one_for_each_station(windows: list[Window]) -> tuple[list[Window], list[Window]]:
-    """The first sensor of each station and phase, by P and SH and then by azimuth; and the spare ones."""
+    """The first sensor of each station and phase, in order; and the spare ones."""
     first: dict[tuple[str, ...], Window] = {}
     spare = [window for window in windows if first.setdefault(_place(window), window) is not window]
-    return sorted(first.values(), key=lambda window: (window.phase, window.ray.azimuth_deg)), spare
+    return in_order(first.values()), spare
+
+
+def in_order(windows: Iterable[Window]) -> list[Window]:
+    """P before SH, and then by azimuth."""
+    return sorted(windows, key=lambda window: (window.phase, window.ray.azimuth_deg))
+
+
+def well_spread(windows: list[Window], count: int) -> list[Window]:
+    """So many of the windows, each the farthest on the focal sphere from the others of its phase so far."""
+    if len(windows) <= count:
+        return windows
+    places = np.array([focal_place(w.ray.distance_deg, w.ray.azimuth_deg) + 10 * (w.phase == "P") for w in windows])
+    return [windows[k] for k in sorted(islice(farthest_first(places), count))]
 
 
 def worst_contradicted(windows: list[Window], predicted: list[Floats]) -> tuple[Window, Rejection] | None:
@@ -109,7 +138,7 @@ def _against_median(windows: list[Window]) -> Floats:
 
 
 def _place(window: Window) -> tuple[str, ...]:
-    return window.record.station.network, window.record.station.code, window.phase
+    return *window.group, window.phase
 
 
 def _rejection(window: Window, reason: str) -> Rejection:

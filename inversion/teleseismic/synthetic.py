@@ -59,7 +59,7 @@ def synthetic_records(
             response,
             synthetic=True,
         )
-        windows.append(Window(blank, ray, response, blank.samples_m, times, 0, 0, settings))
+        windows.append(Window(blank, ray, response, blank.samples_m, times, 0, 0, settings, station))
     fault, random, records = Fault(settings), np.random.default_rng(seed), []
     for window in windows:
         clean = kernel(fault, window) @ x

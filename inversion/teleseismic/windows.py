@@ -1,6 +1,7 @@
 """The part of each record that is fitted."""
 
 import logging
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
@@ -10,9 +11,10 @@ import numpy as np
 from ...physics import SlipbookError
 from ...physics.arrays import Floats
 from ...physics.filters import DIFFERENTIATE, PolesZeros, filter_from_rest, high_pass, interpolate, low_pass
-from ...physics.record import Record, RecordFit, Rejection
+from ...physics.record import Record, RecordFit, Rejection, Station
 from ..problem.fault import Fault
 from ..setup.settings import Settings
+from .coverage import sites
 from .greens.rays import Ray, trace_ray
 from .kernel import kernel
 
@@ -22,7 +24,9 @@ log = logging.getLogger(__name__)
 
 _LEAD_SAMPLES = 4
 _PLAUSIBLE_PICK_S = 20.0
+_SETTLING_S = 20.0  # of a record's start, where it is tapered
 _SHORTEST_SHARE = 0.5  # of the length asked for
+_USUAL_RECORDS = 1.6  # so that the usual record is well over the shortest share of its window
 _WEIGHT_FLOOR = 0.3  # of the median size, so that a record near a node cannot take over
 
 
@@ -38,6 +42,7 @@ class Window:
     pick_s: float  # the arrival, after the predicted time
     max_shift_s: float
     settings: Settings  # those that it was cut by
+    site: Station  # the first of the stations at its place, whatever their networks call them
     shift_s: float = 0.0
     weight: float = 1.0
 
@@ -47,7 +52,7 @@ class Window:
 
     @property
     def group(self) -> tuple[str, str]:
-        return self.record.station.network, self.record.station.code
+        return self.site.network, self.site.code
 
     @property
     def n_independent(self) -> float:
@@ -64,6 +69,17 @@ class Window:
         times = self.ray.time_s + self.pick_s + shifts_s[:, None] + self.times_s
         samples = interpolate(self.filtered, (times - self.record.start_s) / self.record.interval_s)
         return samples - samples[:, :_LEAD_SAMPLES].mean(axis=1, keepdims=True)
+
+    @property
+    def signal_to_noise(self) -> float | None:
+        """Its amplitude over that of a like stretch before the arrival. None if too little was recorded there."""
+        arrival_s, step_s = self.ray.time_s + self.pick_s, self.settings.interval_s
+        end_s = arrival_s - self.max_shift_s - _LEAD_SAMPLES * step_s
+        count = min(len(self.times_s), int((end_s - self.record.start_s - _SETTLING_S) / step_s))
+        if count < len(self.times_s) / 3:
+            return None
+        noise = self.at_shifts(np.array([end_s - arrival_s - self.times_s[count - 1]]))[0, :count]
+        return float(np.sqrt(np.mean(self.observed**2) / (np.mean(noise**2) + 1e-300)))
 
     def shifted(self, shift_s: float) -> "Window":
         return replace(self, shift_s=shift_s)
@@ -115,6 +131,11 @@ def names_of(record: Record) -> list[str]:
     return [record.channel, f"{full}.{phase}", f"{station.code}.{phase}", full, station.code]
 
 
+def station_name(record: Record) -> str:
+    """The name of its station and phase, which its station's other sensors share."""
+    return ".".join(filter(None, (record.station.network, record.station.code, record.phase)))
+
+
 def for_record(table: dict[str, T], record: Record) -> T | None:
     return next((table[name] for name in names_of(record) if name in table), None)
 
@@ -135,27 +156,47 @@ def band(settings: Settings) -> PolesZeros:
 
 
 def cut_windows(records: list[Record], settings: Settings) -> tuple[list[Window], list[Rejection]]:
-    windows, rejected = [], []
+    windows, rejected, site = [], [], sites(record.station for record in records)
     for record in (record for record in records if record.phase in settings.phases):
         try:
-            windows.append(_window(record, settings))
+            windows.append(_window(record, settings, site[record.station]))
         except SlipbookError as reason:
             rejected.append(Rejection(record.channel, record.phase, str(reason)))
     return windows, rejected
 
 
-def _window(record: Record, settings: Settings) -> Window:
+def recorded_lengths_s(records: list[Record], settings: Settings) -> dict[str, float]:
+    """The longest window of each phase that its usual record is long enough for."""
+    lengths: dict[str, list[float]] = {}
+    for record in records:
+        with suppress(SlipbookError):
+            ray, pick = _arrival(record, settings)
+            if record.end_s > ray.time_s + pick:
+                lengths.setdefault(record.phase, []).append(record.end_s - ray.time_s - pick)
+    return {phase: min(max(values), _USUAL_RECORDS * float(np.median(values))) for phase, values in lengths.items()}
+
+
+def _arrival(record: Record, settings: Settings) -> tuple[Ray, float]:
+    """The ray, and how much later than its time the wave was picked."""
+    ray = trace_ray(settings.timed_hypocentre, record.station.position, record.phase, settings.travel_times)
+    if (given := for_record(settings.picks_s, record)) is not None:
+        return ray, given
+    if record.pick_s is not None and abs(record.pick_s - ray.time_s) < _PLAUSIBLE_PICK_S:
+        return ray, record.pick_s - ray.time_s
+    return ray, 0.0
+
+
+def _window(record: Record, settings: Settings, site: Station) -> Window:
     if set(names_of(record)) & set(settings.exclude):
         raise SlipbookError("excluded by the run file")
-    ray = trace_ray(settings.hypocentre, record.station.position, record.phase, settings.travel_times)
+    ray, pick = _arrival(record, settings)
     if not settings.min_distance_deg <= ray.distance_deg <= settings.max_distance_deg:
         limits = f"{settings.min_distance_deg:g} to {settings.max_distance_deg:g}"
         raise SlipbookError(f"{ray.distance_deg:.1f} degrees away, outside {limits}")
-    pick, max_shift = 0.0, settings.max_shift_s * (1 if record.phase == "P" else 2)
-    if (given := for_record(settings.picks_s, record)) is not None:
-        pick, max_shift = given, 0.0
-    elif record.pick_s is not None and abs(record.pick_s - ray.time_s) < _PLAUSIBLE_PICK_S:
-        pick = record.pick_s - ray.time_s
+    max_shift = settings.max_shift_s * (1 if record.phase == "P" else 2)
+    if for_record(settings.picks_s, record) is not None:
+        max_shift = 0.0
+    shift = min(max(for_record(settings.shifts_s, record) or 0.0, -max_shift), max_shift)
 
     wanted = length = settings.p_length_s if record.phase == "P" else settings.sh_length_s
     if settings.stop_at_later_phases and ray.spoiler_s >= _SHORTEST_SHARE * wanted:
@@ -170,7 +211,9 @@ def _window(record: Record, settings: Settings) -> Window:
     count = int(min(length, after) / settings.interval_s + 1e-9) + 1
     times = settings.interval_s * np.arange(-_LEAD_SAMPLES, count)
     filtered = filter_from_rest(record.samples_m, record.interval_s, band(settings))
-    window = Window(record, ray, record.response * band(settings), filtered, times, pick, max_shift, settings)
+    window = Window(
+        record, ray, record.response * band(settings), filtered, times, pick, max_shift, settings, site, shift
+    )
     if not np.any(window.observed):
         raise SlipbookError("dead: no signal in the window")
     return window

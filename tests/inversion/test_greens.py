@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 from obspy.taup import TauPyModel
 
+from slipbook.inversion.setup.crusts import ak135_crust
 from slipbook.inversion.teleseismic.greens.rays import trace_ray
-from slipbook.inversion.teleseismic.greens.response import Frequencies, PathResponse, ak135_crust, attenuation
+from slipbook.inversion.teleseismic.greens.response import Frequencies, PathResponse, attenuation
 from slipbook.physics import Mechanism, Point, VelocityModel
 from support import shared
 

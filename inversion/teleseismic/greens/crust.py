@@ -6,6 +6,7 @@ its depth phases, conversions and water multiples; its surface motion is the res
 """
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ....physics import Layer, SlipbookError, VelocityModel
 from ....physics.arrays import Complexes, Floats
@@ -42,12 +43,12 @@ class PlaneWave:
         motion = -self._top[:, 1] if self._phase == "P" else self._top[:, 0]
         return motion * np.exp(self._s * self.delay_s(self._crust.water_depth_km))
 
-    def delay_s(self, depth_km: float) -> float:
+    def delay_s(self, depth_km: ArrayLike) -> Floats:
         """When the direct wave reaches a depth."""
-        k = int(self._crust.index_at(depth_km))
-        tops = [max(layer.top_km, depth_km) for layer in self._crust.layers[k:]]
-        vertical = [self._waves[j][0][0, 2] for j in range(k, len(self._crust.layers))]
-        return float(np.diff(tops) @ vertical[:-1] - (tops[-1] - self._crust.layers[-1].top_km) * vertical[-1])
+        tops = np.array([self._crust.layers[k].top_km for k in self._waves])
+        vertical = np.array([slownesses[0, 2] for slownesses, _, _ in self._waves.values()])
+        below = np.maximum(tops, np.asarray(depth_km)[..., None])
+        return np.diff(below) @ vertical[:-1] - (below[..., -1] - tops[-1]) * vertical[-1]
 
     def strain(self, depths_km: Floats, tensors: Floats) -> Complexes:
         """M_ij du_i/dx_j over s, in s/km, of shape (depths, tensors, frequencies)."""

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -13,25 +13,14 @@ from ....physics.geodesy import EARTH_RADIUS_KM
 from .crust import PlaneWave
 from .rays import Ray
 
-# Kennett, Engdahl and Buland (1995); below 120 km, layer averages.
-AK135 = (
-    Layer(0, 5.80, 3.46, 2720),
-    Layer(20, 6.50, 3.85, 2920),
-    Layer(35, 8.04, 4.48, 3320),
-    Layer(120, 8.18, 4.51, 3400),
-    Layer(210, 8.67, 4.70, 3490),
-    Layer(410, 9.78, 5.35, 3920),
-    Layer(660, 10.92, 6.09, 4400),
-)
+# A moment tensor is the sum of its six components, tensor[TENSOR_PAIRS], times these.
+TENSOR_PAIRS = np.triu_indices(3)
+TENSOR_BASIS = np.zeros((6, 3, 3))
+TENSOR_BASIS[range(6), *TENSOR_PAIRS] = TENSOR_BASIS[range(6), *TENSOR_PAIRS[::-1]] = 1
 
 _ONSET = 77.0  # puts the attenuated pulse at 1 % of its peak at time zero
 _WRAP_AROUND = 1e-3
 _NEGLIGIBLE = 3e-4
-
-
-def ak135_crust(down_to_km: float = 35.0) -> VelocityModel:
-    """The layers of ak135 that start above this depth, and at least its crust."""
-    return VelocityModel(tuple(layer for layer in AK135 if layer.top_km <= max(down_to_km, 35)))
 
 
 def attenuation(s: Complexes, t_star_s: float) -> Complexes:
@@ -61,7 +50,7 @@ class Frequencies:
         period = 2 * span_s + 20
         return Frequencies(period, math.ceil(hertz[level > _NEGLIGIBLE * level.max()][-1] * period) + 1)
 
-    @property
+    @cached_property
     def s(self) -> Complexes:
         return (-math.log(_WRAP_AROUND) + 2j * math.pi * np.arange(self.count)) / self.period_s
 
@@ -96,7 +85,12 @@ class PathResponse:
         self._axes = np.array([[*-self.toward_station, 0], [math.sin(azimuth), -math.cos(azimuth), 0], [0, 0, 1]])
         surface = PlaneWave(receiver, ray.phase, ray.parameter / EARTH_RADIUS_KM, s).surface_motion()
         spreading = _spreading(ray, EARTH_RADIUS_KM - depth_km, source.layers[-1], receiver.layers[-1])
-        self._path = -spreading * surface * attenuation(s, t_star_s) * np.exp(s * self._wave.delay_s(depth_km))
+        self._hypocentre_s = self._wave.delay_s(depth_km)
+        self._path = -spreading * surface * attenuation(s, t_star_s) * np.exp(s * self._hypocentre_s)
+
+    def direct_wave_s(self, depths_km: Floats) -> Floats:
+        """When the direct wave arrives from other depths on the hypocentre's vertical."""
+        return self._wave.delay_s(depths_km) - self._hypocentre_s
 
     def spectra(self, depths_km: Floats, tensors: Floats) -> Complexes:
         """Displacement in m per unit of moment rate in N m/s, for sources straight below or above the hypocentre.
