@@ -22,7 +22,7 @@ _DETAILS = {
     "mechanisms": f"""SELECT x.id AS mechanism, x.preferred, x.author, x.strike, x.dip, x.rake, x.faulting, s.kind,
         {_PROVENANCE} FROM mechanisms x {_OF_SOLUTION}""",
     "models": """SELECT model, preferred, kind, study, moment_nm, mw, strike, dip, rake, dimension_rule,
-        length_km, width_km, mean_slip_m, peak_slip_m, stress_drop_mpa, plane_length_km, plane_width_km
+        length_km, width_km, mean_slip_m, peak_slip_m, stress_drop_mpa, plane_length_km, plane_width_km, quality
         FROM source_parameters WHERE event_id = :id ORDER BY preferred DESC, model_id""",
     "citations": """SELECT DISTINCT t.study, t.authors, t.year, t.title
         FROM studies t JOIN solutions s ON s.source = t.study

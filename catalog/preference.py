@@ -26,7 +26,8 @@ _SOURCES = {
 }
 
 _MODEL_ORDER = """
-    CASE WHEN x.kind = 'synthetic' THEN 5 WHEN x.kind = 'inverted' THEN CASE WHEN t.preferred THEN 0 ELSE 4 END
+    CASE WHEN x.kind = 'synthetic' THEN 5 WHEN x.kind = 'inverted' THEN
+             CASE WHEN t.preferred AND coalesce(t.quality, '') <> 'poor' THEN 0 ELSE 4 END
          WHEN p.n_subfaults > 0 THEN 1 WHEN p.dimension_rule = 'published' THEN 2 ELSE 3 END,
     CASE WHEN t.preferred THEN 0 ELSE 1 END
 """

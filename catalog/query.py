@@ -18,6 +18,7 @@ from .schema import metadata
 
 _STORED_TIME = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{6}")
 _FLAGS = {c.name for table in metadata.tables.values() for c in table.columns if isinstance(c.type, Boolean)}
+_FLAGS |= {"length_resolved", "width_resolved"}  # of the views
 _READS = {sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE}
 _PRAGMAS = {"table_info", "table_xinfo", "table_list", "index_list", "index_info", "foreign_key_list"}
 _PLAIN_PRAGMAS = {"foreign_keys", "foreign_key_check", "integrity_check", "quick_check", "journal_mode"}

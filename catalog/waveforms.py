@@ -32,7 +32,7 @@ def station_of(row: Row[Any]) -> Station:
     return Station(row.network, row.code, Point(row.latitude, row.longitude, -(row.elevation_m or 0) / 1e3))
 
 
-def _write_records(connection: Connection, event_id: int, wanted: Sequence[Record]) -> list[int]:
+def write_records(connection: Connection, event_id: int, wanted: Sequence[Record]) -> list[int]:
     """The records' ids. Trials of one event share the records that they have in common."""
     stored = connection.execute(select(records.c.fingerprint, records.c.id).filter_by(event_id=event_id))
     ids, prints = {row.fingerprint: row.id for row in stored}, list(map(record_fingerprint, wanted))
@@ -59,7 +59,7 @@ def write_fits(
     connection: Connection, event_id: int, trial_id: int, fits: Sequence[RecordFit], rejected: Sequence[Rejection]
 ) -> None:
     names = (*_FIT, "variance_reduction", "amplitude_ratio")
-    record_ids = _write_records(connection, event_id, [fit.record for fit in fits])
+    record_ids = write_records(connection, event_id, [fit.record for fit in fits])
     rows = [
         (k, trial_id, record_id, _pack(fit.observed), _pack(fit.predicted), *(float(getattr(fit, n)) for n in names))
         for k, (fit, record_id) in enumerate(zip(fits, record_ids, strict=True), next_id(connection, trial_records))
@@ -69,19 +69,23 @@ def write_fits(
         insert(connection, rejections, trial_id=trial_id, channel=item.channel, phase=item.phase, reason=item.reason)
 
 
+def read_record(connection: Connection, record_id: int) -> Record:
+    row = connection.execute(select(records, stations).join(stations).where(records.c.id == record_id)).one()
+    zeros, poles = (tuple(complex(*root) for root in row.response[name]) for name in ("zeros", "poles"))
+    return Record(
+        station=station_of(row),
+        samples_m=_unpack(row.samples_m),
+        response=PolesZeros(zeros, poles, row.response["gain"]),
+        **{name: getattr(row, name) for name in _RECORD},
+    )
+
+
 def read_fits(connection: Connection, trial_id: int) -> list[RecordFit]:
     """The records that a trial used, with their fits, in the trial's order."""
     fits = []
     query = select(trial_records).where(trial_records.c.trial_id == trial_id).order_by(trial_records.c.id)
     for fit in connection.execute(query).all():
-        row = connection.execute(select(records, stations).join(stations).where(records.c.id == fit.record_id)).one()
-        zeros, poles = (tuple(complex(*root) for root in row.response[name]) for name in ("zeros", "poles"))
-        record = Record(
-            station=station_of(row),
-            samples_m=_unpack(row.samples_m),
-            response=PolesZeros(zeros, poles, row.response["gain"]),
-            **{name: getattr(row, name) for name in _RECORD},
-        )
+        record = read_record(connection, fit.record_id)
         traces = {"observed": _unpack(fit.observed), "predicted": _unpack(fit.predicted)}
         fits.append(RecordFit(record, **traces, **{name: getattr(fit, name) for name in _FIT}))
     return fits

@@ -20,7 +20,7 @@ TRIAL_COLUMNS = (
         "rupture_velocity_km_s",
         "smoothing",
     ),
-    *("mw", "peak_slip_m", "misfit", "left_out_misfit", "vr_p", "vr_sh", "n_records"),
+    *("mw", "peak_slip_m", "misfit", "left_out_misfit", "vr_p", "vr_sh", "n_records", "quality"),
 )
 _EVENT_COLUMNS = (
     "event",
@@ -45,6 +45,7 @@ _MODEL_COLUMNS = (
     "mean_slip_m",
     "peak_slip_m",
     "stress_drop_mpa",
+    "quality",
 )
 
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,7 +10,15 @@ from .browsing import TRIAL_COLUMNS
 from .options import Db, Event, Format, Group, Plot, TrialKey, described, open_catalog, optional_catalog
 
 if TYPE_CHECKING:
+    from ..inversion import Trial
     from ..physics.record import Rejection
+
+_TITLES = {
+    "mw": ("Mw", ""),
+    "length_km": ("Length", " km"),
+    "width_km": ("Width", " km"),
+    "stress_drop_mpa": ("Stress drop", " MPa"),
+}
 
 Waveforms = Annotated[
     Path | None, described("The folder or file of records. Default: the event's stored records.", "PATH")
@@ -45,6 +54,31 @@ def _report(rejected: Sequence["Rejection"]) -> None:
         say(f"{len(spare)} records of stations' second sensors were not needed.")
 
 
+def _report_trust(key: str, trial: "Trial") -> None:
+    from ..physics import source_parameters
+    from .terminal import say
+
+    if trial.grade is None:
+        return
+    found, grade = source_parameters(trial.model), trial.grade
+    if trial.intervals:
+        say(f"{key}, with 90 % intervals:")
+        unbounded = {"length_km": not grade.length_resolved, "width_km": not grade.width_resolved}
+        unbounded["stress_drop_mpa"] = any(unbounded.values())
+        for name, (title, unit) in _TITLES.items():
+            value, low, high = (_figures(name, number) for number in (getattr(found, name), *trial.intervals[name]))
+            remark = ", not bounded by the records" if unbounded.get(name) else ""
+            say(f"  {title:<12} {value}{unit} ({low} to {high}{remark})")
+    say(f"{'Warning: ' * (grade.quality == 'poor')}{key} is graded {grade.quality}: {grade.note}.")
+    if grade.quality == "poor":
+        say("It stays out of scaling fits unless you ask for it.")
+
+
+def _figures(name: str, value: float) -> str:
+    """No more of them than the intervals can bear."""
+    return f"{value:.2f}" if name == "mw" else f"{float(f'{value:.2g}'):g}"
+
+
 def invert(
     event: Event,
     given: Given,
@@ -64,7 +98,8 @@ def invert(
 ) -> None:
     """Invert P and SH records for slip, and store the trials.
 
-    With no run file it sets itself up from the event, tries both nodal planes and chooses its smoothing.
+    With no run file it searches both nodal planes for the rupture's size, depth, dip and timing, chooses its
+    smoothing, and gives 90 % intervals and a grade.
 
     Examples:
       slipbook invert CMTSOLUTION --waveforms raw --write-config run.toml
@@ -74,18 +109,20 @@ def invert(
     from ..analysis import update_source_parameters
     from ..catalog import trials
     from ..catalog.files import check_writable, write_text
+    from ..inversion.setup.automatic import NoMechanismError
     from ..inversion.setup.runfile import parse_assignments
     from .terminal import progress_bars, say, show
 
     given = (inversion.trial_settings(open_catalog(db), from_trial) if from_trial else {}) | given
-    planned = (
-        inversion.plan(optional_catalog(db), event, given) if not sweep or write_config else []
-    )  # before a catalog is made
     if write_config:
         check_writable(write_config)
-        if not waveforms and not sweep:
-            write_text(write_config, inversion.run_file_text(planned[0], f"A set-up for {event}."))
-            return say(f"Wrote {write_config}, without inverting.")
+    if write_config and not waveforms and not sweep:
+        start = inversion.plan(optional_catalog(db), event, given)[0]
+        write_text(write_config, inversion.run_file_text(start, f"A set-up for {event}, made without its records."))
+        return say(f"Wrote {write_config}, without inverting.")
+    if not sweep:
+        with suppress(NoMechanismError):  # `invert` will find one
+            inversion.plan(optional_catalog(db), event, given)  # a bad set-up is refused before a catalog is made
     catalog = open_catalog(db, create=os.path.isfile(event))
     with progress_bars() as progress:
         swept = parse_assignments(sweep or (), lists=True)
@@ -104,9 +141,10 @@ def invert(
         [name for name in dict.fromkeys(("trial", *extra, *TRIAL_COLUMNS)) if name != "synthetic" or best.synthetic],
     )
     row = mine.iloc[0]
+    _report_trust(key, best)
     say(f"{key} is {'preferred' if row['preferred'] else 'the best of these'} ({row['preference_reason']}).")
     if not row["preferred"]:
-        say(f"The event's preferred trial is unchanged; `slipbook prefer {key}` changes it.")
+        say(f"The event's preferred trial was chosen, or is no worse, and stays; `slipbook prefer {key}` changes it.")
     if write_config:
         write_text(write_config, inversion.run_file_text(best.settings, f"The set-up of {key}."))
 

@@ -103,10 +103,10 @@ def run_file_page() -> Iterator[str]:
 
 def commands(group: Any = None, prefix: str = "slipbook") -> Iterator[tuple[str, Any]]:
     for name, command in (group or typer.main.get_command(app)).commands.items():
+        if getattr(command, "invoke_without_command", True):
+            yield f"{prefix} {name}", command
         if hasattr(command, "commands"):
             yield from commands(command, f"{prefix} {name}")
-        else:
-            yield f"{prefix} {name}", command
 
 
 def _options(command: Any, parameters: Iterable[Any]) -> str:

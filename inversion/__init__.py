@@ -6,9 +6,9 @@ from .setup.settings import Settings
 from .teleseismic.download import fetch
 from .teleseismic.point_source import PointSource
 from .trials.campaign import find_mechanism, invert, plan, rerun, resolution
-from .trials.engine import Trial
 from .trials.resampling import Resolution
 from .trials.store import load_resolution, load_trial, trial_settings
+from .trials.trial import Trial
 
 __all__ = [
     "PointSource",

@@ -40,6 +40,10 @@ _MODELS = """
     WHERE v.event_id = :id ORDER BY v.preferred DESC, m.id
 """
 _OF_MODEL = {
+    "90 % intervals": """
+        SELECT i.quantity, i.low, i.high, i.resolved FROM trial_intervals i
+        JOIN model_parameters p ON p.fingerprint = i.model_fingerprint
+        WHERE i.trial_id = :trial AND p.model_id = :model ORDER BY i.quantity""",
     "Asperities": """
         SELECT asperity, area_km2, mean_slip_m, peak_slip_m, moment_share, stress_drop_mpa,
                latitude, longitude, depth_km

@@ -187,6 +187,10 @@ def plot(catalog: Catalog, kind: str, name: str | None = None, selection: Select
 
 
 def best_models(rows: pd.DataFrame, having: str) -> pd.DataFrame:
-    """Of rows of source_parameters, one real model for each event that has this column, the preferred if it does."""
+    """Of rows of source_parameters, one real model for each event that has this column, the preferred if it does.
+    For an area, poor trials and those with an unbounded side do not count."""
     real = rows.loc[rows["kind"] != "synthetic"].dropna(subset=having)
+    if having == "area_km2":
+        unbounded = real[["length_resolved", "width_resolved"]].astype("Float64").eq(0).any(axis=1)
+        real = real.loc[(real["quality"] != "poor") & ~unbounded]
     return real.sort_values("preferred", ascending=False, kind="stable").drop_duplicates("event").sort_index()

@@ -194,7 +194,14 @@ def _scaling_page(
         figures = []
         for (y, x), group in groups.items():
             content = [
-                (relation.faulting, relation.fit, relation.notes, _digest(relation.members)) for relation in group
+                (
+                    relation.faulting,
+                    relation.fit,
+                    relation.notes,
+                    _digest(relation.members),
+                    _digest(relation.member_intervals),
+                )
+                for relation in group
             ]
             figures += figure(
                 folder, f"{file_name(name)}-{y}-{x}", content, f"{y} against {x}.", partial(plot_scaling, group)

@@ -111,7 +111,7 @@ trial_intervals = Table(
     metadata,
     owner("trial_id", "trials.id", key=True),
     Column("quantity", Text, primary_key=True),
-    *numbers("low high", required=True),
+    *numbers("low high"),
     Column("resolved", Boolean),
     *texts("model_fingerprint", required=True),
     CheckConstraint("low <= high", name="low_to_high"),
@@ -124,7 +124,7 @@ solution_records = Table(
     owner("solution_id", "solutions.id", key=True),
     owner("record_id", "records.id", key=True),
     Index(None, "record_id"),
-    comment="A record that a point-source solution was fitted to.",
+    comment="A record that was read for a point-source solution.",
 )
 
 rejections = Table(

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...catalog import Catalog
+from ...earth import has_crust, has_slabs
 from ...physics import SlipbookError
 from ...physics.arrays import Floats
 from ...physics.progress import SILENT, Progress
@@ -17,20 +18,20 @@ from ..problem.memory import check_memory, memory_needed
 from ..setup.automatic import candidate_planes, choose_settings
 from ..setup.runfile import check, read_run_file
 from ..setup.settings import Settings
-from ..teleseismic.point_source import PointSource, fit_point_source, point_source_settings
+from ..teleseismic.point_source import POINT_SOURCE_KEYS, PointSource, fit_point_source, point_source_settings
 from ..teleseismic.records import read_records
 from ..teleseismic.windows import Window, check_names
 from . import store
-from .engine import Trial, compare_planes, run_trial, screened_windows
+from .engine import run_trial, screened_windows
 from .resampling import Resolution, assess_resolution
+from .run import Run, run_planes
 from .store import Subject
 from .sweep import RECORD_KEYS, combinations, swept_settings
+from .trial import Trial
 from .workers import blas_threads_for, run_jobs
 
 Config = Mapping[str, Any] | str | os.PathLike[str] | None
 Waveforms = str | os.PathLike[str] | Sequence[Record] | None
-
-_CLOSE_CALL = 0.05
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +49,8 @@ def invert(
     """Invert an event's records and store the trials. Returns them by their keys, the best first.
 
     `event` is a key, an agency's id or a file with one event. `waveforms` is a folder or file; without it, the event's
-    stored records are used. `config` is a run file or its keys, and what it leaves out is chosen from the event.
+    stored records are used. `config` is a run file or its keys, and what it leaves out is chosen from the event
+    and the records. An event without a mechanism gets one first.
     `sweep` gives lists of values to try in every combination; trials that are stored already are not run again.
     `scheduler` is the address of a Dask cluster for the sweep.
     """
@@ -60,26 +62,43 @@ def invert(
     if not changes:
         raise SlipbookError("Each swept key needs at least one value.")
     given = {key: value for key, value in changes[0].items() if key in ("strike", "dip", "rake", "mw")} | given
-    candidates = _candidates(subject, given)
-    records, rejected = gather_records(catalog, subject, event, waveforms, candidates[0], progress)
-    with blas_threads_for(Fault(candidates[0]).n_unknowns):
-        trials = compare_planes(candidates, records, rejected, progress)
+    records, rejected = None, []
+    if subject.earthquake.mechanism is None and not {"strike", "dip", "rake"} <= given.keys():
+        plain = {key: value for key, value in given.items() if key in POINT_SOURCE_KEYS}
+        settings = point_source_settings(subject.earthquake, plain)
+        records, rejected = gather_records(catalog, subject, event, waveforms, settings, progress)
+        source = _point_source(settings, records, list(rejected), progress)
+        log.info(f"The event has no mechanism, so one was fitted to the records first: {source.mechanism}.")
+        subject.earthquake = replace(subject.earthquake, mechanism=source.mechanism, own_mechanism=True)
+        subject.point_source = source, records
+    starts = _candidates(subject, given)
+    if records is None:
+        records, rejected = gather_records(catalog, subject, event, waveforms, starts[0], progress)
+    _mention_missing_earth(given, starts)
+    run = run_planes(subject.earthquake, starts, given, records, rejected, progress)
+    if not run.decided:
+        log.warning(
+            "The records do not tell the two nodal planes apart. "
+            "Choose with aftershocks or geology, by `slipbook prefer`."
+        )
     if sweep:
-        return _sweep(catalog, subject, given, trials[0], changes, scheduler, progress)
-    return dict(zip(store.save_trials(catalog, subject, trials, _plane_reason(trials)), trials, strict=True))
+        return _sweep(catalog, subject, given, run, changes, scheduler, progress)
+    trials = [run.graded(plane.trial, plane) for plane in run.planes]
+    return dict(zip(store.save_trials(catalog, subject, trials, run.reason), trials, strict=True))
 
 
 def plan(catalog: Catalog | None, event: str | os.PathLike[str], config: Config = None) -> list[Settings]:
-    """The set-ups that `invert` would try, one for each plane. An event file needs no catalog."""
+    """The set-ups that `invert` would start from, one for each plane. An event file needs no catalog."""
     return _candidates(store.load_subject(catalog, os.fspath(event)), given_keys(config))
 
 
 def rerun(catalog: Catalog, trial: str) -> Trial:
-    """Compute a stored trial again, from the catalog alone. Nothing is stored."""
+    """Compute a stored trial again, from the catalog alone. Nothing is stored, and no search is made again."""
     stored = store.load_trial(catalog, trial)
     windows = screened_windows([fit.record for fit in stored.fits], stored.settings)
     with blas_threads_for(Fault(stored.settings).n_unknowns):
-        return replace(run_trial(stored.settings, windows), rejected=stored.rejected)
+        again = run_trial(stored.settings, windows)
+    return replace(again, rejected=stored.rejected, intervals=stored.intervals, grade=stored.grade)
 
 
 def given_keys(config: Config) -> dict[str, Any]:
@@ -112,30 +131,36 @@ def _candidates(subject: Subject, given: Mapping[str, Any]) -> list[Settings]:
     return candidates
 
 
-def _plane_reason(trials: list[Trial]) -> str:
-    if len(trials) == 1:
-        return "the latest run"
-    best, other = (trial.left_out_misfit for trial in trials)
-    if other < (1 + _CLOSE_CALL) * best:
-        log.warning(
-            "The records hardly tell the two nodal planes apart. "
-            "Choose with aftershocks or geology, by `slipbook prefer`."
-        )
-    return f"the better nodal plane: left-out misfit {best:.3f} against {other:.3f}, a margin of {1 - best / other:.0%}"
+def _mention_missing_earth(given: Mapping[str, Any], starts: list[Settings]) -> None:
+    missing = []
+    if "crust" not in given and not has_crust():
+        missing.append("CRUST1.0, so the source is in ak135 with no sea")
+    if len(starts) > 1 and starts[0].rake > 0 and not has_slabs():
+        missing.append("Slab2, so no slab helps to choose the plane")
+    if missing:
+        log.info(f"There is no {', and no '.join(missing)}. `slipbook earth` says how to get earth data.")
+
+
+def _point_source(
+    settings: Settings, records: list[Record], rejected: list[Rejection], progress: Progress
+) -> PointSource:
+    with blas_threads_for(settings.n_windows):
+        return fit_point_source(settings, records, rejected, progress)
 
 
 def _sweep(
     catalog: Catalog,
     subject: Subject,
     given: Mapping[str, Any],
-    base: Trial,
+    run: Run,
     changes: list[dict[str, Any]],
     scheduler: str | None,
     progress: Progress,
 ) -> dict[str, Trial]:
     """Each trial is stored as it ends, so a sweep that is stopped loses only those under way."""
+    base = run.planes[0].trial
     records, finished = [fit.record for fit in base.fits], store.finished_trials(catalog, subject)
-    setups = [swept_settings(subject.earthquake, given, base, change) for change in changes]
+    setups = [swept_settings(run, given, change) for change in changes]
     requests = {store.trial_fingerprint(settings, records): settings for settings in setups}
     trials = {
         finished[request]: store.load_trial(catalog, finished[request]) for request in requests if request in finished
@@ -147,10 +172,10 @@ def _sweep(
         check_memory(*size)
     results = run_jobs(_run, base.solution, jobs, scheduler, max((memory_needed(*size) for size in sizes), default=0))
     for trial, request in zip(progress.track(results, "Running trials", len(jobs)), todo, strict=True):
-        trial = replace(trial, rejected=base.rejected)
+        trial = run.graded(replace(trial, rejected=base.rejected), run.planes[0])
         trials[store.save_trials(catalog, subject, [trial], request=request)[0]] = trial
 
-    ranked = dict(sorted(trials.items(), key=lambda item: item[1].left_out_misfit))
+    ranked = dict(sorted(trials.items(), key=lambda item: (_is_poor(item[1]), item[1].left_out_misfit)))
     key, best = next(iter(ranked.items()))
     if swept := RECORD_KEYS & changes[0].keys():
         log.warning(
@@ -163,6 +188,10 @@ def _sweep(
         f"the least left-out misfit ({best.left_out_misfit:.3f}) of {len(ranked)} trials over {', '.join(changes[0])}",
     )
     return ranked
+
+
+def _is_poor(trial: Trial) -> bool:
+    return trial.grade is not None and trial.grade.quality == "poor"
 
 
 def _run(start: Floats | None, job: tuple[Settings, list[Window]]) -> Trial:
@@ -187,9 +216,9 @@ def find_mechanism(
     subject = store.load_subject(catalog, os.fspath(event))
     settings = point_source_settings(subject.earthquake, given_keys(config))
     records, rejected = gather_records(catalog, subject, event, waveforms, settings, progress)
-    with blas_threads_for(settings.n_windows):
-        source = fit_point_source(settings, records, rejected, progress)
-    return store.save_point_source(catalog, subject, source, prefer), source
+    source = _point_source(settings, records, rejected, progress)
+    subject.point_source = source, records
+    return store.save_point_source(catalog, subject, prefer), source
 
 
 def resolution(
@@ -207,4 +236,10 @@ def resolution(
         raise SlipbookError("The bootstrap takes 0, or 2 or more, resamples; a checker is at least 1 subfault wide.")
     result = assess_resolution(store.load_trial(catalog, trial), resamples, checker_cells, seed, scheduler, progress)
     store.save_resolution(catalog, trial, result)
+    if resamples:
+        log.info(
+            "The bootstrap only resamples stations. It holds the plane, outline, depth, dip, timing, crust, time "
+            "shifts and smoothing, and cannot see an error that all stations share, so its range is too narrow to "
+            "quote as the uncertainty. Quote the 90 % intervals of the search, in `source_parameters`."
+        )
     return result

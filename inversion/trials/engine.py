@@ -1,44 +1,20 @@
 """One trial, from records and settings to a slip model. Nothing here sees the database."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-import numpy as np
-
-from ...physics import SlipbookError, SlipModel
+from ...physics import SlipbookError
 from ...physics.arrays import Floats
 from ...physics.progress import SILENT, Progress
-from ...physics.record import Record, RecordFit, Rejection
+from ...physics.record import Record, Rejection
 from ..problem.fault import Fault
 from ..problem.system import System
 from ..setup.settings import Settings
-from ..teleseismic.screening import explain_spares, one_for_each_station, usable_windows, worst_contradicted
+from ..teleseismic.screening import explain_spares, in_order, one_for_each_station, usable_windows, worst_contradicted
 from ..teleseismic.windows import Window, weighted
-from .tuning import PILOT_SMOOTHING, CurvePoint, align, assess, choose_smoothing
+from .trial import Trial
+from .tuning import PILOT_SMOOTHING, align, assess, choose_smoothing
 
 _MOST_REJECTED = 0.25  # beyond this share of the records, the model is the likelier culprit
-
-
-@dataclass(frozen=True, eq=False)
-class Trial:
-    """The result of one inversion. `settings` are complete, with the smoothing as a number."""
-
-    settings: Settings
-    model: SlipModel
-    fits: list[RecordFit]
-    misfit: float
-    left_out_misfit: float  # of each station as the others predict it
-    rejected: list[Rejection] = field(default_factory=list)
-    curve: list[CurvePoint] = field(default_factory=list)
-    solution: Floats | None = None  # the unknowns, for starting a similar trial
-
-    def variance_reduction(self, phase: str) -> float | None:
-        """The mean over the records of this phase."""
-        values = [fit.variance_reduction for fit in self.fits if fit.record.phase == phase]
-        return float(np.mean(values)) if values else None
-
-    @property
-    def synthetic(self) -> bool:
-        return any(fit.record.synthetic for fit in self.fits)
 
 
 @dataclass(eq=False)
@@ -102,28 +78,24 @@ def run_trial(settings: Settings, windows: list[Window], start: Floats | None = 
 
 def screened_windows(records: list[Record], settings: Settings) -> list[Window]:
     """The windows of records that an earlier trial accepted, in that trial's order."""
-    return one_for_each_station(usable_windows(records, settings.but(screen=False), []))[0]
+    return in_order(usable_windows(records, settings.but(screen=False), []))
 
 
 def compare_planes(
     candidates: list[Settings], records: list[Record], rejected: list[Rejection], progress: Progress = SILENT
 ) -> list[Trial]:
-    """A trial for each set-up, the best first. All use the same records, weights and smoothing.
-
-    They are ranked by the left-out misfit, since at one smoothing a steep plane has more freedom to fit
-    than a flat one.
-    """
+    """A trial for each set-up, in their order. All use the records and the smoothing that the best one chooses."""
     windows = usable_windows(records, candidates[0], rejected)
-    first = one_for_each_station(windows)[0]
-    pilots = [Pilot.of(settings, first) for settings in progress.track(candidates, "Fitting the planes")]
-    if len(pilots) > 1:
-        pilots.sort(key=lambda pilot: pilot.left_out_misfit)
-    best = screen(pilots[0], windows, rejected)
-    trials = [finish(best, candidates[0].smoothing, rejected, progress)]
-    for pilot in pilots[1:]:
-        if best is not pilots[0]:
-            pilot = Pilot.of(
-                pilot.system.fault.settings, [window.shifted(0) for window in best.system.observations], pilot.x
-            )
-        trials.append(finish(pilot, trials[0].settings.smoothing, rejected))
-    return sorted(trials, key=lambda trial: trial.left_out_misfit)
+    first = [window.record for window in one_for_each_station(windows)[0]]
+    planes = progress.track(candidates, "Fitting the planes")
+    pilots = [Pilot.of(settings, screened_windows(first, settings)) for settings in planes]
+    # A search has put its likeliest plane first already.
+    lead = pilots[0] if candidates[0].search or len(pilots) == 1 else min(pilots, key=lambda p: p.left_out_misfit)
+    screened = screen(lead, windows, rejected)
+    best = finish(screened, candidates[0].smoothing, rejected, progress)
+    trials = []
+    for settings, pilot in zip(candidates, pilots, strict=True):
+        if pilot is not lead and screened is not lead:
+            pilot = Pilot.of(settings, screened_windows([fit.record for fit in best.fits], settings), pilot.x)
+        trials.append(best if pilot is lead else finish(pilot, best.settings.smoothing, rejected))
+    return trials

@@ -12,7 +12,8 @@ from ..problem.fault import Fault
 from ..problem.memory import memory_needed
 from ..problem.system import System
 from ..teleseismic.windows import weighted
-from .engine import Trial, screened_windows
+from .engine import screened_windows
+from .trial import Trial
 from .workers import run_jobs
 
 _SPREAD = ("moment_nm", "mw", "length_km", "width_km", "area_km2", "mean_slip_m", "peak_slip_m", "stress_drop_mpa")

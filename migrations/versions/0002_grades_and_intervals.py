@@ -43,8 +43,8 @@ def _add_intervals() -> None:
         "trial_intervals",
         sa.Column("trial_id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("quantity", sa.Text(), nullable=False),
-        sa.Column("low", sa.Double(), nullable=False),
-        sa.Column("high", sa.Double(), nullable=False),
+        sa.Column("low", sa.Double(), nullable=True),
+        sa.Column("high", sa.Double(), nullable=True),
         sa.Column("resolved", sa.Boolean(), nullable=True),
         sa.Column("model_fingerprint", sa.Text(), nullable=False),
         sa.CheckConstraint("low <= high", name=op.f("ck_trial_intervals_low_to_high")),
@@ -68,6 +68,6 @@ def _add_solution_records() -> None:
             ["solution_id"], ["solutions.id"], name=op.f("fk_solution_records_solution_id"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("solution_id", "record_id", name=op.f("pk_solution_records")),
-        comment="A record that a point-source solution was fitted to.",
+        comment="A record that was read for a point-source solution.",
     )
     op.create_index("ix_solution_records_record_id", "solution_records", ["record_id"], unique=False)

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from quakes import SMALL, quake, ring
 from slipbook.catalog import add_event, models, prefer, sql, trials
 from slipbook.inversion import (
     find_mechanism,
@@ -26,39 +27,9 @@ from slipbook.inversion.teleseismic.records.digitised import wwssn
 from slipbook.inversion.teleseismic.synthetic import patchy_rupture, synthetic_records
 from slipbook.inversion.trials import campaign, store
 from slipbook.physics import Mechanism, SlipbookError, mw_from_moment
-from slipbook.physics.geodesy import along_ray_path
 from slipbook.physics.layout import neighbours
 from slipbook.physics.mechanism import kagan_angle
-from slipbook.physics.record import Station
 from support import contents, one
-
-SMALL = {"n_strike": 6, "n_dip": 3, "n_windows": 3, "half_width_s": 1.5, "strike": 30, "length_km": 42, "width_km": 18}
-
-
-def ring(centre, count, phases):
-    return [
-        (Station("XX", f"S{k}", along_ray_path(centre, 40 + k * 17 % 45, 5 + k * 360 / count)), phase)
-        for k in range(count)
-        for phase in phases
-    ]
-
-
-def quake(catalog):
-    """An invented earthquake and its noisy records."""
-    event = add_event(
-        catalog,
-        time="2020-02-03T04:05:06",
-        latitude=-17,
-        longitude=179.9,
-        depth_km=15,
-        mw=6.7,
-        strike=30,
-        dip=55,
-        rake=70,
-    )
-    (settings,) = plan(catalog, event, SMALL)
-    x = patchy_rupture(Fault(settings), [(6, 0, 8, 1)], 1.4e19)
-    return event, synthetic_records(settings, x, ring(settings.hypocentre, 9, ("P", "SH")))
 
 
 @pytest.mark.parametrize(
@@ -131,7 +102,7 @@ def test_time_shifts_are_found_within_their_bound(empty):
 def test_a_failure_while_storing_leaves_nothing(catalog, monkeypatch):
     event, records = quake(catalog)
     before = contents(catalog)
-    monkeypatch.setattr(store, "write_fits", lambda *_: 1 / 0)
+    monkeypatch.setattr(store.trials, "write_fits", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         invert(catalog, event, records, SMALL)
     assert contents(catalog) == before

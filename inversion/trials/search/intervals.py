@@ -1,0 +1,79 @@
+"""90 % intervals of a trial's source parameters, and whether the records bound its length and width."""
+
+import math
+
+import numpy as np
+
+from ....physics import SlipModel, source_parameters
+from ....physics.arrays import Floats
+from ....physics.moment import circular_stress_drop_mpa
+from ..trial import Interval
+from .rounds import PlaneSamples
+
+_SIGMAS = 1.645  # that hold 90 %
+# What no sample varies: attenuation, the crusts under the stations, their mean gain, and the rigidity at the source.
+_MW_ERROR = 0.05
+_LEAST_REACH = 1.1  # to either side of a size: trimming goes by whole subfaults
+_WIDEST_BOUNDED = 4.0  # an interval wider than this factor is little more than the search's prior
+_AT_LIMIT, _PRESSING = 0.9, 0.25  # a size is not bounded if such a share of the samples is this near its limit
+
+
+def intervals(model: SlipModel, own: PlaneSamples, others: list[PlaneSamples]) -> dict[str, Interval]:
+    """They span the samples on the model's plane and, as far as it is likely, on the other.
+
+    The model and the samples are two estimates of a size, so its interval lies about their mean. It always holds the
+    model's value.
+    """
+    found = source_parameters(model)
+    planes = [own, *others]
+    odds = np.exp([min(plane.log_odds - own.log_odds, 0.0) for plane in planes])
+    weights = np.concatenate([np.full(len(p.guesses), o / len(p.guesses)) for p, o in zip(planes, odds, strict=True)])
+    outlines = [guess.outline for plane in planes for guess in plane.guesses]
+    lengths, widths = np.array([(outline.length_km, outline.width_km) for outline in outlines]).T
+    mw = np.concatenate([plane.mw for plane in planes])
+
+    low, middle, high = _quantiles(mw, weights)
+    below, above = (math.hypot(reach, _SIGMAS * _MW_ERROR) for reach in (middle - low, high - middle))
+    result = {"mw": Interval(found.mw - below, found.mw + above)}
+    moments = found.moment_nm * 10 ** (1.5 * (mw - middle))
+    sizes = {
+        "length_km": lengths,
+        "width_km": widths,
+        "area_km2": lengths * widths,
+        "stress_drop_mpa": np.array(list(map(circular_stress_drop_mpa, moments, lengths * widths))),
+    }
+    for name, values in sizes.items():
+        low, middle, high = _quantiles(values, weights)
+        value = getattr(found, name)
+        shift = math.sqrt(value / middle)
+        result[name] = Interval(min(low * shift, value / _LEAST_REACH), max(high * shift, value * _LEAST_REACH))
+
+    searched = {
+        "depth_km": [guess.depth_km for guess in own.guesses],
+        "dip": [min(guess.dip, 180 - guess.dip) for guess in own.guesses],
+        "rupture_speed_km_s": [guess.speed_km_s for guess in own.guesses],
+    }
+    varied = {name: values for name, values in searched.items() if np.ptp(values)}
+    return result | {name: Interval(*np.percentile(values, [5, 95]).tolist()) for name, values in varied.items()}
+
+
+def unbounded(samples: PlaneSamples, found: dict[str, Interval]) -> dict[str, str]:
+    """Why the records do not bound the "length", the "width", or either."""
+    space, reasons = samples.space, {}
+    sizes = np.array([(guess.outline.length_km, guess.outline.width_km) for guess in samples.guesses]).T
+    for name, values, limit in zip(("length", "width"), sizes, (space.longest_km, space.widest_km), strict=True):
+        low, high = found[f"{name}_km"]
+        if high > _WIDEST_BOUNDED * low:
+            reasons[name] = f"its interval spans a factor of {high / low:.1f}"
+        elif np.mean(values > _AT_LIMIT * limit) > _PRESSING:
+            reasons[name] = f"it presses on its limit of {limit:.0f} km"
+    if np.mean(samples.durations_s > samples.window_s) > _PRESSING:
+        reasons["length"] = f"the records end after {samples.window_s:.0f} s, before the rupture may"
+    return reasons
+
+
+def _quantiles(values: Floats, weights: Floats) -> list[float]:
+    """At 5, 50 and 95 %."""
+    order = np.argsort(values)
+    shares = (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum()
+    return np.interp([0.05, 0.5, 0.95], shares, values[order]).tolist()

@@ -1,0 +1,164 @@
+"""The search: rounds of sampling on each nodal plane. Between them the windows, band, time shifts and errors of the
+records are fitted anew to the ruptures found so far, so the records set their own duration."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from ....physics import SlipbookError
+from ....physics.arrays import Floats
+from ....physics.progress import Progress
+from ....physics.record import Record
+from ...problem.sketch import Guess
+from ...setup.automatic import expected_duration_s, low_corner_hz, window_lengths_s
+from ...setup.crusts import alternative_crusts, source_crust
+from ...setup.earthquake import Earthquake
+from ...setup.settings import Settings
+from ...teleseismic.noise import first_whitening, whitening
+from ...teleseismic.screening import one_for_each_station, usable_windows, well_spread
+from ...teleseismic.sketching import SketchedRecords
+from ...teleseismic.windows import Window, recorded_lengths_s, station_name, weighted
+from .beliefs import CatalogBelief, believe
+from .sampler import Population, anneal, sample
+from .scoring import Scorer
+from .space import DIMENSIONS, Space
+
+SEED = 0
+_MEMBERS, _FIRST_DRAWS = 48, 200
+_FIRST_STEPS, _LATER_STEPS, _LAST_STEPS, _FEW_STEPS = 6, (5, 5), 21, 4
+_HOPELESS = 6.0  # log odds against a plane, beyond which a few steps do
+_STEP = "Searching for the rupture"
+
+_CYCLES = 5.0  # of the highest frequency in a rupture's duration: above that, real records are hardly predicted
+_HIGHEST_HZ, _FIRST_HIGHEST_HZ = 0.6, 0.2  # the first round has no time shifts yet
+_MOST_RECORDS, _MOST_COEFFICIENTS = 28, 52  # more add cost, and little that the shared errors do not hide
+_WINDOW_DURATIONS, _FIRST_DURATIONS = 1.7, 2.5
+_EVEN_WEIGHTS = {"weighting": "energy", "weights": {}, "sh_weight": 1.0}  # the user's enter with the errors
+
+
+@dataclass(frozen=True, eq=False)
+class PlaneSamples:
+    """Ruptures on one nodal plane, each as often as it is likely."""
+
+    space: Space
+    guesses: list[Guess]
+    mw: Floats  # of each
+    score: float  # their mean log likelihood
+    shifts_s: dict[str, float]
+    window_s: float  # the usual length of the records that were searched
+
+    @property
+    def log_odds(self) -> float:
+        return self.score + self.space.belief.log_odds
+
+    @property
+    def durations_s(self) -> Floats:
+        return np.array([guess.duration_s for guess in self.guesses])
+
+
+def search(
+    earthquake: Earthquake,
+    starts: Sequence[Settings],
+    given: Mapping[str, Any],
+    records: list[Record],
+    progress: Progress,
+) -> list[PlaneSamples]:
+    """The ruptures that fit about equally well on each starting plane, the likeliest plane first. The same records
+    always give the same answer."""
+    random, start, total = np.random.default_rng(SEED), starts[0], len(_LATER_STEPS) + 2
+    crust = source_crust(start.crust, start.water_depth_km)
+    crusts = [crust, *alternative_crusts(crust)]
+    spaces = [Space(settings, given, believe(earthquake, settings, given), crust) for settings in starts]
+    catalog = CatalogBelief.of(earthquake, start)
+
+    progress.update(_STEP, 0, total)
+    expected_s = expected_duration_s(earthquake, start.mw)
+    windows = _windows(records, start, given, (expected_s, _FIRST_DURATIONS * expected_s), _FIRST_HIGHEST_HZ)
+    data = first_whitening(SketchedRecords(well_spread(windows, _MOST_RECORDS), crusts[:1], spaces[0].depths_km))
+    scorers = [Scorer(space, data, catalog) for space in spaces]
+    populations = [anneal(_first_draws(s, random), s, _MEMBERS, _FIRST_STEPS, random) for s in scorers]
+
+    for done, steps in enumerate(_LATER_STEPS, start=1):
+        progress.update(_STEP, done, total)
+        best = int(np.argmax(_log_odds(scorers, populations)))
+        durations = [guess.duration_s for guess in scorers[best].guesses(populations[best].points)]
+        windows = _windows(records, start, given, np.percentile(durations, [50, 90]).tolist(), _HIGHEST_HZ)
+        sketched = SketchedRecords(well_spread(windows, _MOST_RECORDS), crusts, spaces[0].depths_km)
+        scorers = _refitted(sketched, scorers, populations)
+        populations = [_carried_over(*pair, steps, random) for pair in zip(scorers, populations, strict=True)]
+
+    progress.update(_STEP, total - 1, total)
+    odds, found = _log_odds(scorers, populations), []
+    every_record = SketchedRecords(windows, crusts[:1], spaces[0].depths_km)
+    for scorer, population, own in zip(scorers, populations, odds, strict=True):
+        history = sample(population, scorer, _LAST_STEPS if own > max(odds) - _HOPELESS else _FEW_STEPS, random)
+        found.append(_samples(scorer, history[len(history) // 4 :], every_record))
+    progress.update(_STEP, total, total)
+    return sorted(found, key=lambda samples: -samples.log_odds)
+
+
+def _log_odds(scorers: list[Scorer], populations: list[Population]) -> list[float]:
+    return [float(p.scores.mean()) + s.space.belief.log_odds for s, p in zip(scorers, populations, strict=True)]
+
+
+def _first_draws(scorer: Scorer, random: np.random.Generator) -> Population:
+    points = random.normal(size=(20 * _FIRST_DRAWS, DIMENSIONS))
+    possible = list(itertools.islice(filter(scorer.space.guess, points), _FIRST_DRAWS))
+    if len(possible) < _MEMBERS:
+        raise SlipbookError(
+            "No rupture fits between the ground and the fault's edges as they are given. Check depth_km, "
+            "water_depth_km and the fault's size, or --set search=false."
+        )
+    return Population.at(np.array(possible), scorer)
+
+
+def _refitted(records: SketchedRecords, scorers: list[Scorer], populations: list[Population]) -> list[Scorer]:
+    """With errors about the mean of the planes' predictions, so that the time shifts favour neither."""
+    scorers = [replace(scorer, data=first_whitening(records)) for scorer in scorers]
+    for _ in range(2):
+        predictions = [s.prediction(p.points[::8]) for s, p in zip(scorers, populations, strict=True)]
+        data = whitening(records, np.mean(predictions, axis=0))
+        scorers = [replace(scorer, data=data) for scorer in scorers]
+    return scorers
+
+
+def _carried_over(scorer: Scorer, earlier: Population, steps: int, random: np.random.Generator) -> Population:
+    """The population of a new round. Half as many again are scattered, in case the last round settled too soon."""
+    some = earlier.points[::2]
+    points = np.vstack([earlier.points, some + random.normal(size=some.shape) * earlier.points.std(axis=0)])
+    return anneal(Population.at(points, scorer), scorer, _MEMBERS, steps, random, power=0.15)
+
+
+def _samples(scorer: Scorer, history: list[Population], every_record: SketchedRecords) -> PlaneSamples:
+    guesses = scorer.guesses(Population.joined(history[::2]).points)
+    magnitudes = {guess: scorer.mw(guess) for guess in set(guesses)}
+    aligned = whitening(every_record, scorer.prediction(history[-1].points[::6], every_record))
+    windows = every_record.windows
+    return PlaneSamples(
+        scorer.space,
+        guesses,
+        mw=np.array([magnitudes[guess] for guess in guesses]),
+        score=float(Population.joined(history).scores.mean()),
+        shifts_s={station_name(w.record): round(s, 2) for w, s in zip(windows, aligned.shifts_s.tolist(), strict=True)},
+        window_s=float(np.median([window.times_s[-1] for window in windows])),
+    )
+
+
+def _windows(
+    records: list[Record], start: Settings, given: Mapping[str, Any], durations_s: Sequence[float], top_hz: float
+) -> list[Window]:
+    """In a band that suits the usual rupture, and long enough to see the longest one still in question come to an end.
+    `durations_s` are those of the two."""
+    usual_s, longest_s = durations_s
+    lengths = window_lengths_s(_WINDOW_DURATIONS * longest_s + 10, start.depth_km, recorded_lengths_s(records, start))
+    lengths |= {key: given[key] for key in lengths.keys() & given.keys()}
+    longest_window_s = max(lengths[f"{record.phase.lower()}_length_s"] for record in records)
+    high_hz = max(min(_CYCLES / usual_s, top_hz), 12 / longest_window_s)
+    high_hz = min(high_hz, _MOST_COEFFICIENTS / (2 * longest_window_s), given.get("high_hz", math.inf))
+    low_hz = min(given.get("low_hz", low_corner_hz(usual_s)), high_hz / 3)
+    settings = start.but(low_hz=low_hz, high_hz=high_hz, interval_s=0.2 / high_hz, shifts_s={}, **lengths)
+    return weighted(one_for_each_station(usable_windows(records, settings, []))[0], settings.but(**_EVEN_WEIGHTS))

@@ -1,0 +1,45 @@
+"""Stored and published set-ups, and the stations of the studies."""
+
+from typing import Any
+
+from sqlalchemy import select
+
+from ....catalog import Catalog, schema
+from ....catalog.lookup import find_event, find_trial
+from ....catalog.studies.planes import read_crust, read_setup, setup_segments
+from ....catalog.waveforms import station_of
+from ....physics import SlipbookError
+from ....physics.record import Station
+from ...setup.published import published_settings
+from .subjects import candidates
+
+
+def trial_settings(catalog: Catalog, trial: str) -> dict[str, Any]:
+    """The run-file keys of a stored trial, or of a published trial or model as far as its study prints them."""
+    models = schema.slip_models
+    with catalog.reading() as connection:
+        model = connection.execute(select(models).filter_by(key=trial, kind="published")).first()
+        row = None if model else find_trial(connection, trial)
+        if row is not None:
+            if row.configuration is not None:
+                return {"search": False} | dict(row.configuration)  # trials of format 0001 have no such key
+            chosen = select(schema.trials.c.id).filter_by(event_id=row.event_id, study_preferred=True)
+            model = connection.execute(select(models).where(models.c.trial_id.in_(chosen))).first()
+        if model is None or not (setup := read_setup(connection, model.id)):
+            raise SlipbookError(f"The study of {trial} prints no set-up.")
+        origin = candidates(connection, schema.origins, model.event_id)[0]
+        segments = setup_segments(setup, origin.latitude, origin.longitude)
+        return published_settings(setup, segments, read_crust(connection, setup[0]), row)
+
+
+def study_stations(catalog: Catalog, event: str) -> list[tuple[Station, str]]:
+    """The stations that a study used for an event, once for each phase."""
+    with catalog.reading() as connection:
+        used = schema.study_stations
+        query = (
+            select(schema.stations, used.c.has_p, used.c.has_sh)
+            .join(used)
+            .filter_by(event_id=find_event(connection, event).id)
+        )
+        rows = connection.execute(query.order_by(used.c.id)).all()
+    return [(station_of(row), phase) for row in rows for phase, has in (("P", row.has_p), ("SH", row.has_sh)) if has]

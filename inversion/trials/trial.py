@@ -1,0 +1,61 @@
+"""The result of an inversion."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ...physics import SlipModel
+from ...physics.arrays import Floats
+from ...physics.record import RecordFit, Rejection
+from ..setup.settings import Settings
+from .tuning import CurvePoint
+
+Quality = Literal["good", "fair", "poor"]
+
+
+class Interval(NamedTuple):
+    """Holds the truth nine times in ten."""
+
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class Grade:
+    """How far a trial can be trusted, and why."""
+
+    quality: Quality
+    note: str
+    azimuthal_gap_deg: float
+    length_resolved: bool | None  # whether the records bound it; None where that was not tested
+    width_resolved: bool | None
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The result of one inversion. `settings` are complete, with the smoothing as a number.
+
+    `intervals` has the `low` and `high` of 90 % intervals by the names of `source_parameters`, if the rupture was
+    searched for. `grade` has `quality`, `note`, `azimuthal_gap_deg`, `length_resolved` and `width_resolved`.
+    """
+
+    settings: Settings
+    model: SlipModel
+    fits: list[RecordFit]
+    misfit: float
+    left_out_misfit: float  # of each station as the others predict it
+    rejected: list[Rejection] = field(default_factory=list)
+    curve: list[CurvePoint] = field(default_factory=list)
+    solution: Floats | None = None  # the unknowns, for starting a similar trial
+    intervals: dict[str, Interval] = field(default_factory=dict)
+    grade: Grade | None = None
+
+    def variance_reduction(self, phase: str) -> float | None:
+        """The mean over the records of this phase."""
+        values = [fit.variance_reduction for fit in self.fits if fit.record.phase == phase]
+        return float(np.mean(values)) if values else None
+
+    @property
+    def synthetic(self) -> bool:
+        return any(fit.record.synthetic for fit in self.fits)
