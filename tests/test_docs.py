@@ -43,7 +43,7 @@ def test_commands_run(page, run, tmp_path, request):
 def test_commands_that_need_outside_files_have_real_options():
     known = dict(GENERATE["commands"]())
     for words in (words for page in PAGES for words in commands(page, "shell")):
-        command = known.get(f"slipbook {words[0]}") or known[f"slipbook {words[0]} {words[1]}"]
+        command = known.get(" ".join(["slipbook", *words[:2]])) or known[f"slipbook {words[0]}"]
         options = {option for p in command.params for option in p.opts + p.secondary_opts}
         assert {word for word in words if word.startswith("--")} <= options, words
 

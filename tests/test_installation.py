@@ -11,7 +11,7 @@ import pytest
 
 from support import ROOT
 
-FOLDERS = ("analysis", "catalog", "cli", "inversion", "migrations", "physics", "report")
+FOLDERS = ("analysis", "catalog", "cli", "earth", "inversion", "migrations", "physics", "report")
 
 
 def call(*command, **options):

@@ -69,6 +69,7 @@ class Moments(NamedTuple):
     moment_nm: float
     north_km: float
     east_km: float
+    depth_km: float
     time_s: float
 
 
@@ -118,18 +119,16 @@ class Sketch:
         """For these amounts of the modes. Where the Gaussian field has backward slip, the centroid ignores it."""
         modes = VARIATIONS[0].modes
         slip_m = self.down_shapes.T @ amounts[: math.prod(modes)].reshape(modes) @ self.along_shapes
-        moment_nm, sums = 0.0, np.zeros(4)
+        moment_nm, sums = 0.0, np.zeros(5)
         for facet in self.facets:
-            rigidity = crust.rigidity_pa(facet.depths_km)[:, None]
-            cells = (1e6 * self.cell_km2 * rigidity * slip_m[facet.rows, facet.columns]).ravel()
+            depths_km = facet.depths_km[:, None]
+            cells = 1e6 * self.cell_km2 * crust.rigidity_pa(depths_km) * slip_m[facet.rows, facet.columns]
             forward = np.maximum(cells, 1.0)
             moment_nm += float(cells.sum())
-            sums += [
-                forward.sum(),
-                *(forward @ part.ravel() for part in (facet.north_km, facet.east_km, facet.times_s)),
-            ]
-        north_km, east_km, front_s = (sums[1:] / max(sums[0], 1.0)).tolist()
-        return Moments(max(moment_nm, 1.0), north_km, east_km, front_s + 3 * self.rise_time_s / _PULSE_LENGTHS)
+            sums += [(forward * part).sum() for part in (1, facet.north_km, facet.east_km, depths_km, facet.times_s)]
+        north_km, east_km, depth_km, front_s = (sums[1:] / max(sums[0], 1.0)).tolist()
+        time_s = front_s + 3 * self.rise_time_s / _PULSE_LENGTHS
+        return Moments(max(moment_nm, 1.0), north_km, east_km, depth_km, time_s)
 
 
 def sketch_of(guess: Guess, fault: Fault | None) -> Sketch:

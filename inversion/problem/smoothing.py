@@ -8,9 +8,10 @@ from ...physics.layout import neighbours
 from .fault import Fault
 
 _RIDGE = 1e-6  # keeps L'L positive definite, which ABIC needs
-_FULL_PRICE_AT = 0.1  # of the rupture's length, width or duration beyond its end
+_LEAST_ENVELOPE = 0.03
+_FULL_PRICE_AT = 0.25  # of the rupture's length, width or duration beyond its end
 # Of the full price. Slip cannot be negative, so noise can only add to it, most of all where it radiates little.
-_INSIDE_PRICE = 0.025
+_INSIDE_PRICE = 0.01
 
 
 def roughness(fault: Fault) -> sparse.csr_array:
@@ -44,6 +45,25 @@ def roughness(fault: Fault) -> sparse.csr_array:
     return total
 
 
+def envelope(fault: Fault) -> Floats:
+    """For each unknown: 1 in the middle of the rupture's outline, a half at its edge, and little beyond.
+
+    It is slip over this that is kept smooth, so that slip tapers to the outline and does not end in a step.
+    """
+    if not fault.settings.outline_km:
+        return np.ones(fault.n_unknowns)
+    return np.repeat(np.maximum(1 / (1 + _reach(fault) ** 5), _LEAST_ENVELOPE), fault.shape[1] * fault.shape[2])
+
+
+def _reach(fault: Fault) -> Floats:
+    """How far each subfault is from the middle of the outline: 1 at its edge, with the corners rounded."""
+    assert fault.settings.outline_km
+    start, end, top, bottom = fault.settings.outline_km
+    along, down = fault.sheet_centres_km()
+    across, deep = np.abs(2 * along - start - end) / (end - start), (2 * down - top - bottom) / (bottom - top)
+    return (across**4 + deep**4) ** 0.25
+
+
 def slip_prices(fault: Fault) -> Floats:
     """The price of each unknown: small inside the rupture's outline and duration, and rising with distance beyond.
 
@@ -52,14 +72,10 @@ def slip_prices(fault: Fault) -> Floats:
     """
     settings, prices = fault.settings, np.zeros(fault.shape)
     if settings.outline_km:
-        start, end, top, bottom = settings.outline_km
-        prices += _INSIDE_PRICE
-        for places, low, high in zip(fault.sheet_centres_km(), (start, top), (end, bottom), strict=True):
-            beyond = np.abs(places - np.clip(places, low, high)) / (high - low)
-            prices += beyond[:, None, None] / _FULL_PRICE_AT
+        prices += _INSIDE_PRICE + (np.maximum(_reach(fault) - 1, 0)[:, None, None] / (2 * _FULL_PRICE_AT)) ** 2
     if settings.duration_s:
         peaks_s = (
             fault.front_s()[:, None, None] + settings.half_width_s + settings.spacing_s * np.arange(fault.shape[2])
         )
-        prices += np.maximum(peaks_s / settings.duration_s - 1, 0) / _FULL_PRICE_AT
+        prices += (np.maximum(peaks_s / settings.duration_s - 1, 0) / _FULL_PRICE_AT) ** 2
     return settings.slip_price * prices.ravel()

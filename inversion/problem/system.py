@@ -10,7 +10,7 @@ from ...physics.arrays import Booleans, Floats
 from .data import Observation
 from .fault import Fault
 from .memory import check_memory
-from .smoothing import roughness, slip_prices
+from .smoothing import envelope, roughness, slip_prices
 from .solver import Pivoting, cholesky, forward, gram_matrix
 
 Kind = TypeVar("Kind", bound=Observation[Any])
@@ -42,6 +42,8 @@ class System(Generic[Kind]):
         self._entries = self._roughness.row, self._roughness.col
         self._unsmoothed = self._hessian[self._entries]
         self._unit = np.trace(self._hessian) / self._roughness.trace()
+        scale = envelope(fault)
+        self._roughness.data /= scale[self._roughness.row] * scale[self._roughness.col]
         self._prices = slip_prices(fault) * math.sqrt(np.trace(self._hessian) / fault.n_unknowns)
         self._smoothing, self._solver = math.nan, Pivoting(self._hessian)
         self._leverage: tuple[Booleans, Floats] | None = None  # the free unknowns, and G inv(L') for them

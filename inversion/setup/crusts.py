@@ -25,6 +25,10 @@ def ak135_crust(down_to_km: float = 35.0) -> VelocityModel:
     return VelocityModel(tuple(layer for layer in AK135 if layer.top_km <= max(down_to_km, 35)))
 
 
+def is_ak135(crust: VelocityModel) -> bool:
+    return crust.layers == AK135[: len(crust.layers)]
+
+
 def regional_crust(latitude: float, longitude: float, down_to_km: float) -> tuple[tuple[Layer, ...], float]:
     """The solid layers at a place, with the mantle of ak135 down to a depth, and the depth of the sea."""
     standard, local = ak135_crust(down_to_km).layers, local_crust(latitude, longitude)

@@ -62,13 +62,14 @@ def first_whitening(records: SketchedRecords) -> WhitenedRecords:
     return WhitenedRecords(records, shifts, records.projection(mixing), whitened, np.zeros((data.size, 0), np.float32))
 
 
-def whitening(records: SketchedRecords, spectra: Complexes) -> WhitenedRecords:
-    """About a prediction of the records, given as its spectrum in each of their crusts."""
+def whitening(records: SketchedRecords, spectra: Complexes, crust_doubt: float = 1.0) -> WhitenedRecords:
+    """About a prediction of the records, given as its spectrum in each of their crusts. The first crust's error is
+    `crust_doubt` times its difference from the others."""
     spectrum = spectra[0]
     predicted, slope = records.traces(spectrum), records.traces(spectrum, derivative=1)
     shifts = np.zeros(len(records.windows))
     variance = _variance(records, _observed(records, shifts), predicted)
-    errors = _shared_errors(records, spectra, slope)
+    errors = _shared_errors(records, spectrum, crust_doubt * (spectra[1:] - spectrum), slope)
     coda = np.zeros_like(predicted)
     for _ in range(2):
         shifts = _best_shifts(records, predicted + coda, variance, shifts)
@@ -93,7 +94,7 @@ def whitening(records: SketchedRecords, spectra: Complexes) -> WhitenedRecords:
     )
 
 
-def _shared_errors(records: SketchedRecords, spectra: Complexes, slope: Floats) -> Floats:
+def _shared_errors(records: SketchedRecords, spectrum: Complexes, crust_errors: Complexes, slope: Floats) -> Floats:
     """One standard deviation of each, on a last axis."""
     length_s = max(float(window.times_s[-1]) for window in records.windows)
     lags = np.linspace(0, 0.6 * length_s, _ECHOES + 1)[1:]
@@ -101,10 +102,10 @@ def _shared_errors(records: SketchedRecords, spectra: Complexes, slope: Floats) 
     sizes *= CODA / np.linalg.norm(sizes)
     bounds = np.array([[window.max_shift_s] for window in records.windows])
     errors = [bounds / 2 * slope] + [
-        size * records.traces(spectra[0], lag) for lag, size in zip(lags, sizes, strict=True)
+        size * records.traces(spectrum, lag) for lag, size in zip(lags, sizes, strict=True)
     ]
-    for other in spectra[1:]:
-        errors += [size * records.traces(other - spectra[0], lag * length_s) for lag, size in _CRUST_ECHOES]
+    for change in crust_errors:
+        errors += [size * records.traces(change, lag * length_s) for lag, size in _CRUST_ECHOES]
     return np.stack([error * group[:, None] for group in _phases(records) for error in errors], axis=-1)
 
 

@@ -20,8 +20,9 @@ from .search.rounds import PlaneSamples, search
 from .trial import Trial
 from .workers import blas_threads_for
 
-# Real records have favoured the wrong plane by up to 14 % of the left-out misfit, which must not decide it.
-_DECISIVE_LOG_ODDS = 3.0
+# Real records have favoured the wrong plane by 14 % of the left-out misfit, and synthetic ones by 30 % where the two
+# planes had set-ups of their own. So after a search, that misfit only confirms or upsets what the search found.
+_DECISIVE_LOG_ODDS, _DECISIVE_SEARCH_LOG_ODDS = 3.0, 2.5
 _LOG_ODDS_PER_MISFIT = 12.0  # for each factor of e between the planes' left-out misfits
 _GROWTHS = 2  # times that a plane's margins are doubled before slip is left at its edge
 
@@ -46,27 +47,36 @@ class Run:
 
     @property
     def decided(self) -> bool:
-        return len(self.planes) == 1 or self.planes[0].log_odds - self.planes[1].log_odds >= _DECISIVE_LOG_ODDS
+        if len(self.planes) == 1:
+            return True
+        best, other = self.planes
+        if (
+            best.samples
+            and other.samples
+            and best.samples.log_odds - other.samples.log_odds < _DECISIVE_SEARCH_LOG_ODDS
+        ):
+            return False
+        return best.log_odds - other.log_odds >= _DECISIVE_LOG_ODDS
 
     @property
     def reason(self) -> str:
         """Why the first trial stands for the run."""
         if len(self.planes) == 1:
             return "the best trial so far"
-        best, other = (plane.trial.left_out_misfit for plane in self.planes)
+        best, other = self.planes
+        reasons = ["it lies along the slab"] if best.on_slab else []
+        if best.samples and other.samples and best.samples.score > other.samples.score:
+            reasons.append("the search favours it")
+        ours, theirs = best.trial.left_out_misfit, other.trial.left_out_misfit
+        reasons.append(f"left-out misfit {ours:.3f} against {theirs:.3f}, a margin of {1 - ours / theirs:.0%}")
         verdict = "the better nodal plane" if self.decided else "the likelier nodal plane, but undecided"
-        odds = math.exp(min(self.planes[0].log_odds - self.planes[1].log_odds, 7.0))
-        return (
-            f"{verdict}: odds of {'over 1000' if odds > 1000 else f'{odds:.0f}'} to 1"
-            f"{', as it lies along the slab' * self.planes[0].on_slab}; "
-            f"left-out misfit {best:.3f} against {other:.3f}, a margin of {1 - best / other:.0%}"
-        )
+        return f"{verdict}: {'; '.join(reasons)}"
 
     def graded(self, trial: Trial, plane: Plane) -> Trial:
         """A trial on one of the planes, with its intervals and grade."""
         doubts = Doubts(None if self.decided else "nodal plane undecided")
         if self.decided and plane is not self.planes[0]:
-            doubts = Doubts("the other nodal plane is the fault")
+            doubts = Doubts("the other nodal plane is the likelier")
         if plane.samples is not None and trial.settings.search:
             others = [other.samples for other in self.planes if other is not plane and other.samples]
             trial = replace(trial, intervals=intervals(trial.model, plane.samples, others))

@@ -99,6 +99,7 @@ def test_they_come_in_when_asked_for_and_are_noted(graded):
 
 def test_the_next_model_stands_in_and_the_command_says_so(graded, run):
     add_model(graded, "e5", rupture(5), "theirs")
+    run("prefer", "e5/T1")  # left to itself, the catalog prefers any other model to a poor one
     done = run("scaling", "--y", "length_km", "--save", "mine", "--format", "json")
     poor = "e5/T1 (graded poor: Only 2 stations), replaced by e5/theirs"
     assert done.rows[0]["n"] == 7 and done.rows[0]["left_out"] == f"{poor}; e7/T1 (length unbounded)"

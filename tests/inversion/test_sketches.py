@@ -64,6 +64,7 @@ def test_a_sketch_radiates_as_the_same_rupture_on_a_fault(water_km):
     assert moments[1:3] == pytest.approx(
         to_local(settings.hypocentre, centroid.latitude, centroid.longitude)[:2], abs=0.1
     )
+    assert moments.depth_km == pytest.approx(centroid.depth_km)
     times, rate = model.moment_rate()
     assert moments.time_s == pytest.approx(np.average(times, weights=rate), abs=0.05)
 

@@ -16,15 +16,18 @@ from ...problem.sketch import Moments
 from ...setup.earthquake import Earthquake
 from ...setup.settings import Settings
 
-# Stress drop lies within 0.05 to 200 MPa, at two standard deviations. That is twice the scatter of real earthquakes:
-# enough to keep out the absurd, and too little to hand a scaling law back to the regressions.
-USUAL_STRESS_DROP_MPA, _STRESS_DROP_SPREAD = 3.0, 0.9  # in log10
+# Stress drop lies within 0.1 to 100 MPa, at two standard deviations. That is wider than real earthquakes scatter, so it
+# hands little of a scaling law back to the regressions: benchmarks/recovery.py measures how little.
+USUAL_STRESS_DROP_MPA, _STRESS_DROP_SPREAD = 3.0, 0.75  # in log10
 
 _AGENCY_ERRORS_DEG = (8.0, 6.0, 9.0)  # of strike, dip and rake
 _OWN_ERRORS_DEG = (14.0, 12.0, 15.0)  # of a point source that was fitted to these same records
 _CENTROID_ERROR_KM, _CENTROID_ERROR_S, _CENTROID_ERROR_SHARE = 20.0, 2.0, 0.1
+# Long waves put a centroid somewhat too deep, and cannot tell the depths above about 12 km apart.
+_CENTROID_DEPTH_ERROR_KM, _CENTROID_SINKS_KM, _SHALLOWEST_CENTROID_KM = 5.0, 2.0, 12.0
 _CENTROID_LAG_S = 1.0  # an agency's centroid time also takes up some slowness of the paths
-_MW_ERROR, _MW_OUTSIDE = 0.08, 0.02  # the second is the share of weak slip outside a rupture's outline
+_MW_ERROR, _MW_SHORTFALL = 0.08, 0.05  # a sketch lacks the weak slip outside its outline, and its rough detail
+_MW_FREEDOM = 20  # shorter tails: an agency's moment is seldom far off, as its centroid can be
 
 _ON_SLAB_KM, _ALONG_SLAB_DEG, _DEEPEST_INTERFACE_KM = 22.0, 25.0, 65.0
 _INTERFACE_ODDS = 30.0  # that a thrust at the slab's top, with a plane along it, broke that plane
@@ -79,30 +82,40 @@ class CatalogBelief:
 
     mw: float | None
     offset_km: tuple[float, float] | None  # north and east of the epicentre
+    depth_km: float | None
     time_s: float | None
 
     @classmethod
     def of(cls, earthquake: Earthquake, start: Settings) -> "CatalogBelief":
         if earthquake.centroid is None:
-            return cls(earthquake.agency_mw, None, None)
+            return cls(earthquake.agency_mw, None, None, None)
         north, east, _ = to_local(start.hypocentre, earthquake.centroid.latitude, earthquake.centroid.longitude)
-        return cls(earthquake.agency_mw, (float(north), float(east)), earthquake.centroid_time_s)
+        return cls(
+            earthquake.agency_mw, (float(north), float(east)), earthquake.centroid.depth_km, earthquake.centroid_time_s
+        )
 
     def log_probability(self, rupture: Moments, area_km2: float) -> float:
         moment_nm = rupture.moment_nm if self.mw is None else moment_from_mw(self.mw)
         stress_drop = math.log10(circular_stress_drop_mpa(moment_nm, area_km2) / USUAL_STRESS_DROP_MPA)
         total = -((stress_drop / _STRESS_DROP_SPREAD) ** 2) / 2
         if self.mw is not None:
-            total += _long_tailed((mw_from_moment(rupture.moment_nm) + _MW_OUTSIDE - self.mw) / _MW_ERROR, 1)
+            total += _long_tailed(
+                (mw_from_moment(rupture.moment_nm) + _MW_SHORTFALL - self.mw) / _MW_ERROR, freedom=_MW_FREEDOM
+            )
         if self.offset_km is not None:
             error_km = _CENTROID_ERROR_KM + _CENTROID_ERROR_SHARE * math.hypot(*self.offset_km)
-            total += _long_tailed(math.dist(self.offset_km, (rupture.north_km, rupture.east_km)) / error_km, 2)
+            total += _long_tailed(
+                math.dist(self.offset_km, (rupture.north_km, rupture.east_km)) / error_km, dimensions=2
+            )
+        if self.depth_km is not None:
+            depth_km = max(rupture.depth_km + _CENTROID_SINKS_KM, min(self.depth_km, _SHALLOWEST_CENTROID_KM))
+            total += _long_tailed((depth_km - self.depth_km) / (_CENTROID_DEPTH_ERROR_KM + 0.05 * self.depth_km))
         if self.time_s is not None:
             error_s = _CENTROID_ERROR_S + _CENTROID_ERROR_SHARE * abs(self.time_s)
-            total += _long_tailed((rupture.time_s + _CENTROID_LAG_S - self.time_s) / error_s, 1)
+            total += _long_tailed((rupture.time_s + _CENTROID_LAG_S - self.time_s) / error_s)
         return total
 
 
-def _long_tailed(errors: float, dimensions: int) -> float:
-    """The logarithm of Student's density with four degrees of freedom, up to a constant."""
-    return -(4 + dimensions) / 2 * math.log1p(errors**2 / 4)
+def _long_tailed(errors: float, *, dimensions: int = 1, freedom: int = 4) -> float:
+    """The logarithm of Student's density, up to a constant."""
+    return -(freedom + dimensions) / 2 * math.log1p(errors**2 / freedom)

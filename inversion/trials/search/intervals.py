@@ -13,7 +13,9 @@ from .rounds import PlaneSamples
 _SIGMAS = 1.645  # that hold 90 %
 # What no sample varies: attenuation, the crusts under the stations, their mean gain, and the rigidity at the source.
 _MW_ERROR = 0.05
-_LEAST_REACH = 1.1  # to either side of a size: trimming goes by whole subfaults
+# A trimmed size depends on weak slip that no record shows. Even with a rupture's timing and speed known exactly, the
+# shapes of published models leave it uncertain by these factors, so no interval is narrower.
+_LEAST_REACH = {"length_km": 1.5, "width_km": 1.33, "area_km2": 1.6, "stress_drop_mpa": 2.0}
 _WIDEST_BOUNDED = 4.0  # an interval wider than this factor is little more than the search's prior
 _AT_LIMIT, _PRESSING = 0.9, 0.25  # a size is not bounded if such a share of the samples is this near its limit
 
@@ -45,8 +47,9 @@ def intervals(model: SlipModel, own: PlaneSamples, others: list[PlaneSamples]) -
     for name, values in sizes.items():
         low, middle, high = _quantiles(values, weights)
         value = getattr(found, name)
-        shift = math.sqrt(value / middle)
-        result[name] = Interval(min(low * shift, value / _LEAST_REACH), max(high * shift, value * _LEAST_REACH))
+        centre = math.sqrt(value * middle)
+        below, above = max(middle / low, _LEAST_REACH[name]), max(high / middle, _LEAST_REACH[name])
+        result[name] = Interval(min(centre / below, value / 1.1), max(centre * above, value * 1.1))
 
     searched = {
         "depth_km": [guess.depth_km for guess in own.guesses],

@@ -21,7 +21,8 @@ _FRONT_LEAD = 1.15  # the front that opens the windows runs ahead of the rupture
 _LATE_SLIP = 0.25  # of the front's travel time: how long after it the windows stay open, besides the rise time
 _DURATION_SLACK = 1.15
 _SAME_PLACE = 0.3  # of a rupture's size: hypocentres this near each other are in one group
-_SUBFAULTS, _ROWS = 200, (7, 16)  # subfaults are square, unless that leaves too few rows to measure a width
+_ON_RUPTURE, _SUBFAULTS = 85, (200, 360)  # subfaults on the rupture, as far as the whole plane's number allows
+_ROWS = (7, 20)  # subfaults are square, unless that leaves too few rows to measure a width
 _PLANE_KEYS = ("length_km", "width_km", "hypocentre_along_strike_km", "hypocentre_down_dip_km")
 
 
@@ -98,8 +99,9 @@ def _upright(guess: Guess) -> Guess:
 def _plane_about(outline: Outline, given: Mapping[str, Any], to_surface_km: float, margin: float) -> dict[str, float]:
     length, along = _side(outline[:2], margin, math.inf, given.get("length_km"), given.get(_PLANE_KEYS[2]))
     width, down = _side(outline[2:], margin, to_surface_km, given.get("width_km"), given.get(_PLANE_KEYS[3]))
-    n_dip = int(np.clip(round(math.sqrt(_SUBFAULTS * width / length)), *_ROWS))
-    grid = {"n_strike": round(_SUBFAULTS / n_dip), "n_dip": n_dip}
+    count = float(np.clip(_ON_RUPTURE * length * width / outline.area_km2, *_SUBFAULTS))
+    n_dip = int(np.clip(round(math.sqrt(count * width / length)), *_ROWS))
+    grid = {"n_strike": round(count / n_dip), "n_dip": n_dip}
     return dict(zip(_PLANE_KEYS, (length, width, along, down), strict=True)) | grid
 
 

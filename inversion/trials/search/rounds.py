@@ -15,7 +15,7 @@ from ....physics.progress import Progress
 from ....physics.record import Record
 from ...problem.sketch import Guess
 from ...setup.automatic import expected_duration_s, low_corner_hz, window_lengths_s
-from ...setup.crusts import alternative_crusts, source_crust
+from ...setup.crusts import alternative_crusts, is_ak135, source_crust
 from ...setup.earthquake import Earthquake
 from ...setup.settings import Settings
 from ...teleseismic.noise import first_whitening, whitening
@@ -33,10 +33,11 @@ _FIRST_STEPS, _LATER_STEPS, _LAST_STEPS, _FEW_STEPS = 6, (5, 5), 21, 4
 _HOPELESS = 6.0  # log odds against a plane, beyond which a few steps do
 _STEP = "Searching for the rupture"
 
-_CYCLES = 5.0  # of the highest frequency in a rupture's duration: above that, real records are hardly predicted
+_CYCLES = 4.0  # of the highest frequency in a rupture's duration: above that, real records are hardly predicted
 _HIGHEST_HZ, _FIRST_HIGHEST_HZ = 0.6, 0.2  # the first round has no time shifts yet
 _MOST_RECORDS, _MOST_COEFFICIENTS = 28, 52  # more add cost, and little that the shared errors do not hide
 _WINDOW_DURATIONS, _FIRST_DURATIONS = 1.7, 2.5
+_AK135_DOUBT = 2.5  # it is so much farther from any real crust than a local model is
 _EVEN_WEIGHTS = {"weighting": "energy", "weights": {}, "sh_weight": 1.0}  # the user's enter with the errors
 
 
@@ -72,6 +73,7 @@ def search(
     random, start, total = np.random.default_rng(SEED), starts[0], len(_LATER_STEPS) + 2
     crust = source_crust(start.crust, start.water_depth_km)
     crusts = [crust, *alternative_crusts(crust)]
+    doubt = _AK135_DOUBT if is_ak135(crust) else 1.0
     spaces = [Space(settings, given, believe(earthquake, settings, given), crust) for settings in starts]
     catalog = CatalogBelief.of(earthquake, start)
 
@@ -88,7 +90,7 @@ def search(
         durations = [guess.duration_s for guess in scorers[best].guesses(populations[best].points)]
         windows = _windows(records, start, given, np.percentile(durations, [50, 90]).tolist(), _HIGHEST_HZ)
         sketched = SketchedRecords(well_spread(windows, _MOST_RECORDS), crusts, spaces[0].depths_km)
-        scorers = _refitted(sketched, scorers, populations)
+        scorers = _refitted(sketched, scorers, populations, doubt)
         populations = [_carried_over(*pair, steps, random) for pair in zip(scorers, populations, strict=True)]
 
     progress.update(_STEP, total - 1, total)
@@ -116,12 +118,14 @@ def _first_draws(scorer: Scorer, random: np.random.Generator) -> Population:
     return Population.at(np.array(possible), scorer)
 
 
-def _refitted(records: SketchedRecords, scorers: list[Scorer], populations: list[Population]) -> list[Scorer]:
+def _refitted(
+    records: SketchedRecords, scorers: list[Scorer], populations: list[Population], doubt: float
+) -> list[Scorer]:
     """With errors about the mean of the planes' predictions, so that the time shifts favour neither."""
     scorers = [replace(scorer, data=first_whitening(records)) for scorer in scorers]
     for _ in range(2):
         predictions = [s.prediction(p.points[::8]) for s, p in zip(scorers, populations, strict=True)]
-        data = whitening(records, np.mean(predictions, axis=0))
+        data = whitening(records, np.mean(predictions, axis=0), doubt)
         scorers = [replace(scorer, data=data) for scorer in scorers]
     return scorers
 

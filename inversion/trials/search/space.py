@@ -24,6 +24,7 @@ _LENGTHS = (0.15, 25.0)  # of the diameter of a circular crack with the catalog'
 _ASPECT_SPREAD = 0.55
 _SHALLOW_KM, _WIDEST_KM = 60.0, 180.0  # a rupture above this depth must fit in the layer that can break
 _THICKNESS_SPREAD = 0.35
+_CRUSTAL_KM = 30.0
 _RISE_TIME, _RISE_SPREAD = 0.3, 0.65  # of the time that the front takes to cross the shorter side
 _CENTRAL = 0.8  # under 1, hypocentres favour the middle of a rupture, as they do in published models
 _BELL_PLACE_ERROR, _BELL_WIDTH, _BELL_SPREAD = 0.13, 0.2, 0.5  # of the main patch along strike, in rupture lengths
@@ -39,7 +40,7 @@ class _Habits(NamedTuple):
     speeds: tuple[float, ...]  # of the front over the shear speed, at `_SPEED_SCORES` standard deviations
 
 
-_STRIKE_SLIP = _Habits(1.9, 25.0, (0.3, 0.5, 0.78, 1.05, 1.45, 1.8))  # only these are known to outrun shear waves
+_STRIKE_SLIP = _Habits(1.9, 22.0, (0.3, 0.5, 0.78, 1.05, 1.45, 1.8))  # only these are known to outrun shear waves
 _DIP_SLIP = _Habits(1.45, 50.0, (0.25, 0.47, 0.7, 0.86, 0.96, 1.4))
 
 
@@ -126,27 +127,29 @@ class Space:
     def _outline(self, scores: _Scores, depth_km: float, sin_dip: float) -> Outline | None:
         """About the hypocentre, and pushed back where it would cross the ground or an edge of the fault."""
         length = self.shortest_km * (self.longest_km / self.shortest_km) ** float(ndtr(scores.length))
-        width = self._width_km(length, sin_dip, scores.width)
+        width, filled = self._width_km(length, sin_dip, scores.width)
         room = self._room._replace(top_km=max(self._room.top_km, (self.crust.water_depth_km - depth_km) / sin_dip))
         if width > min(room.width_km, self.widest_km):
             return None
         start = -length * float(ndtr(_CENTRAL * scores.hypocentre_along))
         start = min(max(start, room.start_km), room.end_km - length)
         top = -width * float(ndtr(_CENTRAL * scores.hypocentre_down))
+        if self._habits is _STRIKE_SLIP and self.start.depth_km < _CRUSTAL_KM:
+            top += filled * (max(room.top_km, -width) - top)  # one that fills the layer comes up to the ground
         top = min(max(top, room.top_km), room.bottom_km - width)
         shallowest, deepest = self.depths_km
         if not self.fault and not shallowest - 1e-6 <= depth_km + top * sin_dip <= deepest - width * sin_dip:
             return None
         return Outline(start, start + length, top, top + width)
 
-    def _width_km(self, length_km: float, sin_dip: float, score: float) -> float:
-        """In proportion to the length, until the rupture fills the layer that can break."""
+    def _width_km(self, length_km: float, sin_dip: float, score: float) -> tuple[float, float]:
+        """In proportion to the length, until the rupture fills the layer that can break; and how far it does so."""
         free, full = length_km / self._habits.aspect, min(_WIDEST_KM, self.widest_km)
         if self.start.depth_km < _SHALLOW_KM:
             full = min(full, self._habits.thickness_km / sin_dip)
         filled = 1 / (1 + (full / free) ** 3)
         spread = _ASPECT_SPREAD + filled * (_THICKNESS_SPREAD - _ASPECT_SPREAD)
-        return free * (1 - filled) ** (1 / 3) * math.exp(spread * score)
+        return free * (1 - filled) ** (1 / 3) * math.exp(spread * score), filled
 
 
 def _room(given: Mapping[str, Any]) -> Outline:
