@@ -24,9 +24,9 @@ def roughness(fault: Fault) -> sparse.csr_array:
     if settings.spatial_smoothing == "differences":
         space = sparse.diags_array(degree) - links
     else:
-        # Slip is taken as zero beyond a buried edge, but is free at the surface.
-        free = fault.at_surface()
-        laplacian = sparse.diags_array(np.maximum(4.0 - free, degree)) - links
+        # Slip is taken as zero beyond a buried edge, but is free at the surface, and wherever an outline tapers it.
+        sides = degree if settings.outline_km else np.maximum(4.0 - fault.at_surface(), degree)
+        laplacian = sparse.diags_array(sides) - links
         space = laplacian.T @ laplacian
     over_windows = (
         np.full((n_windows,) * 2, 1 / n_windows)

@@ -13,9 +13,16 @@ from .rounds import PlaneSamples
 _SIGMAS = 1.645  # that hold 90 %
 # What no sample varies: attenuation, the crusts under the stations, their mean gain, and the rigidity at the source.
 _MW_ERROR = 0.05
-# A trimmed size depends on weak slip that no record shows. Even with a rupture's timing and speed known exactly, the
-# shapes of published models leave it uncertain by these factors, so no interval is narrower.
-_LEAST_REACH = {"length_km": 1.5, "width_km": 1.33, "area_km2": 1.6, "stress_drop_mpa": 2.0}
+# For each size: the power that its samples' reach is raised to, so that it holds on benchmarks/recovery.py; and the
+# least span of its interval. A trimmed size depends on weak slip that no record shows, and the shapes of published
+# models leave about that span even to one who knows a rupture's timing and speed exactly.
+_CALIBRATION = {
+    "length_km": (1.0, 2.25),
+    "width_km": (1.15, 1.8),
+    "area_km2": (1.15, 2.5),
+    "stress_drop_mpa": (1.15, 4.0),
+}
+_ONE_SUBFAULT = 1.1  # about the factor that it makes in a size
 _WIDEST_BOUNDED = 4.0  # an interval wider than this factor is little more than the search's prior
 _AT_LIMIT, _PRESSING = 0.9, 0.25  # a size is not bounded if such a share of the samples is this near its limit
 
@@ -48,8 +55,11 @@ def intervals(model: SlipModel, own: PlaneSamples, others: list[PlaneSamples]) -
         low, middle, high = _quantiles(values, weights)
         value = getattr(found, name)
         centre = math.sqrt(value * middle)
-        below, above = max(middle / low, _LEAST_REACH[name]), max(high / middle, _LEAST_REACH[name])
-        result[name] = Interval(min(centre / below, value / 1.1), max(centre * above, value * 1.1))
+        power, least = _CALIBRATION[name]
+        below, above = (middle / low) ** power, (high / middle) ** power
+        more = math.sqrt(max(least / (below * above), 1.0))
+        low, high = centre / (below * more), centre * above * more
+        result[name] = Interval(min(low, value / _ONE_SUBFAULT), max(high, value * _ONE_SUBFAULT))
 
     searched = {
         "depth_km": [guess.depth_km for guess in own.guesses],
@@ -70,8 +80,9 @@ def unbounded(samples: PlaneSamples, found: dict[str, Interval]) -> dict[str, st
             reasons[name] = f"its interval spans a factor of {high / low:.1f}"
         elif np.mean(values > _AT_LIMIT * limit) > _PRESSING:
             reasons[name] = f"it presses on its limit of {limit:.0f} km"
-    if np.mean(samples.durations_s > samples.window_s) > _PRESSING:
-        reasons["length"] = f"the records end after {samples.window_s:.0f} s, before the rupture may"
+    if np.mean(samples.durations_s > samples.clear_s) > _PRESSING:
+        clear = f"{samples.clear_s:.0f} s"
+        reasons["length"] = f"the rupture may outlast the records, which end or meet PP or ScS after {clear}"
     return reasons
 
 

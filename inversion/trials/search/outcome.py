@@ -20,6 +20,7 @@ MARGIN = 0.25  # of the rupture's length or width, left on each side of it for s
 _FRONT_LEAD = 1.15  # the front that opens the windows runs ahead of the rupture, whose speed is not even
 _LATE_SLIP = 0.25  # of the front's travel time: how long after it the windows stay open, besides the rise time
 _DURATION_SLACK = 1.15
+_TRIMMED_SHARE = 0.9  # of an outline's length, that is left when the tapered slip in it is trimmed
 _SAME_PLACE = 0.3  # of a rupture's size: hypocentres this near each other are in one group
 _ON_RUPTURE, _SUBFAULTS = 85, (200, 360)  # subfaults on the rupture, as far as the whole plane's number allows
 _ROWS = (7, 20)  # subfaults are square, unless that leaves too few rows to measure a width
@@ -62,9 +63,8 @@ class Outcome:
         }
         to_surface_km = max(values["depth_km"] - sea_km, 0) / max(math.sin(math.radians(values["dip"])), 1e-9)
         lowered = max(0.0, -guess.outline.top_km - to_surface_km)
-        outline = guess.outline._replace(
-            top_km=guess.outline.top_km + lowered, bottom_km=guess.outline.bottom_km + lowered
-        )
+        first, last, top, bottom = guess.outline
+        outline = Outline(first / _TRIMMED_SHARE, last / _TRIMMED_SHARE, top + lowered, bottom + lowered)
         values.setdefault("outline_km", tuple(round(edge, 2) for edge in outline))
         if start.segments:
             plane = {key: getattr(start, key) for key in _PLANE_KEYS}

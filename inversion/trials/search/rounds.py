@@ -50,7 +50,7 @@ class PlaneSamples:
     mw: Floats  # of each
     score: float  # their mean log likelihood
     shifts_s: dict[str, float]
-    window_s: float  # the usual length of the records that were searched
+    clear_s: float  # for how long the records show the rupture
 
     @property
     def log_odds(self) -> float:
@@ -148,8 +148,16 @@ def _samples(scorer: Scorer, history: list[Population], every_record: SketchedRe
         mw=np.array([magnitudes[guess] for guess in guesses]),
         score=float(Population.joined(history).scores.mean()),
         shifts_s={station_name(w.record): round(s, 2) for w, s in zip(windows, aligned.shifts_s.tolist(), strict=True)},
-        window_s=float(np.median([window.times_s[-1] for window in windows])),
+        clear_s=_clear_s(windows),
     )
+
+
+def _clear_s(windows: list[Window]) -> float:
+    """Until the usual window of the better phase ends, or meets the later wave that our synthetics lack."""
+    lengths: dict[str, list[float]] = {}
+    for window in windows:
+        lengths.setdefault(window.phase, []).append(min(window.times_s[-1], window.ray.spoiler_s))
+    return max(float(np.median(values)) for values in lengths.values())
 
 
 def _windows(

@@ -16,7 +16,7 @@ from .space import Space
 
 # The evidence is raised to this power. Real slip is no Gaussian field and real errors are not independent, so at full
 # power its verdicts are far too sure. The value makes the intervals hold on benchmarks/recovery.py.
-POWER = 0.3
+POWER = 0.32
 
 
 @dataclass(frozen=True, eq=False)
