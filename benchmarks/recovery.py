@@ -1,8 +1,8 @@
 """The yardstick: how well `invert`, with no options, recovers the size of synthetic ruptures that it did not make.
 
-    python benchmarks/recovery.py --seed 1000 --cases 60 [--no-earth] [--no-search] [--table FILE.csv]
+    python benchmarks/recovery.py --seed 2000 --cases 60 [--no-earth] [--no-search] [--table FILE.csv]
 
-Seeds under 1000 were used to tune the search, so they flatter it.
+Seeds under 2000 were used to tune the search, so they flatter it.
 """
 
 import argparse
@@ -100,7 +100,7 @@ def report(table: pd.DataFrame) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seed", type=int, default=1000, help="of the first case")
+    parser.add_argument("--seed", type=int, default=2000, help="of the first case")
     parser.add_argument("--cases", type=int, default=60)
     parser.add_argument("--no-earth", action="store_true", help="invert without CRUST1.0 and Slab2")
     parser.add_argument("--no-search", action="store_true", help="on the plane of a scaling law, for comparison")

@@ -4,6 +4,7 @@ A kind of data is a folder beside this one. It cuts its measurements into observ
 """
 
 from collections.abc import Hashable
+from functools import cached_property
 from typing import Protocol, Self, TypeVar
 
 from ...physics.arrays import Floats
@@ -15,7 +16,7 @@ Fit = TypeVar("Fit", covariant=True)
 class Observation(Protocol[Fit]):
     """Samples that share a weight and their nuisance terms, such as the window of one record."""
 
-    @property
+    @cached_property
     def observed(self) -> Floats:
         """The samples, corrected for the nuisance terms as they stand."""
         ...

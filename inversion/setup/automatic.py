@@ -82,11 +82,11 @@ def expected_duration_s(earthquake: Earthquake, mw: float) -> float:
 
 def _choose_crust(values: dict[str, Any], given: Mapping[str, Any], centroid: Point | None, trust: float) -> None:
     """That above the middle of the rupture."""
-    place = values["latitude"], values["longitude"]
+    latitude, longitude = values["latitude"], values["longitude"]
     if centroid is not None:
-        north, east, _ = to_local(Point(*place), centroid.latitude, centroid.longitude)
-        place = moved(*place, trust * north, trust * east)
-    layers, water_km = regional_crust(*map(float, place), values["depth_km"] + values["width_km"] / 4)
+        north, east, _ = to_local(Point(latitude, longitude), centroid.latitude, centroid.longitude)
+        latitude, longitude = map(float, moved(latitude, longitude, trust * north, trust * east))
+    layers, water_km = regional_crust(latitude, longitude, values["depth_km"] + values["width_km"] / 4)
     values["crust"] = list(map(tuple, layers))
     if water_km:
         values.setdefault("water_depth_km", min(water_km, _room_for_sea_km(values, given)))

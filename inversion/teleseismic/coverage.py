@@ -14,7 +14,7 @@ _SAME_SITE_KM, _SAME_CODE_KM = 1.0, 20.0  # networks that share a station do not
 
 def focal_place(distance_deg: ArrayLike, azimuth_deg: ArrayLike) -> Complexes:
     """Where a ray leaves the source, as a complex number whose size stands for the take-off angle."""
-    return (1.5 - np.divide(distance_deg, 90)) * np.exp(1j * np.radians(azimuth_deg))
+    return np.asarray((1.5 - np.divide(distance_deg, 90)) * np.exp(1j * np.radians(azimuth_deg)), dtype=complex)
 
 
 def farthest_first(places: Complexes) -> Iterator[int]:

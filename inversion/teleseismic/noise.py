@@ -141,11 +141,13 @@ def _variance(records: SketchedRecords, data: Floats, predicted: Floats) -> Floa
     """Of each coefficient: the spectrum of its phase's residuals, at the level of its record's."""
     gains = np.sum(data * predicted, axis=1) / (np.sum(predicted**2, axis=1) + 1e-300)
     power = (data - np.clip(gains, 0.6, 1.6)[:, None] * predicted) ** 2
-    levels = np.ones((len(data), 1))
-    for _ in range(2):
-        spectrum = _pooled(records, power / levels)
-        levels = 0.2 + 0.8 * np.sum(power / spectrum, axis=1, keepdims=True) / records.used.sum(axis=1, keepdims=True)
-    return levels * spectrum + _LEAST_NOISE**2 * _pooled(records, predicted**2)
+
+    def levels(spectrum: Floats) -> Floats:
+        """Drawn a little toward 1, so that no record is trusted for a lucky fit."""
+        return 0.2 + 0.8 * np.sum(power / spectrum, axis=1, keepdims=True) / records.used.sum(axis=1, keepdims=True)
+
+    spectrum = _pooled(records, power / levels(_pooled(records, power)))
+    return levels(spectrum) * spectrum + _LEAST_NOISE**2 * _pooled(records, predicted**2)
 
 
 def _pooled(records: SketchedRecords, power: Floats) -> Floats:

@@ -50,7 +50,7 @@ class SketchedRecords:
                 table[..., k] = moments_nm * path.spectra(self._depths, TENSOR_BASIS)
             self._tables.append(table.reshape(len(self._depths), 6, -1).view(np.float32))
             self._direct_s.append(np.array([path.direct_wave_s(self._depths) for path in paths]).T)
-        self._slowness = np.array([path.slowness_s_km * path.toward_station for path in paths])
+            self._slowness = np.array([path.slowness_s_km * path.toward_station for path in paths])  # in any crust
 
     def observed(self, k: int, shifts_s: Floats) -> Floats:
         """The coefficients of record k if its wave arrived so much later, in a row for each shift."""
@@ -60,6 +60,7 @@ class SketchedRecords:
         """For 1 m of each mode of the variations: shape (modes, records, frequencies)."""
         count, records = self._grid.count, len(self.windows)
         direct_s = self._between(self._direct_s[crust], np.array([sketch.guess.depth_km]))[0]
+        # One set of fields for each tensor. The points of a row share a response, so they are summed first.
         fields = [np.zeros((*v.modes, count * records), np.complex64) for v in VARIATIONS if not v.pulse]
         for facet in sketch.facets:
             offsets = np.stack([facet.north_km, facet.east_km], axis=-1).swapaxes(0, 1)

@@ -45,14 +45,15 @@ def grade(trial: Trial, earthquake: Earthquake, doubts: Doubts) -> Grade:
     for name in sides_reached(trial):
         unbounded[name] = "slip reaches the edge of the plane"
     gap = azimuthal_gap_deg(fit.azimuth_deg for fit in trial.fits)
-    findings = list(_measures(trial, earthquake, gap))
-    findings += [("fair", f"{name} not bounded: {reason}") for name, reason in sorted(unbounded.items())]
+    findings: list[tuple[Quality, str]] = list(_measures(trial, earthquake, gap))
+    for name, reason in sorted(unbounded.items()):
+        findings.append(("fair", f"{name} not bounded: {reason}"))
     if doubts.plane:
         findings.append(("fair", doubts.plane))
     if not trial.intervals:
         findings.append(("fair", "no search for the size, so no intervals"))
 
-    worst = max((quality for quality, _ in findings), key=QUALITIES.index)
+    worst = QUALITIES[max(QUALITIES.index(quality) for quality, _ in findings)]
     reasons = [text for level in QUALITIES[::-1] for quality, text in findings if quality == level]
     faults = sum(quality != "good" for quality, _ in findings)
     length, width = (False if name in unbounded else True if trial.intervals else None for name in ("length", "width"))

@@ -11,11 +11,11 @@ from ..problem.fault import Fault
 from ..setup.earthquake import Earthquake
 from ..setup.settings import Settings
 from ..teleseismic.windows import recorded_lengths_s
-from .engine import compare_planes
+from .engine import compare_planes, run_trial, screened_windows
 from .grading import Doubts, grade, sides_reached
 from .search.beliefs import believe
 from .search.intervals import intervals, unbounded
-from .search.outcome import MARGIN, Outcome
+from .search.outcome import Frame, Outcome
 from .search.rounds import PlaneSamples, search
 from .trial import Trial
 from .workers import blas_threads_for
@@ -24,6 +24,8 @@ from .workers import blas_threads_for
 # planes had set-ups of their own. So after a search, that misfit only confirms or upsets what the search found.
 _DECISIVE_LOG_ODDS, _DECISIVE_SEARCH_LOG_ODDS = 3.0, 2.5
 _LOG_ODDS_PER_MISFIT = 12.0  # for each factor of e between the planes' left-out misfits
+_FIRST_FRAME = Frame()
+_CLEARLY_BETTER = 0.05  # of the left-out misfit; coda alone gained under 4 % on benchmarks/recovery.py
 _GROWTHS = 2  # times that a plane's margins are doubled before slip is left at its edge
 
 
@@ -35,6 +37,7 @@ class Plane:
     samples: PlaneSamples | None
     log_odds: float
     on_slab: bool
+    frame: Frame = _FIRST_FRAME
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,9 +99,11 @@ def run_planes(
     if starts[0].search:
         with blas_threads_for(0):
             outcome = Outcome(earthquake, search(earthquake, starts, given, records, progress), recorded_s)
-        trials = _grown_trials(outcome, given, records, rejected, progress)
-        pairs = zip(trials, outcome.planes, strict=True)
-        planes = [Plane(trial, found, found.log_odds, found.space.belief.on_slab) for trial, found in pairs]
+        trials, frames = _framed_trials(outcome, given, records, rejected, progress)
+        planes = [
+            Plane(trial, found, found.log_odds, found.space.belief.on_slab, frame)
+            for trial, found, frame in zip(trials, outcome.planes, frames, strict=True)
+        ]
     else:
         outcome, candidates = None, [_within_records(start, given, recorded_s) for start in starts]
         trials = _trials(candidates, records, rejected, progress)
@@ -110,18 +115,35 @@ def run_planes(
     return Run(earthquake, sorted(planes, key=lambda plane: -plane.log_odds), outcome)
 
 
-def _grown_trials(
+def _framed_trials(
     outcome: Outcome, given: Mapping[str, Any], records: list[Record], rejected: list[Rejection], progress: Progress
-) -> list[Trial]:
-    """On planes that are grown until the likeliest one's slip dies out inside it, as far as the user left them free."""
+) -> tuple[list[Trial], list[Frame]]:
+    """On outlines that suit the records, and on planes that are grown until the likeliest one's slip dies out inside
+    it, as far as the user left those free."""
+    frames, keys, curve = [_FIRST_FRAME] * len(outcome.planes), given, None
+    if "outline_km" not in given:
+        (first,) = _trials([outcome.settings(outcome.planes[0], given, _FIRST_FRAME)], records, rejected, progress)
+        keys, curve = {**given, "smoothing": first.settings.smoothing}, first.curve
+        frames = _better_frames(outcome, keys, first)
     free = set() if given.get("segments") else {name for name in ("length", "width") if f"{name}_km" not in given}
-    margin = MARGIN
+    growths = 0
     while True:
-        candidates = [outcome.settings(samples, given, margin) for samples in outcome.planes]
-        trials = _trials(candidates, records, rejected, progress)
-        if not sides_reached(trials[0]) & free or margin >= MARGIN * 2**_GROWTHS:
-            return trials
-        margin *= 2
+        candidates = [outcome.settings(plane, keys, frame) for plane, frame in zip(outcome.planes, frames, strict=True)]
+        best, *others = _trials(candidates, records, rejected, progress)
+        if growths == _GROWTHS or not sides_reached(best) & free:
+            return [replace(best, curve=curve or best.curve), *others], frames
+        frames, growths = [replace(frame, margin=2 * frame.margin) for frame in frames], growths + 1
+
+
+def _better_frames(outcome: Outcome, keys: Mapping[str, Any], first: Trial) -> list[Frame]:
+    """For each plane. A sketch can miss a weak, far patch, so a longer outline is taken if it clearly predicts
+    left-out stations better. Otherwise the likeliest plane's outline is fitted to the size that the search found."""
+    longer = outcome.settings(outcome.planes[0], keys, _FIRST_FRAME.extended())
+    with blas_threads_for(Fault(longer).n_unknowns):
+        probe = run_trial(longer, screened_windows([fit.record for fit in first.fits], longer))
+    if probe.left_out_misfit < (1 - _CLEARLY_BETTER) * first.left_out_misfit:
+        return [_FIRST_FRAME.extended()] * len(outcome.planes)
+    return [_FIRST_FRAME.refitted(first.model, outcome.planes[0])] + [_FIRST_FRAME] * (len(outcome.planes) - 1)
 
 
 def _trials(

@@ -46,7 +46,7 @@ def swept_settings(run: Run, given: Mapping[str, Any], changes: Mapping[str, Any
     values = {**given, **{key: getattr(base.settings, key) for key in kept}, **changes}
     searched = (PRESETS[values.get("method", "default")] | values).get("search")
     if searched and run.outcome and samples:
-        settings = run.outcome.settings(samples, values)
+        settings = run.outcome.settings(samples, values, run.planes[0].frame)
     else:
         plane = Mechanism(values["strike"], values["dip"], values["rake"])
         settings = choose_settings(run.earthquake, values, plane).but(search=False)

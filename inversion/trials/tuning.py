@@ -10,6 +10,8 @@ PILOT_SMOOTHING = 2.0  # firm enough that slip cannot absorb one record's error
 
 _LADDER = tuple(2.0**k for k in range(-4, 8))
 _AS_GOOD = 0.02
+# Stations predict each other's coda too. Inside an outline only rough slip can explain it, and would be chosen.
+_LEAST_IN_OUTLINE = 0.5
 _SHIFT_ROUNDS = 3
 
 
@@ -42,6 +44,7 @@ def choose_smoothing(
     ABIC takes its least value. The left-out misfit is flat near its least, so the smoothest model within 2 % of that
     is taken.
     """
+    lowest = _LADDER.index(_LEAST_IN_OUTLINE) if system.fault.settings.outline_km else 0
     solutions: dict[int, Floats] = {}
     curve: dict[int, CurvePoint] = {}
     wanted = [chosen := _LADDER.index(PILOT_SMOOTHING)]
@@ -56,7 +59,7 @@ def choose_smoothing(
         if rule != "abic":
             chosen = max(j for j in scores if scores[j] <= (1 + _AS_GOOD) * scores[best])
             falling = best + 1 not in scores or scores[best + 1] > (1 + _AS_GOOD / 2) * scores[best]
-        wanted = [j for j in (best - falling, chosen + 1) if j not in curve and 0 <= j < len(_LADDER)]
+        wanted = [j for j in (best - falling, chosen + 1) if j not in curve and lowest <= j < len(_LADDER)]
     progress.update("Choosing the smoothing", len(curve), len(curve))
     return curve[chosen], solutions[chosen], [curve[k] for k in sorted(curve)]
 

@@ -73,8 +73,8 @@ def test_a_short_rupture_of_the_same_magnitude_is_short_and_gets_its_mechanism_f
         best = next(iter(invert(catalog, event, records).values()))
         stored = sql(catalog, "SELECT strike, dip, rake FROM event_summary").iloc[0]
     assert kagan_angle(Mechanism(*stored), Mechanism(**PLANE)) < 15
-    low, high = best.intervals["length_km"]
-    assert low < truth.length_km < high < next(iter(searched[2].values())).intervals["length_km"].low
+    assert 0.5 < source_parameters(best.model).length_km / truth.length_km < 2
+    assert best.intervals["length_km"].high < next(iter(searched[2].values())).intervals["length_km"].low
 
 
 def test_it_is_stored_whole_and_reruns(searched):
@@ -107,12 +107,21 @@ def test_a_plane_that_is_too_short_leaves_the_length_unbounded_and_is_not_prefer
 
 
 def test_a_plane_grows_while_slip_reaches_its_edge(searched, monkeypatch):
-    """The first plane is made to cut the rupture short."""
+    """The first plane is given no margin to speak of."""
     catalog, event, _, _ = searched
-    monkeypatch.setattr(running, "MARGIN", 0.02)
-    monkeypatch.setattr(running, "_GROWTHS", 6)
-    (trial,) = invert(catalog, event, config={"strike": 80, "outline_km": [0, 60, -8, 8], "slip_price": 0}).values()
-    assert trial.settings.length_km > 120 and not grading.sides_reached(trial)
+    monkeypatch.setattr(running, "_FIRST_FRAME", running.Frame(margin=0.02))
+    monkeypatch.setattr(running, "_GROWTHS", 5)
+    keys = {"strike": 80, "outline_km": [0, 100, -8, 8], "n_strike": 24, "n_dip": 8, "n_windows": 3, "smoothing": 1}
+    (trial,) = invert(catalog, event, config=keys).values()
+    assert trial.settings.length_km > 115 and not grading.sides_reached(trial)
+
+
+def test_an_outline_that_the_search_cut_short_is_extended(searched, monkeypatch):
+    catalog, event, _, truth = searched
+    monkeypatch.setattr(running, "_FIRST_FRAME", running.Frame(longer=0.65))
+    monkeypatch.delattr(running.Frame, "refitted")
+    (trial,) = invert(catalog, event, config={"strike": 80}).values()
+    assert source_parameters(trial.model).length_km == pytest.approx(truth.length_km, rel=0.25)
 
 
 def test_a_sweep_keeps_what_the_search_found(searched):

@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import minimize, nnls
 
 from slipbook.inversion.problem.fault import Fault
-from slipbook.inversion.problem.smoothing import roughness, slip_prices
+from slipbook.inversion.problem.smoothing import envelope, roughness, slip_prices
 from slipbook.inversion.problem.system import System
 from slipbook.inversion.setup.automatic import choose_settings
 from slipbook.inversion.setup.earthquake import Earthquake
@@ -51,7 +51,7 @@ def gauges(zeros):
 
 
 def stacked(fault, items, weight2):
-    penalty = np.linalg.cholesky(weight2 * roughness(fault).toarray()).T
+    penalty = np.linalg.cholesky(weight2 * roughness(fault).toarray()).T / envelope(fault)
     matrix = np.vstack([item.weight * item.rows for item in items] + [penalty])
     return matrix, np.concatenate([item.weight * item.observed for item in items] + [np.zeros(len(penalty))])
 

@@ -18,9 +18,9 @@ _MW_ERROR = 0.05
 # models leave about that span even to one who knows a rupture's timing and speed exactly.
 _CALIBRATION = {
     "length_km": (1.0, 2.25),
-    "width_km": (1.15, 1.8),
-    "area_km2": (1.15, 2.5),
-    "stress_drop_mpa": (1.15, 4.0),
+    "width_km": (1.25, 1.8),
+    "area_km2": (1.2, 2.5),
+    "stress_drop_mpa": (1.2, 4.0),
 }
 _ONE_SUBFAULT = 1.1  # about the factor that it makes in a size
 _WIDEST_BOUNDED = 4.0  # an interval wider than this factor is little more than the search's prior
@@ -28,14 +28,14 @@ _AT_LIMIT, _PRESSING = 0.9, 0.25  # a size is not bounded if such a share of the
 
 
 def intervals(model: SlipModel, own: PlaneSamples, others: list[PlaneSamples]) -> dict[str, Interval]:
-    """They span the samples on the model's plane and, as far as it is likely, on the other.
+    """They span the samples on the model's plane and, by the root of its odds, on the other.
 
     The model and the samples are two estimates of a size, so its interval lies about their mean. It always holds the
     model's value.
     """
     found = source_parameters(model)
     planes = [own, *others]
-    odds = np.exp([min(plane.log_odds - own.log_odds, 0.0) for plane in planes])
+    odds = np.exp([min(plane.log_odds - own.log_odds, 0.0) / 2 for plane in planes])
     weights = np.concatenate([np.full(len(p.guesses), o / len(p.guesses)) for p, o in zip(planes, odds, strict=True)])
     outlines = [guess.outline for plane in planes for guess in plane.guesses]
     lengths, widths = np.array([(outline.length_km, outline.width_km) for outline in outlines]).T

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ....physics import Mechanism
+from ....physics import Mechanism, SlipModel, source_parameters
 from ....physics.mechanism import wrap_angle
 from ...problem.sheet import Outline
 from ...problem.sketch import Guess
@@ -16,15 +16,41 @@ from ...setup.earthquake import Earthquake
 from ...setup.settings import Settings
 from .rounds import PlaneSamples
 
-MARGIN = 0.25  # of the rupture's length or width, left on each side of it for slip to die out in
-_FRONT_LEAD = 1.15  # the front that opens the windows runs ahead of the rupture, whose speed is not even
-_LATE_SLIP = 0.25  # of the front's travel time: how long after it the windows stay open, besides the rise time
-_DURATION_SLACK = 1.15
-_TRIMMED_SHARE = 0.9  # of an outline's length, that is left when the tapered slip in it is trimmed
+_NEAR_ENOUGH, _MOST_REFITTED = 0.08, 1.3  # about half a subfault; and beyond this the records object
+# The front that opens the windows runs ahead of the rupture, whose speed is not even. Between these factors it is that
+# of the starting set-up, which is fast enough to reach the catalog's centroid in time.
+_FRONT_LEADS = (1.15, 1.4)
+_LATE_SLIP = 0.1  # of the rupture's travel time: how long after it the windows stay open, besides the rise time
+_EXTENSION = 1.5
 _SAME_PLACE = 0.3  # of a rupture's size: hypocentres this near each other are in one group
 _ON_RUPTURE, _SUBFAULTS = 85, (200, 360)  # subfaults on the rupture, as far as the whole plane's number allows
 _ROWS = (7, 20)  # subfaults are square, unless that leaves too few rows to measure a width
 _PLANE_KEYS = ("length_km", "width_km", "hypocentre_along_strike_km", "hypocentre_down_dip_km")
+
+
+@dataclass(frozen=True)
+class Frame:
+    """How a trial's outline and plane are laid about the typical rupture of a search."""
+
+    longer: float = 1.1  # than that rupture, since trimming shortens slip that tapers
+    wider: float = 1.0
+    later: float = 1.15  # than the upper quartile of the durations
+    margin: float = 0.25  # of the outline's length or width, left on each side of it for slip to die out in
+
+    def extended(self) -> "Frame":
+        return replace(self, longer=_EXTENSION * self.longer, later=_EXTENSION * self.later)
+
+    def refitted(self, model: SlipModel, samples: PlaneSamples) -> "Frame":
+        """One in which a model like this would trim to the size of that rupture.
+
+        How far weak slip reaches depends on the smoothing, which tells nothing of the rupture's size.
+        """
+        found, wanted = source_parameters(model), typical_guess(samples.guesses).outline
+        ratios = np.array([wanted.length_km / found.length_km, wanted.width_km / found.width_km])
+        if np.abs(np.log(ratios)).max() < _NEAR_ENOUGH:
+            return self
+        longer, wider = np.clip(ratios, 1 / _MOST_REFITTED, _MOST_REFITTED).tolist()
+        return replace(self, longer=self.longer * longer, wider=self.wider * wider)
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,14 +61,16 @@ class Outcome:
     planes: list[PlaneSamples]
     recorded_s: Mapping[str, float]
 
-    def settings(self, samples: PlaneSamples, given: Mapping[str, Any], margin: float = MARGIN) -> Settings:
+    def settings(self, samples: PlaneSamples, given: Mapping[str, Any], frame: Frame) -> Settings:
         """A plane about the typical one of these ruptures, with its timing. Keys that the user gave stay as they are.
         The band and the records' lengths are the same on both nodal planes."""
         start, guess = samples.space.start, _upright(typical_guess(samples.guesses))
         sea_km = samples.space.crust.water_depth_km
         duration_s = float(np.median(self.planes[0].durations_s))
         half_width_s = given.get("half_width_s", rounded(max(duration_s / 20, 0.5)))
-        slipping_s = 1.3 * guess.rise_time_s + _LATE_SLIP * (guess.duration_s - guess.rise_time_s)
+        front_km_s = float(np.clip(start.rupture_velocity_km_s, *np.multiply(_FRONT_LEADS, guess.speed_km_s)))
+        late = _LATE_SLIP + 1 - guess.speed_km_s / front_km_s
+        slipping_s = 1.3 * guess.rise_time_s + late * (guess.duration_s - guess.rise_time_s)
         values = {
             "search": True,
             "strike": round(guess.strike % 360, 1),
@@ -52,24 +80,24 @@ class Outcome:
             "catalog_depth_km": start.timed_hypocentre.depth_km,
             "crust": start.crust,
             "water_depth_km": start.water_depth_km,
-            "duration_s": round(_DURATION_SLACK * float(np.percentile(samples.durations_s, 75)), 1),
-            "rupture_velocity_km_s": round(_FRONT_LEAD * guess.speed_km_s, 1),
+            "duration_s": round(frame.later * float(np.percentile(samples.durations_s, 75)), 1),
+            "rupture_velocity_km_s": round(front_km_s, 1),
             "half_width_s": half_width_s,
-            "n_windows": int(np.clip(round(slipping_s / given.get("spacing_s", half_width_s)), 3, 10)),
+            "n_windows": int(np.clip(round(slipping_s / given.get("spacing_s", half_width_s)), 3, 11)),
             "low_hz": min(low_corner_hz(duration_s), given.get("high_hz", math.inf) / 3),
             "shifts_s": samples.shifts_s,
             **window_lengths_s(1.3 * duration_s, start.depth_km, self.recorded_s),
             **given,
         }
         to_surface_km = max(values["depth_km"] - sea_km, 0) / max(math.sin(math.radians(values["dip"])), 1e-9)
-        lowered = max(0.0, -guess.outline.top_km - to_surface_km)
-        first, last, top, bottom = guess.outline
-        outline = Outline(first / _TRIMMED_SHARE, last / _TRIMMED_SHARE, top + lowered, bottom + lowered)
+        first, last, top, bottom = np.multiply(guess.outline, np.repeat([frame.longer, frame.wider], 2)).tolist()
+        lowered = max(0.0, -top - to_surface_km)
+        outline = Outline(first, last, top + lowered, bottom + lowered)
         values.setdefault("outline_km", tuple(round(edge, 2) for edge in outline))
         if start.segments:
             plane = {key: getattr(start, key) for key in _PLANE_KEYS}
         else:
-            plane = _plane_about(Outline(*values["outline_km"]), given, to_surface_km, margin)
+            plane = _plane_about(Outline(*values["outline_km"]), given, to_surface_km, frame)
         mechanism = Mechanism(values["strike"], values["dip"], values["rake"])
         return choose_settings(self.earthquake, plane | values, mechanism)
 
@@ -96,10 +124,11 @@ def _upright(guess: Guess) -> Guess:
     return replace(guess, strike=guess.strike + 180, dip=180 - guess.dip, rake=-guess.rake, outline=outline)
 
 
-def _plane_about(outline: Outline, given: Mapping[str, Any], to_surface_km: float, margin: float) -> dict[str, float]:
-    length, along = _side(outline[:2], margin, math.inf, given.get("length_km"), given.get(_PLANE_KEYS[2]))
-    width, down = _side(outline[2:], margin, to_surface_km, given.get("width_km"), given.get(_PLANE_KEYS[3]))
-    count = float(np.clip(_ON_RUPTURE * length * width / outline.area_km2, *_SUBFAULTS))
+def _plane_about(outline: Outline, given: Mapping[str, Any], to_surface_km: float, frame: Frame) -> dict[str, float]:
+    length, along = _side(outline[:2], frame.margin, math.inf, given.get("length_km"), given.get(_PLANE_KEYS[2]))
+    width, down = _side(outline[2:], frame.margin, to_surface_km, given.get("width_km"), given.get(_PLANE_KEYS[3]))
+    count = max(_ON_RUPTURE * length * width / outline.area_km2, _SUBFAULTS[0]) * frame.longer / Frame.longer
+    count = min(count, _SUBFAULTS[1])
     n_dip = int(np.clip(round(math.sqrt(count * width / length)), *_ROWS))
     grid = {"n_strike": round(count / n_dip), "n_dip": n_dip}
     return dict(zip(_PLANE_KEYS, (length, width, along, down), strict=True)) | grid

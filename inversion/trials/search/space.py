@@ -22,7 +22,7 @@ from .beliefs import USUAL_STRESS_DROP_MPA, PlaneBelief
 
 _LENGTHS = (0.15, 25.0)  # of the diameter of a circular crack with the catalog's moment and the usual stress drop
 _ASPECT_SPREAD = 0.55
-_SHALLOW_KM, _WIDEST_KM = 60.0, 180.0  # a rupture above this depth must fit in the layer that can break
+_SHALLOW_KM, _WIDEST_KM = 60.0, 280.0  # a rupture above this depth must fit in the layer that can break
 _THICKNESS_SPREAD = 0.35
 _CRUSTAL_KM = 30.0
 _RISE_TIME, _RISE_SPREAD = 0.3, 0.65  # of the time that the front takes to cross the shorter side
@@ -41,7 +41,7 @@ class _Habits(NamedTuple):
 
 
 _STRIKE_SLIP = _Habits(1.9, 22.0, (0.3, 0.5, 0.78, 1.05, 1.45, 1.8))  # only these are known to outrun shear waves
-_DIP_SLIP = _Habits(1.45, 50.0, (0.25, 0.47, 0.7, 0.86, 0.96, 1.4))
+_DIP_SLIP = _Habits(1.4, 60.0, (0.25, 0.47, 0.7, 0.86, 0.96, 1.4))
 
 
 class _Scores(NamedTuple):
