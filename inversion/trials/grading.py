@@ -68,7 +68,8 @@ def _measures(trial: Trial, earthquake: Earthquake, gap_deg: float) -> Iterator[
     mw = mw_from_moment(trial.model.moment_nm)
     if earthquake.agency_mw is not None:
         known = earthquake.agency_mw
-        yield _MW_DIFFERENCE.quality(abs(mw - known)), f"Mw {mw:.2f} against the catalog's {known:.2f}"
+        hint = " (check the records' unit and responses)" if abs(mw - known) > _OTHER_SCALE_DIFFERENCE.good else ""
+        yield _MW_DIFFERENCE.quality(abs(mw - known)), f"Mw {mw:.2f} against the catalog's {known:.2f}{hint}"
     else:
         rough = trial.settings.mw if earthquake.mw is None else earthquake.mw
         yield _OTHER_SCALE_DIFFERENCE.quality(abs(mw - rough)), f"Mw {mw:.2f} against a rough size of {rough:.1f}"
