@@ -36,10 +36,9 @@ def plot_windows(model: SlipModel, title: str = "", *, synthetic: bool = False) 
     if (windows := model.windows) is None:
         raise SlipbookError("This model has no time windows.")
     spans = [(k * windows.spacing_s, k * windows.spacing_s + 2 * windows.half_width_s) for k in range(windows.count)]
-    panels = [(f"{a:g} to {b:g} s after the front", windows.slip_m[:, k]) for k, (a, b) in enumerate(spans)]
-    return _Sheet(model).panels(panels, f"{title}{': ' * bool(title)}slip in each time window", "Slip (m)", synthetic)[
-        0
-    ]
+    panels = [(f"{a:g} to {b:g} s", windows.slip_m[:, k]) for k, (a, b) in enumerate(spans)]
+    heading = f"{title}{': ' * bool(title)}slip in each time window after the front"
+    return _Sheet(model).panels(panels, heading, "Slip (m)", synthetic)[0]
 
 
 def plot_snapshots(model: SlipModel, title: str = "", *, synthetic: bool = False, count: int = 8) -> Figure:
