@@ -12,7 +12,7 @@ from ...physics.mechanism import kagan_angle
 from ...physics.sizes import half_duration_s, rupture_size_km
 from .crusts import ak135_crust, regional_crust, source_crust
 from .earthquake import Earthquake
-from .settings import PRESETS, Settings
+from .settings import LENGTH_KEYS, PRESETS, Settings
 
 _SUBFAULTS = 200
 _SMALLEST_SUBFAULT_KM = 2.0
@@ -171,7 +171,7 @@ def window_lengths_s(rupture_s: float, depth_km: float, recorded_s: Mapping[str,
     """Enough for a rupture and its depth phases, or as much of each phase as was recorded."""
     wanted = {"P": rupture_s + 0.4 * depth_km + 10, "SH": rupture_s + 0.5 * depth_km + 15}
     return {
-        f"{phase.lower()}_length_s": float(max(1, round(min(length_s, recorded_s.get(phase, math.inf)))))
+        LENGTH_KEYS[phase]: float(max(1, round(min(length_s, recorded_s.get(phase, math.inf)))))
         for phase, length_s in wanted.items()
     }
 

@@ -164,6 +164,7 @@ class Settings(BaseModel):
         return self.model_copy(update=changes)
 
 
+LENGTH_KEYS = {"P": "p_length_s", "SH": "sh_length_s"}
 _ONE_POINT = {"points_along_strike": 1, "points_down_dip": 1}
 PRESETS: dict[str, dict[str, Any]] = {
     "default": {"search": True},

@@ -9,7 +9,7 @@ from ...physics.progress import Progress
 from ...physics.record import Record, Rejection
 from ..problem.fault import Fault
 from ..setup.earthquake import Earthquake
-from ..setup.settings import Settings
+from ..setup.settings import LENGTH_KEYS, Settings
 from ..teleseismic.windows import recorded_lengths_s
 from .engine import compare_planes, run_trial, screened_windows
 from .grading import Doubts, grade, sides_reached
@@ -155,5 +155,5 @@ def _trials(
 
 def _within_records(start: Settings, given: Mapping[str, Any], recorded_s: Mapping[str, float]) -> Settings:
     """With the windows that the user left out no longer than the records allow."""
-    limits = {f"{phase.lower()}_length_s": float(math.ceil(length_s)) for phase, length_s in recorded_s.items()}
+    limits = {LENGTH_KEYS[phase]: float(math.ceil(length_s)) for phase, length_s in recorded_s.items()}
     return start.but(**{key: min(getattr(start, key), limit) for key, limit in limits.items() if key not in given})

@@ -14,8 +14,8 @@ _SIGMAS = 1.645  # that hold 90 %
 # What no sample varies: attenuation, the crusts under the stations, their mean gain, and the rigidity at the source.
 _MW_ERROR = 0.05
 # For each size: the power that its samples' reach is raised to, so that it holds on benchmarks/recovery.py; and the
-# least span of its interval. A trimmed size depends on weak slip that no record shows, and the shapes of published
-# models leave about that span even to one who knows a rupture's timing and speed exactly.
+# least span of its interval. A trimmed size depends on weak slip that no record shows. Length's least span is what
+# exact timing and speed still leave (benchmarks/limits.py); the others are judgements in proportion to it.
 _CALIBRATION = {
     "length_km": (1.0, 2.25),
     "width_km": (1.25, 1.8),

@@ -17,7 +17,7 @@ from ...problem.sketch import Guess
 from ...setup.automatic import expected_duration_s, low_corner_hz, window_lengths_s
 from ...setup.crusts import alternative_crusts, is_ak135, source_crust
 from ...setup.earthquake import Earthquake
-from ...setup.settings import Settings
+from ...setup.settings import LENGTH_KEYS, Settings
 from ...teleseismic.noise import first_whitening, whitening
 from ...teleseismic.screening import one_for_each_station, usable_windows, well_spread
 from ...teleseismic.sketching import SketchedRecords
@@ -168,7 +168,7 @@ def _windows(
     usual_s, longest_s = durations_s
     lengths = window_lengths_s(_WINDOW_DURATIONS * longest_s + 10, start.depth_km, recorded_lengths_s(records, start))
     lengths |= {key: given[key] for key in lengths.keys() & given.keys()}
-    longest_window_s = max(lengths[f"{record.phase.lower()}_length_s"] for record in records)
+    longest_window_s = max(lengths[LENGTH_KEYS[record.phase]] for record in records)
     high_hz = max(min(_CYCLES / usual_s, top_hz), 12 / longest_window_s)
     high_hz = min(high_hz, _MOST_COEFFICIENTS / (2 * longest_window_s), given.get("high_hz", math.inf))
     low_hz = min(given.get("low_hz", low_corner_hz(usual_s)), high_hz / 3)

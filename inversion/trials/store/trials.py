@@ -181,8 +181,9 @@ def _write_intervals(connection: Connection, trial_id: int, trial: Trial) -> Non
     if trial.grade is not None:
         resolved = {"length_km": trial.grade.length_resolved, "width_km": trial.grade.width_resolved}
     marked = [name for name, value in resolved.items() if value is not None]
+    content = model_fingerprint(trial.model)
     rows = [
-        (trial_id, name, *trial.intervals.get(name, (None, None)), resolved.get(name), model_fingerprint(trial.model))
+        (trial_id, name, *trial.intervals.get(name, (None, None)), resolved.get(name), content)
         for name in dict.fromkeys([*trial.intervals, *marked])
     ]
     insert_many(connection, schema.trial_intervals, "trial_id quantity low high resolved model_fingerprint", rows)
