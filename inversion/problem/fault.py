@@ -127,12 +127,17 @@ class Fault:
             / (s.length_km * s.width_km * 1e6)
             for s, points in zip(self.segments, self.point_sources, strict=True)
         ]
-        return SlipModel(
+        final = SlipModel(
             tuple(self.segments),
             np.abs(total),
             rakes + np.degrees(np.angle(total)),
             np.concatenate(rigidity),
             self.settings.hypocentre,
+        )
+        if not self.settings.timed:
+            return final
+        return replace(
+            final,
             rupture_time_s=self.front_s(),
             windows=TimeWindows(
                 np.abs(vectors),

@@ -14,6 +14,12 @@ Dip = Annotated[float, Field(ge=0, le=90)]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Depth = Annotated[float, Field(ge=-10, le=800)]
 Layers = list[tuple[float, float, float, float]]
+Unit = Literal["m", "cm", "mm"]
+RadarUnit = Literal["m", "cm", "mm", "rad"]
+Sign = Literal["toward", "away"]
+Look = Literal["as-given", "reverse-east", "reverse-north", "reverse-up"]
+Incidence = Annotated[float, Field(gt=0, lt=90)]
+DataKind = Literal["teleseismic", "gnss", "insar"]
 Method = Literal["default", "hartzell-heaton", "kikuchi", "yagi"]
 
 
@@ -62,6 +68,9 @@ class Settings(BaseModel):
     method: Method = _key("default, hartzell-heaton, kikuchi or yagi: presets for keys left out", "default", "Method")
     search: bool = _key(
         "search for the rupture's size, depth, dip and timing, and give intervals; on for the default method", False
+    )
+    data: Annotated[list[DataKind], Field(min_length=1)] = _key(
+        "kinds to fit: teleseismic, gnss, insar. Those named by no file come from the catalog", ["teleseismic"]
     )
 
     latitude: Latitude = _key("degrees north", section="Hypocentre")
@@ -134,6 +143,26 @@ class Settings(BaseModel):
     picks_s: dict[str, float] = _key("arrivals by record, in s after the predicted time; these are not shifted", {})
     shifts_s: dict[str, float] = _key("time shifts by record, from which the automatic ones start", {})
 
+    gnss_unit: Unit | dict[str, Unit] | None = _key(
+        'm, cm or mm; like the next six, for all files or by name, such as { "asc" = "cm" }', None, "GNSS and InSAR"
+    )
+    insar_unit: RadarUnit | dict[str, RadarUnit] | None = _key("m, cm, mm, or rad for unwrapped phase", None)
+    insar_sign: Sign | dict[str, Sign] | None = _key("positive is toward the satellite, or away", None)
+    insar_look: Look | dict[str, Look] | None = _key(
+        "the look vector is right as-given, or needs reverse-east, reverse-north or reverse-up", None
+    )
+    insar_wavelength_m: Positive | dict[str, Positive] | None = _key("of the radar, for phase", None)
+    insar_heading_deg: Angle | dict[str, Angle] | None = _key(
+        "of a right-looking satellite's flight, from north, for a file without look vectors", None
+    )
+    insar_incidence_deg: Incidence | dict[str, Incidence] | None = _key("from the vertical, likewise", None)
+    insar_points: Annotated[int, Field(ge=50, le=10000)] = _key("a track with more is thinned", 2500)
+    insar_ramp: Literal["plane", "offset", "none"] = _key("what is free in each track: plane, offset or none", "plane")
+    offset_errors: dict[str, tuple[Positive, NonNegative, Positive, NonNegative]] = _key(
+        "by table or track: white noise (m), correlated noise (m), its range (km), and the model's share of error", {}
+    )
+    geodesy_weight: Positive | None = _key("of one standard error of an offset, against the weighted records", None)
+
     smoothing: NonNegative | Literal["left-out", "abic"] = _key(
         'a weight (1 makes smoothing as large as the data kernel), or "left-out" or "abic" to choose it',
         "left-out",
@@ -155,6 +184,11 @@ class Settings(BaseModel):
         """The one that arrivals are predicted from. A catalog's origin time makes up for the error in its depth."""
         depth_km = self.depth_km if self.catalog_depth_km is None else self.catalog_depth_km
         return Point(self.latitude, self.longitude, depth_km)
+
+    @property
+    def timed(self) -> bool:
+        """Whether any of its data see when slip happened."""
+        return "teleseismic" in self.data
 
     def t_star_s(self, phase: str) -> float:
         return self.t_star_p_s if phase == "P" else self.t_star_sh_s

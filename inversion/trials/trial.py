@@ -7,6 +7,7 @@ import numpy as np
 
 from ...physics import SlipModel
 from ...physics.arrays import Floats
+from ...physics.offsets import OffsetFit, variance_reduction
 from ...physics.record import RecordFit, Rejection
 from ..setup.settings import Settings
 from .tuning import CurvePoint
@@ -27,7 +28,7 @@ class Grade:
 
     quality: Quality
     note: str
-    azimuthal_gap_deg: float
+    azimuthal_gap_deg: float | None  # of the teleseismic stations
     length_resolved: bool | None  # whether the records bound it; None where that was not tested
     width_resolved: bool | None
 
@@ -38,6 +39,7 @@ class Trial:
 
     `intervals` has the `low` and `high` of 90 % intervals by the names of `source_parameters`, if the rupture was
     searched for. `grade` has `quality`, `note`, `azimuthal_gap_deg`, `length_resolved` and `width_resolved`.
+    `fits` are those of teleseismic records, and `offset_fits` those of each GNSS table and InSAR track.
     """
 
     settings: Settings
@@ -50,12 +52,16 @@ class Trial:
     solution: Floats | None = None  # the unknowns, for starting a similar trial
     intervals: dict[str, Interval] = field(default_factory=dict)
     grade: Grade | None = None
+    offset_fits: list[OffsetFit] = field(default_factory=list)
 
     def variance_reduction(self, phase: str) -> float | None:
-        """The mean over the records of this phase."""
+        """The mean over the records of "P" or "SH", or that of all offsets of "gnss" or "insar"."""
+        if static := [fit for fit in self.offset_fits if fit.offsets.kind == phase]:
+            return variance_reduction(static)
         values = [fit.variance_reduction for fit in self.fits if fit.record.phase == phase]
         return float(np.mean(values)) if values else None
 
     @property
     def synthetic(self) -> bool:
-        return any(fit.record.synthetic for fit in self.fits)
+        data = [fit.record for fit in self.fits] + [fit.offsets for fit in self.offset_fits]
+        return any(item.synthetic for item in data)

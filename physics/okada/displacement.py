@@ -20,13 +20,13 @@ def sum_displacements(
             xi, slip = snap(x - nodes[n, 0]), (nodes[n, 2], nodes[n, 3], nodes[n, 4])
             eta_real, eta = snap(y * cd + above * sd - nodes[n, 1]), snap(y * cd + below * sd - nodes[n, 1])
             if xi != 0 or eta_real != 0 or q_real != 0:
-                ab = plus(ab, -1.0, _infinite(xi, eta_real, q_real, _terms(xi, eta_real, q_real), alpha, slip))
+                ab = plus(ab, -1.0, _infinite(xi, eta_real, q_real, corner_terms(xi, eta_real, q_real), alpha, slip))
             if xi != 0 or eta != 0 or q != 0:
-                terms = _terms(xi, eta, q)
+                terms = corner_terms(xi, eta, q)
                 ab = plus(
                     plus(ab, 1.0, _infinite(xi, eta, q, terms, alpha, slip)),
                     1.0,
-                    _surface(xi, eta, q, terms, sd, cd, alpha, slip),
+                    surface_part(xi, eta, q, terms, sd, cd, alpha, slip),
                 )
                 c = plus(c, z, depth_displacement(xi, eta, q, z, terms[0], sd, cd, alpha, slip))
         out[k, 0], out[k, 1], out[k, 2] = to_xyz(ab, c, sd, cd)
@@ -36,7 +36,7 @@ Terms = tuple[float, float, float, float, float, float]
 
 
 @inlined
-def _terms(xi: float, eta: float, q: float) -> Terms:
+def corner_terms(xi: float, eta: float, q: float) -> Terms:
     """R, theta, ln(R + xi), ln(R + eta), q X11 and Y11. Where R + s = 0, ln(R + s) stands for -ln(R - s)."""
     r = math.sqrt(xi * xi + eta * eta + q * q)
     over_xi, over_eta = inverse_sum(r, xi, eta * eta + q * q), inverse_sum(r, eta, xi * xi + q * q)
@@ -59,7 +59,9 @@ def _infinite(xi: float, eta: float, q: float, terms: Terms, alpha: float, slip:
 
 
 @inlined
-def _surface(xi: float, eta: float, q: float, terms: Terms, sd: float, cd: float, alpha: float, slip: Vector) -> Vector:
+def surface_part(
+    xi: float, eta: float, q: float, terms: Terms, sd: float, cd: float, alpha: float, slip: Vector
+) -> Vector:
     """Part B."""
     r, theta, _, log_eta, qx, y11 = terms
     yt, rd, qy = eta * cd + q * sd, r + eta * sd - q * cd, q * y11

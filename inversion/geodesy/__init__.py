@@ -1,0 +1,1 @@
+"""GNSS and InSAR: their files, errors, kernels and fits."""

@@ -1,0 +1,1 @@
+"""Reading GNSS and InSAR files."""

@@ -1,0 +1,143 @@
+"""Displacement of the ground by each cell of a grid, for Poisson's ratio 0.25: the kernel of geodetic data.
+
+A point on the trace of a cell that breaks the surface gets the mean of its two sides.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from .corner import inlined, kernel, snap, to_xyz
+from .displacement import corner_terms, surface_part
+
+_ALPHA, _RIGIDITY_SHARE = 2 / 3, 0.5  # (lambda + mu) / (lambda + 2 mu), and mu / (lambda + mu)
+_VERTICAL = 1e-5  # as for a grid
+_NEAR_CELLS = 2.0  # beyond so many of its longer sides, a cell is within a few per cent of a point source
+
+
+class Cells(NamedTuple):
+    """A rectangle cut into equal cells, placed by the top corner where its strike starts."""
+
+    north_km: float
+    east_km: float
+    top_km: float
+    strike: float
+    dip: float  # may pass 90 degrees
+    length_km: float
+    width_km: float
+    rows: int = 1
+    columns: int = 1
+
+
+def responses(cells: Cells, north_km: Floats, east_km: Floats, direction: Floats, *, rough: bool = False) -> Floats:
+    """Displacement in m of places on the ground, each along its own direction (east, north, up), for 1 m of
+    left-lateral and of reverse slip on each cell: shape (places, rows from the top, columns, 2).
+
+    `rough` takes distant cells as point sources (Okada 1985), which is about ten times as fast.
+    """
+    cos, sin = math.cos(math.radians(cells.strike)), math.sin(math.radians(cells.strike))
+    north, east = north_km - cells.north_km, east_km - cells.east_km
+    places = np.column_stack([north * cos + east * sin, north * sin - east * cos])
+    turned = direction @ np.array([[sin, -cos, 0.0], [cos, sin, 0.0], [0.0, 0.0, 1.0]])
+    sd, cd = math.sin(math.radians(cells.dip)), math.cos(math.radians(cells.dip))
+    sd, cd = (1.0, 0.0) if abs(cd) < _VERTICAL else (sd, cd)
+    size = cells.length_km / cells.columns, cells.width_km / cells.rows
+    out = np.empty((len(places), cells.rows, cells.columns, 2))
+    (_rough if rough else _exact)(places, turned, max(float(cells.top_km), 0.0), sd, cd, size, out)
+    return out
+
+
+@kernel
+def _exact(
+    places: Floats, directions: Floats, top: float, sd: float, cd: float, size: tuple[float, float], out: Floats
+) -> None:
+    """Neighbours share corners, so each node of the grid is evaluated once."""
+    rows, columns = out.shape[1], out.shape[2]
+    nodes = np.empty((rows + 1, columns + 1, 2))
+    for k in range(len(places)):
+        x, y = places[k, 0], places[k, 1]
+        direction = directions[k, 0], directions[k, 1], directions[k, 2]
+        p, q = y * cd + top * sd, y * sd - top * cd
+        for i in range(rows + 1):
+            for j in range(columns + 1):
+                nodes[i, j, 0], nodes[i, j, 1] = _corner(x - j * size[0], p + i * size[1], q, sd, cd, direction)
+        for i in range(rows):
+            for j in range(columns):
+                for c in range(2):
+                    out[k, i, j, c] = nodes[i + 1, j, c] - nodes[i + 1, j + 1, c] - nodes[i, j, c] + nodes[i, j + 1, c]
+
+
+@kernel
+def _rough(
+    places: Floats, directions: Floats, top: float, sd: float, cd: float, size: tuple[float, float], out: Floats
+) -> None:
+    rows, columns = out.shape[1], out.shape[2]
+    near2, area = (_NEAR_CELLS * max(size[0], size[1])) ** 2, size[0] * size[1]
+    for k in range(len(places)):
+        x, y = places[k, 0], places[k, 1]
+        direction = directions[k, 0], directions[k, 1], directions[k, 2]
+        p, q = y * cd + top * sd, y * sd - top * cd
+        for i in range(rows):
+            down = (i + 0.5) * size[1]
+            for j in range(columns):  # without a branch, so that it is vectorised
+                strike, dip = _point(x - (j + 0.5) * size[0], y + down * cd, top + down * sd, sd, cd, direction)
+                out[k, i, j, 0], out[k, i, j, 1] = area * strike, area * dip
+            aside2 = (p + down) ** 2 + q * q
+            for j in range(columns if aside2 < near2 else 0):
+                if (x - (j + 0.5) * size[0]) ** 2 + aside2 < near2:
+                    out[k, i, j, 0], out[k, i, j, 1] = _cell(
+                        x - j * size[0], p + i * size[1], q, sd, cd, size, direction
+                    )
+
+
+Direction = tuple[float, float, float]
+
+
+@kernel
+def _cell(
+    xi: float, eta: float, q: float, sd: float, cd: float, size: tuple[float, float], direction: Direction
+) -> tuple[float, float]:
+    """From the place of its first top corner."""
+    strike = dip = 0.0
+    for i in range(2):
+        for j in range(2):
+            first, second = _corner(xi - j * size[0], eta + i * size[1], q, sd, cd, direction)
+            sign = 1.0 if i != j else -1.0
+            strike, dip = strike + sign * first, dip + sign * second
+    return strike, dip
+
+
+@kernel
+def _corner(xi: float, eta: float, q: float, sd: float, cd: float, direction: Direction) -> tuple[float, float]:
+    """At the surface only part B of Okada (1992) is left."""
+    xi, eta, q = snap(xi), snap(eta), snap(q)
+    if xi == 0 and eta == 0 and q == 0:
+        return 0.0, 0.0
+    terms, none = corner_terms(xi, eta, q), (0.0, 0.0, 0.0)
+    strike = to_xyz(surface_part(xi, eta, q, terms, sd, cd, _ALPHA, (1.0, 0.0, 0.0)), none, sd, cd)
+    dip = to_xyz(surface_part(xi, eta, q, terms, sd, cd, _ALPHA, (0.0, 1.0, 0.0)), none, sd, cd)
+    return _along(strike, direction) / (2 * math.pi), _along(dip, direction) / (2 * math.pi)
+
+
+@inlined
+def _point(x: float, y: float, d: float, sd: float, cd: float, direction: Direction) -> tuple[float, float]:
+    """Equations 8 to 12 of Okada (1985), for 1 km2 at depth d."""
+    p, q = y * cd + d * sd, y * sd - d * cd
+    r = math.sqrt(x * x + y * y + d * d)
+    both = 1 / (r * (r + d))
+    over_r, over_sum = both * (r + d), both * r
+    over_r3 = over_r * over_r * over_r
+    a, b = (3 * r + d) * both * both * both, (2 * r + d) * both * both * over_r
+    i1, i2 = y * (both * over_sum - x * x * a), x * (both * over_sum - y * y * a)
+    i3, i4, i5 = x * over_r3 - i2, -x * y * b, both - x * x * b
+    radial = 3 * q * over_r3 * over_r * over_r * _along((x, y, d), direction)
+    strike = x * radial + _RIGIDITY_SHARE * sd * _along((i1, i2, i4), direction)
+    dip = p * radial - _RIGIDITY_SHARE * sd * cd * _along((i3, i1, i5), direction)
+    return -strike / (2 * math.pi), -dip / (2 * math.pi)
+
+
+@inlined
+def _along(vector: Direction, direction: Direction) -> float:
+    return vector[0] * direction[0] + vector[1] * direction[1] + vector[2] * direction[2]
