@@ -1,0 +1,1 @@
+"""Joined segments from a mapped rupture."""
