@@ -7,6 +7,7 @@ from operator import attrgetter
 import numpy as np
 
 from ..physics import SlipModel
+from ..physics.offsets import Offsets
 from ..physics.record import Record
 from .entries import Solution
 
@@ -41,3 +42,11 @@ def entry_fingerprint(entry: Solution) -> str:
 def record_fingerprint(record: Record) -> str:
     times = np.array([record.start_s, record.interval_s, np.nan if record.pick_s is None else record.pick_s])
     return fingerprint(record.channel, record.phase, times, record.samples_m)
+
+
+def offsets_fingerprint(offsets: Offsets) -> str:
+    """Of all that a set holds, the same before and after it is stored."""
+    sigma_m = np.nan_to_num(offsets.sigma_m, nan=-1.0)  # NaN has many bit patterns
+    numbers = np.column_stack([offsets.latitude, offsets.longitude, offsets.direction, offsets.displacement_m, sigma_m])
+    labels = offsets.kind, offsets.name, offsets.note, bool(offsets.synthetic), list(map(str, offsets.stations))
+    return fingerprint(labels, numbers.astype(float))

@@ -5,11 +5,11 @@ from contextlib import contextmanager
 
 from sqlalchemy import Connection, text
 
-from .views import VIEWS
+from .views import NEW_VIEWS_LIKE, VIEWS
 
 # Such as security_barrier: the one thing that CREATE OR REPLACE VIEW forgets.
 _VIEW_OPTIONS = """
-    SELECT array_to_string(reloptions, ', ') FROM pg_class
+    SELECT array_to_string(reloptions, ', ') AS options FROM pg_class
     WHERE relname = :view AND relnamespace = (SELECT oid FROM pg_namespace WHERE nspname = current_schema())
 """
 
@@ -46,15 +46,17 @@ def views_remade(connection: Connection) -> Generator[None]:
     """
     yield
     for name, query in VIEWS.items():
-        options = connection.scalar(text(_VIEW_OPTIONS), {"view": name})
-        with_options = f"WITH ({options})" if options else ""
+        old = connection.execute(text(_VIEW_OPTIONS), {"view": name}).first()
+        with_options = f"WITH ({old.options})" if old and old.options else ""
         connection.exec_driver_sql(f"CREATE OR REPLACE VIEW {name} {with_options} AS {query}")
+        if old is None and name in NEW_VIEWS_LIKE:
+            inherit_rights(connection, name, like=NEW_VIEWS_LIKE[name])
         # A view reads with its owner's rights, and may now show columns that it did not before.
         _run_each(connection, _COLUMNS_THAT_THE_OWNER_LACKS, view=name)
 
 
 def inherit_rights(connection: Connection, table: str, *, like: str) -> None:
-    """Give a new table the owner and grants of an old one, whoever runs the upgrade. For use in revisions."""
+    """Give a new table or view the owner and grants of an old table, whoever runs the upgrade."""
     _run_each(connection, _SAME_OWNER, table=table, like=like)
     _run_each(connection, _SAME_GRANTS, table=table, like=like)
 

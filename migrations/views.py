@@ -69,7 +69,7 @@ VIEWS = {
                t.triangle_half_width_s, t.n_time_windows, t.plane_length_km, t.plane_width_km, t.n_subfaults,
                t.smoothing, t.moment_nm, t.mw, t.peak_slip_m, t.misfit, t.left_out_misfit, t.vr_p, t.vr_sh, t.n_records,
                t.preference_reason, e.id AS event_id, t.id AS trial_id,
-               t.quality, t.quality_note, t.azimuthal_gap_deg
+               t.quality, t.quality_note, t.azimuthal_gap_deg, t.vr_gnss, t.vr_insar, t.vr_near_field
         FROM trials t
         JOIN events e ON e.id = t.event_id
         LEFT JOIN slip_models m ON m.trial_id = t.id
@@ -93,4 +93,22 @@ VIEWS = {
         LEFT JOIN slip_models m ON m.id = p.source_model_id
         WHERE NOT p.alternative
     """,
+    "offset_fits": """
+        SELECT e.key AS event, t.key AS trial, t.preferred, s.synthetic, s.kind, s.name, m.measurement, m.station,
+               m.latitude, m.longitude,
+               CASE WHEN s.kind = 'insar' THEN 'los' WHEN m.direction_east = 1 THEN 'east'
+                    WHEN m.direction_north = 1 THEN 'north' WHEN m.direction_up = 1 THEN 'up' END AS component,
+               m.direction_east, m.direction_north, m.direction_up, m.displacement_m, m.sigma_m, p.ramp_m,
+               m.displacement_m - p.ramp_m AS observed_m, p.predicted_m,
+               m.displacement_m - p.ramp_m - p.predicted_m AS residual_m, p.error_m
+        FROM trial_offset_sets f
+        JOIN trials t ON t.id = f.trial_id
+        JOIN events e ON e.id = t.event_id
+        JOIN offset_sets s ON s.id = f.set_id
+        JOIN trial_offsets p ON p.fit_id = f.id
+        JOIN offset_measurements m ON m.set_id = f.set_id AND m.measurement = p.measurement
+    """,
 }
+
+# Each view that the first format lacks, and the table whose owner and grants it starts with.
+NEW_VIEWS_LIKE = {"offset_fits": "trial_offsets"}

@@ -12,10 +12,11 @@ from ..database import Catalog
 from ..ingest.labels import forget_labels
 from ..ingest.preference import choose_preferred
 from ..inserts import free_key, insert
+from ..offsets import read_offsets, write_offsets
 from ..queries.finding import find_event
 from .doubts import keep_apart
 from .edits import add_alias
-from .removal import delete_unused_records
+from .removal import delete_unused_offsets, delete_unused_records
 from .whereabouts import Whereabouts
 
 log = logging.getLogger(__name__)
@@ -29,7 +30,7 @@ _TIES = {
             (table, "event_id")
             for table in (schema.study_stations, schema.coulomb_verdicts, schema.errata, schema.merges)
         ),
-        *((table, "event_id") for table in (schema.chosen_planes, schema.survey_attempts)),
+        *((table, "event_id") for table in (schema.chosen_planes, schema.survey_attempts, schema.offset_sets)),
         (schema.events, "mainshock_id"),
     )
 }
@@ -124,6 +125,7 @@ def unmerge_event(catalog: Catalog, event: str, solution: int | None = None) -> 
         forget_labels(connection, f"s.id IN ({', '.join(map(str, leaving))})")
         _move(connection, whole.id, new_id, ties)
         _part_records(connection, [whole.id, new_id])
+        _part_offsets(connection, [whole.id, new_id])
         connection.execute(
             schema.trials.update().filter_by(id=record.get("trial"), event_id=new_id), {"preferred": True}
         )
@@ -192,3 +194,19 @@ def _own_record(connection: Connection, event_id: int, record_id: int) -> int:
         return known
     del values["id"], values["event_id"]
     return insert(connection, records, event_id=event_id, **values)
+
+
+def _part_offsets(connection: Connection, event_ids: list[int]) -> None:
+    """Likewise for the GNSS tables and InSAR tracks."""
+    trials, uses, sets = schema.trials, schema.trial_offset_sets, schema.offset_sets
+    borrowed = (
+        select(uses.c.id, uses.c.set_id, trials.c.event_id)
+        .join_from(uses, trials)
+        .join(sets, sets.c.id == uses.c.set_id)
+        .where(trials.c.event_id.in_(event_ids), sets.c.event_id != trials.c.event_id)
+    )
+    for use in connection.execute(borrowed).all():
+        own_id = write_offsets(connection, use.event_id, read_offsets(connection, use.set_id))
+        connection.execute(uses.update().filter_by(id=use.id), {"set_id": own_id})
+    for event_id in event_ids:
+        delete_unused_offsets(connection, event_id)

@@ -44,6 +44,7 @@ def _delete_result(connection: Connection, table: Any, row: Row[Any]) -> None:
         connection.execute(schema.solutions.update().filter_by(id=row.solution_id), {"fingerprint": None})
     connection.execute(table.delete().filter_by(id=row.id))
     delete_unused_records(connection, row.event_id)
+    delete_unused_offsets(connection, row.event_id)
     choose_preferred(connection, [row.event_id])
 
 
@@ -54,6 +55,13 @@ def delete_unused_records(connection: Connection, event_id: int) -> None:
         ~exists().where(uses.c.record_id == records.c.id) for uses in (schema.trial_records, schema.solution_records)
     ]
     connection.execute(records.delete().where(records.c.event_id == event_id, *unused))
+
+
+def delete_unused_offsets(connection: Connection, event_id: int) -> None:
+    """A table or track is kept for as long as a trial uses it."""
+    sets = schema.offset_sets
+    used = exists().where(schema.trial_offset_sets.c.set_id == sets.c.id)
+    connection.execute(sets.delete().where(sets.c.event_id == event_id, ~used))
 
 
 def undo_import(catalog: Catalog, import_id: int) -> int:

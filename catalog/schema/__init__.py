@@ -29,6 +29,7 @@ from .events import (
     solutions,
 )
 from .models import model_edits, model_parameters, segments, slip_models, subfaults, window_slips
+from .offsets import offset_measurements, offset_sets, trial_offset_sets, trial_offsets
 from .published import (
     citation_errata,
     citations,
@@ -79,6 +80,8 @@ __all__ = [
     "model_edits",
     "model_measures",
     "model_parameters",
+    "offset_measurements",
+    "offset_sets",
     "origins",
     "parted_events",
     "records",
@@ -105,6 +108,8 @@ __all__ = [
     "subfaults",
     "survey_attempts",
     "trial_intervals",
+    "trial_offset_sets",
+    "trial_offsets",
     "trial_records",
     "trial_spreads",
     "trials",

@@ -82,7 +82,7 @@ trials = Table(
     *numbers("rake moment_nm mw peak_slip_m misfit left_out_misfit residual_norm vr_p vr_sh"),
     cited(optional=True),
     *texts("quality quality_note"),
-    *numbers("azimuthal_gap_deg"),
+    *numbers("azimuthal_gap_deg vr_gnss vr_insar vr_near_field"),
     one_of("quality", QUALITIES),
     between("azimuthal_gap_deg", 0, 360),
     *positive("moment_nm"),

@@ -58,6 +58,11 @@ def old(request):
 
 
 @pytest.fixture
+def connect():
+    return connected
+
+
+@pytest.fixture
 def execute():
     """Runs statements on a catalog of any format, in one transaction. Returns the last one's column names and rows."""
 

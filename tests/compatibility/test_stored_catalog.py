@@ -4,11 +4,15 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from alembic import command
+from offset_trials import geodetic_trial, offset_fit, save
 
+from slipbook import migrations
 from slipbook.analysis import update_source_parameters
 from slipbook.catalog import Catalog, load_model, sql, trials, upgrade
 from slipbook.catalog.fingerprints import model_fingerprint
 from slipbook.inversion import load_trial, rerun
+from slipbook.migrations.views import VIEWS
 from slipbook.physics import SlipbookError
 
 PUBLISHED_TRIAL = (
@@ -88,3 +92,18 @@ def test_an_upgrade_that_fails_midway_leaves_the_old_catalog(old, execute):
     assert execute(old, "SELECT * FROM trials ORDER BY id") == before[0]
     assert execute(old, "SELECT * FROM trial_summary ORDER BY 2") == before[1]
     assert execute(old, "SELECT * FROM alembic_version")[1] == [("0001",)]
+
+
+def test_a_catalog_of_format_0004_takes_offsets(old, execute, connect):
+    with connect(old) as connection:
+        command.upgrade(migrations.configuration(connection), "0004")
+        connection.exec_driver_sql("DROP VIEW trial_summary")
+        query = VIEWS["trial_summary"].replace(", t.vr_gnss, t.vr_insar, t.vr_near_field", "")
+        connection.exec_driver_sql(f"CREATE VIEW trial_summary AS {query}")
+    columns, rows = execute(old, "SELECT * FROM trial_summary ORDER BY trial_id")
+    upgrade(old)
+    after = execute(old, "SELECT * FROM trial_summary ORDER BY trial_id")
+    assert after == ([*columns, "vr_gnss", "vr_insar", "vr_near_field"], [(*row, None, None, None) for row in rows])
+    with Catalog(old) as catalog:
+        save(catalog, "2010-02-03-fir", geodetic_trial(offset_fit("insar", "asc", 20)))
+        assert len(sql(catalog, "SELECT * FROM offset_fits")) == 20

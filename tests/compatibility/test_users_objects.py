@@ -7,7 +7,7 @@ import pytest
 
 from slipbook.catalog import upgrade
 from slipbook.catalog.schema import metadata
-from slipbook.migrations.views import VIEWS
+from slipbook.migrations.views import NEW_VIEWS_LIKE, VIEWS
 
 RIGHTS = """
     SELECT relname, CAST(CAST(relowner AS regrole) AS text), CAST(relacl AS text), reloptions, obj_description(oid),
@@ -97,7 +97,8 @@ def test_owners_grants_comments_options_and_triggers_on_postgresql(old_server, r
     )
     before = execute(old_server, RIGHTS)
     upgrade(old_server)
-    assert execute(old_server, RIGHTS) == before and len(before[1]) == len(VIEWS) + 2
+    after = [row for row in execute(old_server, RIGHTS)[1] if row[0] not in NEW_VIEWS_LIKE]
+    assert after == before[1] and len(after) == len(VIEWS) - len(NEW_VIEWS_LIKE) + 2
     execute(old_server, "REFRESH MATERIALIZED VIEW counted", "UPDATE trial_summary SET name = 'best' WHERE name = 'T1'")
     seen = "SELECT n, (SELECT count(*) FROM everything), (SELECT count(*) FROM trial_summary WHERE name = 'best')"
     assert execute(old_server, f"SET ROLE {roles.reader}", f"{seen} FROM counted")[1] == [(14, 14, 1)]

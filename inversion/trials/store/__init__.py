@@ -1,9 +1,10 @@
 """All that the inversion loads from the catalog and stores in it."""
 
+from .preference import propose
 from .resolution import load_resolution, save_resolution
 from .setups import study_stations, trial_settings
-from .subjects import Subject, load_subject, save_point_source, stored_records
-from .trials import finished_trials, load_trial, propose, save_trials, trial_fingerprint
+from .subjects import Subject, load_subject, save_point_source, stored_offsets, stored_records
+from .trials import finished_trials, load_trial, save_trials, trial_fingerprint
 
 __all__ = [
     "Subject",
@@ -15,6 +16,7 @@ __all__ = [
     "save_point_source",
     "save_resolution",
     "save_trials",
+    "stored_offsets",
     "stored_records",
     "study_stations",
     "trial_fingerprint",

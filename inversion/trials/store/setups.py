@@ -11,18 +11,30 @@ from ....catalog.waveforms import station_of
 from ....physics import SlipbookError
 from ....physics.record import Station
 from ...setup.published import published_settings
+from ...setup.settings import Settings
 from .subjects import candidates
+
+# What only waveforms bear on. A trial without them holds defaults here, which nothing has tested.
+_WAVEFORM_KEYS = """
+    rupture_velocity_km_s n_windows half_width_s spacing_s duration_s points_along_strike points_down_dip time_smoothing
+    receiver_crust travel_times t_star_p_s t_star_sh_s quantity input_unit phases min_distance_deg max_distance_deg
+    low_hz high_hz interval_s p_length_s sh_length_s stop_at_later_phases max_shift_s weighting sh_weight
+    min_signal_to_noise picks_s shifts_s geodesy_weight water_depth_km
+"""
 
 
 def trial_settings(catalog: Catalog, trial: str) -> dict[str, Any]:
-    """The run-file keys of a stored trial, or of a published trial or model as far as its study prints them."""
+    """The run-file keys of a stored trial, or of a published trial or model as far as its study prints them.
+
+    A trial of GNSS or InSAR alone gives no keys of timing or of records.
+    """
     models = schema.slip_models
     with catalog.reading() as connection:
         model = connection.execute(select(models).filter_by(key=trial, kind="published")).first()
         row = None if model else find_trial(connection, trial)
         if row is not None:
             if row.configuration is not None:
-                return {"search": False} | dict(row.configuration)  # trials of format 0001 have no such key
+                return _reusable(row.configuration)
             chosen = select(schema.trials.c.id).filter_by(event_id=row.event_id, study_preferred=True)
             model = connection.execute(select(models).where(models.c.trial_id.in_(chosen))).first()
         if model is None or not (setup := read_setup(connection, model.id)):
@@ -30,6 +42,13 @@ def trial_settings(catalog: Catalog, trial: str) -> dict[str, Any]:
         origin = candidates(connection, schema.origins, model.event_id)[0]
         segments = setup_segments(setup, origin.latitude, origin.longitude)
         return published_settings(setup, segments, read_crust(connection, setup[0]), row)
+
+
+def _reusable(configuration: dict[str, Any]) -> dict[str, Any]:
+    keys = {"search": False} | configuration  # trials of format 0001 have no such key
+    if Settings(**configuration).timed:
+        return keys
+    return {name: value for name, value in keys.items() if name not in _WAVEFORM_KEYS.split()}
 
 
 def study_stations(catalog: Catalog, event: str) -> list[tuple[Station, str]]:

@@ -16,9 +16,11 @@ from ....catalog.ingest.preference import INVERSION, choose_preferred
 from ....catalog.ingest.solution_writer import SolutionWriter
 from ....catalog.ingest.storing import Intake
 from ....catalog.inserts import insert, insert_many
+from ....catalog.offsets import read_offsets
 from ....catalog.queries.finding import UnknownEventError, event_key, find_event
 from ....catalog.waveforms import read_record, write_records
 from ....physics import Mechanism, Point, SlipbookError
+from ....physics.offsets import Offsets
 from ....physics.record import Record
 from ...setup.earthquake import Earthquake
 from ...teleseismic.point_source import PointSource
@@ -110,6 +112,18 @@ def stored_records(catalog: Catalog, subject: Subject) -> list[Record]:
     if not records:
         raise SlipbookError("The catalog holds no records of this event. Name their folder with --waveforms.")
     return list(records.values())
+
+
+def stored_offsets(catalog: Catalog, subject: Subject) -> list[Offsets]:
+    """The newest version of each GNSS table and InSAR track that the event's trials used, by name. Synthetic ones serve
+    only if there are no others."""
+    sets, uses = schema.offset_sets, schema.trial_offset_sets
+    query = select(sets).join(uses).where(sets.c.event_id == subject.event_id).order_by(uses.c.id)
+    with catalog.reading() as connection:
+        used = connection.execute(query).all()
+        real = [row for row in used if not row.synthetic]
+        newest = {row.name: row.id for row in real or used}
+        return [read_offsets(connection, set_id) for set_id in newest.values()]
 
 
 def save_point_source(catalog: Catalog, subject: Subject, prefer: bool) -> str:

@@ -1,35 +1,33 @@
-"""Storing and loading trials, and which of them an event prefers."""
+"""Storing and loading trials."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.metadata import version
-from typing import Any
 
-from sqlalchemy import Connection, Row, select
+from sqlalchemy import Connection, select
 
 from ....catalog import Catalog, schema
-from ....catalog.fingerprints import fingerprint, model_fingerprint, record_fingerprint
-from ....catalog.ingest.preference import INVERSION, choose_preferred, set_preferred_trial
+from ....catalog.fingerprints import fingerprint, model_fingerprint, offsets_fingerprint, record_fingerprint
+from ....catalog.ingest.preference import INVERSION, choose_preferred
 from ....catalog.inserts import insert, insert_many, now
+from ....catalog.offsets import read_offset_fits, write_offset_fits
 from ....catalog.queries.finding import event_key, find_trial
 from ....catalog.slip_models import read_model, write_model
 from ....catalog.waveforms import read_fits, read_rejections, write_fits
 from ....physics import SlipbookError, mw_from_moment
 from ....physics.layout import unfolded_length_km
+from ....physics.offsets import Offsets
 from ....physics.record import Record
 from ....physics.rupture import mean_mechanism
 from ...setup.settings import METHOD_NAMES, Settings
-from ..grading import QUALITIES
 from ..trial import Grade, Interval, Trial
 from ..tuning import CurvePoint
+from .preference import propose_trial
 from .subjects import Subject
-
-AUTOMATIC = "automatic: "  # opens the reason for a preference that no person made
-_CLEARLY_MORE = 1.5  # records; the misfits of such different sets do not compare
 
 
 def load_trial(catalog: Catalog, trial: str) -> Trial:
-    """A stored inversion, whole: settings, slip model, records and fits."""
+    """A stored inversion, whole: settings, slip model, records, offsets and fits."""
     with catalog.reading() as connection:
         row = find_trial(connection, trial)
         if row.configuration is None:
@@ -40,6 +38,7 @@ def load_trial(catalog: Catalog, trial: str) -> Trial:
         points = connection.execute(select(curves).filter_by(trial_id=row.id).order_by(curves.c.smoothing))
         curve = [CurvePoint(p.smoothing, p.misfit, p.left_out_misfit, p.abic, p.moment_nm) for p in points]
         fits, rejected = read_fits(connection, row.id), read_rejections(connection, row.id)
+        offset_fits = read_offset_fits(connection, row.id)
         of_model = {"trial_id": row.id, "model_fingerprint": model_fingerprint(model)}
         spans = {
             span.quantity: span for span in connection.execute(select(schema.trial_intervals).filter_by(**of_model))
@@ -55,11 +54,13 @@ def load_trial(catalog: Catalog, trial: str) -> Trial:
         curve,
         intervals={name: Interval(span.low, span.high) for name, span in spans.items() if span.low is not None},
         grade=row.quality and Grade(row.quality, row.quality_note, row.azimuthal_gap_deg, *resolved),
+        offset_fits=offset_fits,
     )
 
 
-def trial_fingerprint(settings: Settings, records: Sequence[Record]) -> str:
-    return fingerprint(version("slipbook"), settings.model_dump_json(), sorted(map(record_fingerprint, records)))
+def trial_fingerprint(settings: Settings, records: Sequence[Record], offsets: Sequence[Offsets] = ()) -> str:
+    data = sorted([*map(record_fingerprint, records), *map(offsets_fingerprint, offsets)])
+    return fingerprint(version("slipbook"), settings.model_dump_json(), data)
 
 
 def finished_trials(catalog: Catalog, subject: Subject) -> dict[str, str]:
@@ -77,43 +78,9 @@ def save_trials(
         event_id = subject.stored(connection)
         keys = [_write_trial(connection, event_id, trial, request) for trial in trials]
         if reason:
-            _propose(connection, keys[0], reason)
+            propose_trial(connection, keys[0], reason)
         choose_preferred(connection, [event_id])
     return keys
-
-
-def propose(catalog: Catalog, trial: str, reason: str) -> None:
-    with catalog.writing() as connection:
-        _propose(connection, trial, reason)
-
-
-def _propose(connection: Connection, trial: str, reason: str) -> None:
-    """Record the reason. The trial becomes preferred if it is the better, unless a person or a study has chosen."""
-    row, trials = find_trial(connection, trial), schema.trials
-    current = connection.execute(select(trials).filter_by(event_id=row.event_id, preferred=True)).first()
-    chosen = current is not None and not current.preference_reason.startswith(AUTOMATIC)
-    if current is not None and chosen and current.id == row.id:
-        return
-    if current is None or current.id == row.id or (not chosen and _is_better(connection, row, current)):
-        set_preferred_trial(connection, row.event_id, row.id, AUTOMATIC + reason)
-    else:
-        connection.execute(trials.update().filter_by(id=row.id), {"preference_reason": AUTOMATIC + reason})
-
-
-def _is_better(connection: Connection, new: Row[Any], old: Row[Any]) -> bool:
-    """Real records beat synthetic ones. Then the grade decides, then intervals, then clearly more records, and last
-    the left-out misfit. An ungraded trial of format 0001 counts as just short of fair."""
-    spans = schema.trial_intervals
-
-    def standing(row: Row[Any]) -> tuple[bool, float, bool]:
-        searched = connection.scalar(select(spans.c.low).filter_by(trial_id=row.id, quantity="mw")) is not None
-        return row.synthetic, QUALITIES.index(row.quality) if row.quality else 1.5, not searched
-
-    if standing(new) != standing(old):
-        return standing(new) < standing(old)
-    if max(new.n_records, old.n_records) > _CLEARLY_MORE * min(new.n_records, old.n_records):
-        return new.n_records > old.n_records
-    return new.left_out_misfit < old.left_out_misfit
 
 
 def _write_trial(connection: Connection, event_id: int, trial: Trial, request: str | None) -> str:
@@ -150,9 +117,9 @@ def _write_trial(connection: Connection, event_id: int, trial: Trial, request: s
         n_subfaults=model.n_subfaults,
         hypocentre_along_strike_km=s.hypocentre_along_strike_km,
         hypocentre_depth_km=s.depth_km,
-        rupture_velocity_km_s=s.rupture_velocity_km_s,
-        triangle_half_width_s=s.half_width_s,
-        n_time_windows=s.n_windows,
+        rupture_velocity_km_s=s.rupture_velocity_km_s if s.timed else None,
+        triangle_half_width_s=s.half_width_s if s.timed else None,
+        n_time_windows=s.n_windows if s.timed else None,
         smoothing=s.smoothing,
         n_records=len(trial.fits),
         moment_nm=model.moment_nm,
@@ -162,6 +129,8 @@ def _write_trial(connection: Connection, event_id: int, trial: Trial, request: s
         left_out_misfit=trial.left_out_misfit,
         vr_p=trial.variance_reduction("P"),
         vr_sh=trial.variance_reduction("SH"),
+        vr_gnss=trial.variance_reduction("gnss"),
+        vr_insar=trial.variance_reduction("insar"),
         quality=trial.grade and trial.grade.quality,
         quality_note=trial.grade and trial.grade.note,
         azimuthal_gap_deg=trial.grade and trial.grade.azimuthal_gap_deg,
@@ -169,6 +138,7 @@ def _write_trial(connection: Connection, event_id: int, trial: Trial, request: s
     kind = "synthetic" if trial.synthetic else "inverted"
     write_model(connection, model, key=key, event_id=event_id, trial_id=trial_id, kind=kind, author=INVERSION)
     write_fits(connection, event_id, trial_id, trial.fits, trial.rejected)
+    write_offset_fits(connection, event_id, trial_id, trial.offset_fits)
     for point in trial.curve:
         insert(connection, schema.smoothing_curves, trial_id=trial_id, **asdict(point))
     _write_intervals(connection, trial_id, trial)
