@@ -1,0 +1,153 @@
+"""From the paths that a user gives to the tables and tracks in them, each once and with a name of its own."""
+
+import hashlib
+import logging
+import lzma
+import zipfile
+import zlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import mkdtemp
+
+from ....catalog.formats.text import MAX_BYTES, InputFile, UnknownFormatError
+from ....physics import SlipbookError
+from .grids import grids_in, is_grid
+from .points import is_track
+from .shapefiles import SHAPEFILE_PARTS, read_shapefile, shapefile_parts
+from .splitting import read_table
+from .table import Table
+
+_NEVER_TABLES = (".json", ".xml", ".sml", ".npy", ".png", ".jpg", ".kml", ".kmz", ".pdf", ".md", ".ndk", ".zip")
+_DEEPEST = 4  # folders and archives within each other
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """`shown` is the path as a message gives it. A grid has no table."""
+
+    path: Path
+    shown: str
+    table: Table | None = None
+
+
+def table_source(path: Path, shown: str) -> Source:
+    if path.is_dir():
+        raise SlipbookError(f"{shown} is a folder. Name the table in it.")
+    file = InputFile(path, name=shown, takes_options=False)
+    if path.suffix.lower() in SHAPEFILE_PARTS:
+        return Source(shapefile_parts(path).get(".dbf", path), shown, read_shapefile(file))
+    return Source(path, shown, read_table(file))
+
+
+def track_sources(path: Path, scratch: Path) -> list[Source]:
+    """The tracks of a file, a folder or a zip, which is unpacked under `scratch`."""
+    if not (path.is_dir() or _is_zip(path)):
+        return [Source(path, str(path)) if path.is_file() and is_grid(path) else table_source(path, str(path))]
+    found = _tracks_within(path, str(path), scratch, _DEEPEST)
+    if not found:
+        raise SlipbookError(
+            f"{path} holds no InSAR grid, table or point shapefile. Name a file to learn what it lacks."
+        )
+    return found
+
+
+def _tracks_within(folder: Path, shown: str, scratch: Path, depth: int) -> list[Source]:
+    """Its own tracks or, if it has none, those of the folders and zips in it."""
+    if not folder.is_dir():
+        folder = _unpacked(folder, shown, scratch)
+    try:
+        entries = [entry for entry in sorted(folder.iterdir()) if not entry.name.startswith((".", "__MACOSX"))]
+    except OSError as error:
+        raise SlipbookError(f"{shown} cannot be read ({error.strerror}).") from None
+    found = [Source(grid, f"{shown}/{grid.relative_to(folder)}") for grid in grids_in(folder)]
+    passed_over = []
+    for entry in filter(_may_be_table, entries):
+        try:
+            source = table_source(entry, f"{shown}/{entry.name}")
+        except UnknownFormatError:
+            continue
+        except SlipbookError:
+            source = None
+        if source and source.table and is_track(source.table):
+            found.append(source)
+        else:
+            passed_over.append(entry.name)
+    if found and passed_over:
+        names = ", ".join(passed_over[:8]) + (" and others" if len(passed_over) > 8 else "")
+        log.warning(f"{shown}: not read as InSAR tracks: {names}. If one is a track, name it to learn what it lacks.")
+    if found or not depth:
+        return found
+    for entry in entries:
+        if entry.is_dir() or _is_zip(entry):
+            found += _tracks_within(entry, f"{shown}/{entry.name}", scratch, depth - 1)
+    return found
+
+
+def _may_be_table(path: Path) -> bool:
+    suffix = path.suffix.lower()
+    if suffix in SHAPEFILE_PARTS:  # once for all its parts
+        return suffix == (".shp" if ".shp" in shapefile_parts(path) else ".dbf")
+    is_prose = path.name.lower().startswith(("readme", "notes", "license"))
+    return path.is_file() and suffix not in _NEVER_TABLES and not is_prose and not is_grid(path)
+
+
+def _is_zip(path: Path) -> bool:
+    """An archive, sound or not, and no workbook."""
+    if not path.is_file() or path.suffix.lower() in (".xlsx", ".kmz", ".npz"):
+        return False
+    head = InputFile(path).head_bytes
+    return head.startswith((b"PK\x03\x04", b"PK\x05\x06")) and b"xl/workbook" not in head
+
+
+def _unpacked(path: Path, shown: str, scratch: Path) -> Path:
+    folder = Path(mkdtemp(dir=scratch)) / path.stem
+    folder.mkdir(exist_ok=True)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+                raise SlipbookError(f"{shown} unzips to over {MAX_BYTES >> 30} GiB. Unzip it, and name the tracks.")
+            archive.extractall(folder)  # which keeps every member inside the folder
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, RuntimeError, ValueError) as error:
+        raise SlipbookError(f"{shown} cannot be unzipped ({error}). Download it again, or unzip it.") from None
+    return folder
+
+
+def named(sources: Sequence[Source]) -> dict[str, Source]:
+    """By their stems, led by the folder where two are equal. A second copy of a file is left out."""
+    by_content: dict[bytes, Source] = {}
+    for source in sources:
+        with InputFile(source.path, name=source.shown).binary() as stream:
+            digest = hashlib.sha256()
+            while block := stream.read(2**20):
+                digest.update(block)
+        first = by_content.setdefault(digest.digest(), source)
+        if first is not source:
+            same = "is given twice" if first.shown == source.shown else f"is the same as {first.shown}"
+            log.warning(f"{source.shown} {same}, and is used once.")
+
+    choices = [_names_for(source.path) for source in by_content.values()]
+    counts = Counter(name for names in choices for name in set(names))
+    result: dict[str, Source] = {}
+    for names, source in zip(choices, by_content.values(), strict=True):
+        name = next((name for name in names if counts[name] == 1), names[0])
+        number = 1
+        while (name if number == 1 else f"{name}-{number}") in result:
+            number += 1
+        result[name if number == 1 else f"{name}-{number}"] = source
+    return result
+
+
+def _names_for(path: Path) -> list[str]:
+    """The shortest first."""
+    file = Path(path.name.removesuffix(".gz"))
+    folder = path.resolve().parent
+    return [
+        file.stem,
+        f"{folder.name}-{file.stem}",
+        f"{file.stem}-{file.suffix[1:]}",
+        f"{folder.parent.name}-{file.stem}",
+    ]
