@@ -1,0 +1,129 @@
+"""The verdict on a set's sign and look vector, or on the components of a GNSS table."""
+
+import logging
+from typing import NamedTuple
+
+from ...physics import SlipbookError
+from .conventions_evidence import Evidence
+from .conventions_variants import AS_GIVEN, Variant, oddity, stated_look, stated_sign
+from .files.reading import Reading
+
+_CLEAR = 2.5  # a lead in log probability, beyond the odds against a fault: 12 to 1
+_DISTINCT = 1.5  # the lead by which one fault is named, and not two
+_SIGN_WORDS = {1: "positive toward the satellite", -1: "positive away from the satellite"}
+_SIGN_VALUES = {1: "toward", -1: "away"}
+_LOOK_FAULTS = {
+    "reverse-east": "the east component of its look vector has the wrong sign",
+    "reverse-north": "the north component of its look vector has the wrong sign",
+    "reverse-up": "the up component of its look vector has the wrong sign",
+}
+
+
+class Finding(NamedTuple):
+    """A clause of a set's note, and the level at which it is logged."""
+
+    text: str
+    level: int = logging.NOTSET
+
+
+def judge_gnss(reading: Reading, evidence: Evidence, grounds: str) -> tuple[Variant, list[Finding]]:
+    given = next(iter(evidence.costs))
+    if evidence.clear and evidence.costs[given] >= _CLEAR:
+        faults = sorted((v for v, cost in evidence.costs.items() if cost < _DISTINCT), key=evidence.costs.__getitem__)
+        raise SlipbookError(
+            f"{reading.offsets.name}: the offsets contradict {grounds}, and agree if "
+            f"{', or if '.join(fault.name for fault in faults)}. Mend the columns or their titles. If the mechanism is "
+            "what is wrong, give --set strike=, --set dip= and --set rake=."
+        )
+    return given, []
+
+
+def judge_track(reading: Reading, evidence: Evidence, grounds: str) -> tuple[Variant, list[Finding]]:
+    """`grounds` names what the track was tested against; it is empty if there was nothing."""
+    costs, sign, look = evidence.costs, stated_sign(reading), stated_look(reading)
+    chosen = min((v for v in costs if v.name == look and sign in (None, v.sign)), key=costs.__getitem__)
+    findings = []
+    if evidence.clear and costs[chosen] >= _CLEAR:
+        chosen, findings = _contradicted(reading, evidence, chosen, grounds)
+    elif sign is not None:
+        findings = [Finding(f"{_SIGN_WORDS[sign]}, as {_sign_source(reading)} says")]
+    if sign is None:
+        lead = min(cost for v, cost in costs.items() if v.sign != chosen.sign and _may_be(reading, v)) - costs[chosen]
+        if not evidence.clear or lead < _CLEAR:
+            raise SlipbookError(_open_sign(reading, evidence, grounds))
+        findings.insert(0, Finding(f"{_SIGN_WORDS[chosen.sign]} (by {grounds})", logging.INFO))
+    odd = None if reading.options.look else oddity(reading, chosen)
+    return chosen, findings + ([Finding(f"its look vector {odd}", logging.WARNING)] if odd else [])
+
+
+def _contradicted(reading: Reading, evidence: Evidence, stated: Variant, grounds: str) -> tuple[Variant, list[Finding]]:
+    """The file is corrected, and the user only warned."""
+    costs = evidence.costs
+    likely = sorted((v for v in costs if costs[v] < _DISTINCT), key=costs.__getitem__)
+    best = likely[0]
+    # The north component is too small for the data to speak of, so a rival that differs only there is none.
+    likely = [best, *(v for v in likely if v.sign != best.sign or v.turn[0, 0] != best.turn[0, 0])]
+    remedies = ", or ".join(_options(reading, v, stated) for v in likely)
+    if not all(_may_be(reading, v) for v in likely):
+        text = (
+            f"{_SIGN_WORDS[stated.sign]} with the look vector {stated.name}, as set, but that contradicts {grounds}; "
+            f"the data call for {remedies}"
+        )
+        return stated, [Finding(text, logging.WARNING)]
+    if len(likely) > 1:
+        faults = "; or ".join(_faults(reading, v, stated) for v in likely)
+        raise SlipbookError(
+            f"{reading.offsets.name} contradicts {grounds}, and the data cannot tell why: {faults}. Give {remedies}. "
+            f"To keep it as it is, give {_options(reading, stated, best)}."
+        )
+    text = (
+        f"{_faults(reading, best, stated)}, as shown by {grounds}. That is corrected "
+        f"({_options(reading, stated, best)} overrules this)"
+    )
+    return best, [Finding(text, logging.WARNING)]
+
+
+def _may_be(reading: Reading, variant: Variant) -> bool:
+    """Whether it leaves the user's word standing."""
+    sign_held = reading.options.sign is not None or (reading.sign is not None and reading.sign.by_user)
+    return not (sign_held and variant.sign != stated_sign(reading)) and reading.options.look in (None, variant.name)
+
+
+def _sign_source(reading: Reading) -> str:
+    return "insar_sign" if reading.options.sign or reading.sign is None else reading.sign.source
+
+
+def _faults(reading: Reading, right: Variant, stated: Variant) -> str:
+    faults = []
+    if stated_sign(reading) == -right.sign:
+        faults.append(
+            f"the sign is wrong: {_sign_source(reading)} says {_SIGN_VALUES[stated.sign]}, but the numbers are "
+            f"{_SIGN_WORDS[right.sign]}"
+        )
+    if right.name != AS_GIVEN:
+        faults.append(_LOOK_FAULTS[right.name])
+    return ", and ".join(faults)
+
+
+def _options(reading: Reading, wanted: Variant, other: Variant) -> str:
+    """Those that choose the one over the other."""
+    name, options = reading.offsets.name, []
+    if wanted.sign != other.sign:
+        options.append(f"--set insar_sign.{name}={_SIGN_VALUES[wanted.sign]}")
+    if wanted.name != other.name:
+        options.append(f"--set insar_look.{name}={wanted.name}")
+    return " ".join(options)
+
+
+def _open_sign(reading: Reading, evidence: Evidence, grounds: str) -> str:
+    name = reading.offsets.name
+    if not grounds:
+        reason = "there is no mechanism, and no other data of known sign, to test it against"
+    elif not evidence.clear:
+        reason = "the earthquake does not stand out from its noise"
+    else:
+        reason = f"either way agrees with {grounds}"
+    return (
+        f"{name} does not say which way is positive, and {reason}. Give --set insar_sign.{name}=toward if motion "
+        f"toward the satellite is positive, or --set insar_sign.{name}=away."
+    )
