@@ -17,7 +17,7 @@ from .archives import is_archive, members
 
 log = logging.getLogger(__name__)
 
-_SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
+SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _NOT_LINES = ("Point", "MultiPoint", "Polygon", "MultiPolygon")
 
 
@@ -32,20 +32,20 @@ class Feature:
 
 def files_of(path: Path) -> list[Path]:
     """The file itself, and then the other parts of its shapefile."""
-    if path.suffix.lower() not in _SHAPEFILE_PARTS:
+    if path.suffix.lower() not in SHAPEFILE_PARTS:
         return [path]
     beside = [file for file in sorted(path.parent.iterdir()) if file.stem == path.stem and file != path]
-    return [path] + [file for file in beside if file.suffix.lower() in _SHAPEFILE_PARTS]
+    return [path] + [file for file in beside if file.suffix.lower() in SHAPEFILE_PARTS]
 
 
 def read_features(path: Path) -> list[Feature]:
-    if path.suffix.lower() in _SHAPEFILE_PARTS:
+    if path.suffix.lower() in SHAPEFILE_PARTS:
         return _shapefile({file.suffix.lower(): file.read_bytes() for file in files_of(path)}, path)
     content = path.read_bytes()
     if not is_archive(content[:512]):
         return _geojson(content, path)
 
-    packed = list(members(content, str(path), lambda name: name.lower().endswith((*_SHAPEFILE_PARTS, ".geojson"))))
+    packed = list(members(content, str(path), lambda name: name.lower().endswith((*SHAPEFILE_PARTS, ".geojson"))))
     maps = [Path(name) for name, _ in packed if name.lower().endswith((".shp", ".geojson"))]
     if len(maps) != 1:
         raise SlipbookError(f"{path} holds {len(maps)} shapefiles or GeoJSON files. Unpack it, and name the faults'.")

@@ -1,0 +1,120 @@
+"""A few straight pieces that stand for the lines of one rupture, however many and however untidy those are."""
+
+import numpy as np
+
+from ....physics.arrays import Floats
+from ....physics.layout import members
+from . import polylines as flat
+
+MOST_PIECES = 20
+EXACT_KM = 0.05  # a drawn segment is straight to within this
+SAME_PLACE_KM = 0.15  # ends or lines that are so near are meant to coincide
+
+# Lines nearer each other than this share of the rupture's extent are one fault at depth: subfaults are no smaller.
+_ZONE_SHARE, _NARROWEST_ZONE_KM = 0.01, 0.2
+_SHORTEST_BRANCH_ZONES = 4.0  # a shorter branch would have only a column or two of subfaults
+_BRANCH_GAP_ZONES = 3.0  # over wider gaps, scattered cracks would line up into branches
+_LEAST_MAPPED_SHARE = 0.5  # of a branch
+_MOST_STRANDS = 8
+_GAP_PRICE = 3.0  # a route follows mapped lines unless that is so many times as long as a jump
+_STEP_OVER_DEG = 45.0  # a jump that turns more from the route's course is a step to another strand
+
+
+def zone_km(lines: list[Floats]) -> float:
+    """The distance within which lines are taken as one."""
+    return max(_ZONE_SHARE * flat.extent_km(np.vstack(lines)), _NARROWEST_ZONE_KM)
+
+
+def drawn_pieces(lines: list[Floats]) -> list[Floats] | None:
+    """The file's own segments, each once, if it is a few straight ones that do not overlap."""
+    if len(lines) > 4 * MOST_PIECES:
+        return None
+    pieces = flat.pieces_of([flat.simplified(line, EXACT_KM) for line in lines])
+    kept: list[Floats] = []
+    for piece in sorted(pieces, key=flat.length_km, reverse=True):
+        repeated = np.mean(flat.distance_km(np.linspace(piece[0], piece[1], 21), kept) < SAME_PLACE_KM)
+        if repeated < 0.3:
+            kept.append(piece)
+        elif repeated < 1:
+            return None
+        if len(kept) > MOST_PIECES:
+            return None
+    return kept if flat.length_km(kept[-1]) >= zone_km(lines) else None
+
+
+def skeleton_pieces(lines: list[Floats], gap_km: float) -> list[Floats]:
+    """The route from one end of the rupture to the other, and then the routes through what lies off it, longest first,
+    each made straight to within half a zone, or as near as the number of pieces allows."""
+    zone = zone_km(lines)
+    points, _ = flat.thinned(np.vstack([flat.densified(line, zone / 8) for line in lines]), zone / 6)
+    if len(points) < 2:
+        return [max(lines, key=flat.length_km)[[0, -1]]]
+    strands = _long_parts(_route(points, gap_km + zone, zone), zone)
+    while len(strands) < _MOST_STRANDS:
+        points = points[flat.distance_km(points, [flat.simplified(strand, zone / 4) for strand in strands]) > zone]
+        branch = _longest_branch(points, min(gap_km, _BRANCH_GAP_ZONES * zone), zone)
+        if branch is None:
+            break
+        strands += _long_parts(branch, zone)
+    strands = sorted(strands, key=flat.length_km, reverse=True)[:_MOST_STRANDS]
+    tolerance = zone / 3
+    while True:
+        pieces = flat.pieces_of([_without_jogs(flat.simplified(s, tolerance), 1.5 * zone) for s in strands])
+        if len(pieces) <= MOST_PIECES:
+            return pieces
+        tolerance *= 1.1
+
+
+def _route(points: Floats, gap_km: float, zone: float) -> Floats:
+    """The cheapest way between the two ends of a cloud of points that no wider gap parts."""
+    from scipy.sparse import csr_matrix
+    from scipy.sparse.csgraph import dijkstra
+
+    pairs, apart = flat.links(points, gap_km)
+    price = apart + (_GAP_PRICE - 1) * np.maximum(apart - zone / 3, 0)
+    graph = csr_matrix((price, tuple(pairs.T)), shape=(len(points), len(points)))
+    first, last = flat.farthest_pair(points)
+    previous = dijkstra(graph, directed=False, indices=first, return_predecessors=True)[1]
+    route = [last]
+    while route[-1] != first:
+        route.append(int(previous[route[-1]]))
+    return points[route]
+
+
+def _longest_branch(points: Floats, gap_km: float, zone: float) -> Floats | None:
+    if len(points) < 2:
+        return None
+    clouds = [points[group] for group in members(flat.clusters(points, gap_km))]
+    for cloud in sorted(clouds, key=flat.extent_km, reverse=True):
+        if flat.extent_km(cloud) < _SHORTEST_BRANCH_ZONES * zone:
+            break
+        route = _route(cloud, gap_km + zone / 6, zone)
+        steps = flat.steps_km(route)
+        if steps[steps <= zone].sum() >= _LEAST_MAPPED_SHARE * steps.sum():
+            return route
+    return None
+
+
+def _long_parts(route: Floats, zone: float) -> list[Floats]:
+    """A route cut at its step-overs, without the scraps that this leaves."""
+    steps = flat.steps_km(route)
+    along = np.append(0, np.cumsum(steps))
+    cuts = []
+    for k in np.flatnonzero(steps > zone):
+        before = route[np.searchsorted(along, along[k] - 3 * steps[k])]
+        after = route[np.searchsorted(along, along[k + 1] + 3 * steps[k], side="right") - 1]
+        course = flat.heading(before + route[k + 1], route[k] + after)  # of the route on both sides, less the jump
+        if flat.angle_deg(course, flat.heading(route[k], route[k + 1])) > _STEP_OVER_DEG:
+            cuts.append(k + 1)
+    parts = [part for part in np.split(route, cuts) if flat.length_km(part) >= _SHORTEST_BRANCH_ZONES * zone]
+    return parts or [route]
+
+
+def _without_jogs(line: Floats, shortest_km: float) -> Floats:
+    """Each piece that is too short loses the corner that matters less."""
+    while len(line) > 2 and flat.steps_km(line).min() < shortest_km:
+        k = int(flat.steps_km(line).argmin())
+        corners = [c for c in (k, k + 1) if 0 < c < len(line) - 1]
+        off = [flat.distance_km(line[[c]], [line[[c - 1, c + 1]]])[0] for c in corners]
+        line = np.delete(line, corners[int(np.argmin(off))], axis=0)
+    return line
