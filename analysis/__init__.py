@@ -21,6 +21,7 @@ from .coulomb.renewing import load_runs, renew_run, stale_runs
 from .coulomb.resolve import Rock
 from .coulomb.sequence import SequenceRequest, SequenceResult, coulomb_sequence
 from .coulomb.sources import SourceOptions
+from .deformation import displacement
 from .measures import Measures, measure
 from .scaling.compare import compare_published
 from .scaling.estimate import estimate
@@ -59,6 +60,7 @@ __all__ = [
     "coulomb_points",
     "coulomb_section",
     "coulomb_sequence",
+    "displacement",
     "estimate",
     "fit_scaling",
     "forget_relations",

@@ -5,7 +5,7 @@ from .editing.doubts import dismiss_match, doubtful_matches
 from .editing.edits import add_event, edit_event
 from .editing.merges import merge_events, unmerge_event
 from .editing.removal import remove, undo_import
-from .formats.points import read_points
+from .formats.points import read_places, read_points
 from .formats.text import ReadOptions
 from .ingest.importing import ImportReport, import_files, list_imports
 from .ingest.preference import prefer
@@ -46,6 +46,7 @@ __all__ = [
     "models",
     "prefer",
     "rank_agencies",
+    "read_places",
     "read_points",
     "remove",
     "set_region",

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from . import browsing, changing, coulomb, earth, figures, importing, inverting, scaling, survey, updating
+from . import browsing, changing, coulomb, displacement, earth, figures, importing, inverting, scaling, survey, updating
 from .options import Db, register
 
 app = typer.Typer(
@@ -23,7 +23,7 @@ stress = typer.Typer(
     no_args_is_help=True,
     rich_markup_mode=None,
 )
-for module in (figures, browsing, importing, changing, inverting, survey, scaling, updating):
+for module in (figures, browsing, importing, changing, inverting, survey, scaling, displacement, updating):
     register(app, module.COMMANDS)
 register(stress, coulomb.COMMANDS)
 app.add_typer(stress, name="coulomb")

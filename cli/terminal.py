@@ -11,6 +11,8 @@ from ..physics.progress import SILENT, Progress
 if TYPE_CHECKING:
     import pandas as pd
 
+_EMPTY_IF_ZERO = ("n_records",)  # as for trials of GNSS or InSAR alone
+
 
 def say(message: str) -> None:
     sys.stderr.write(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", " ", message) + "\n")
@@ -21,10 +23,13 @@ def show(table: "pd.DataFrame", form: Any, main: Sequence[str] | None = None) ->
     from ..catalog import table_text
 
     if main is not None and form not in ("csv", "json"):
-        table = table.loc[
-            :, [name for name in main if name in table and (table.empty or table[name].notna().to_numpy().any())]
-        ]
+        table = table.loc[:, [name for name in main if name in table and (table.empty or _is_filled(table, name))]]
     sys.stdout.write(table_text(table, form))
+
+
+def _is_filled(table: "pd.DataFrame", name: str) -> bool:
+    values = table[name].dropna().to_numpy()
+    return bool(values.any() if name in _EMPTY_IF_ZERO else len(values))
 
 
 @contextmanager

@@ -3,6 +3,8 @@
 from .demo import run_demo
 from .figures.coulomb import plot_sequence, plot_stress
 from .figures.faults import plot_faults
+from .figures.gnss import plot_gnss
+from .figures.insar import plot_insar
 from .figures.maps import plot_events, plot_slip_map
 from .figures.records import plot_fits, plot_mechanisms, plot_smoothing, plot_stations, plot_trials
 from .figures.scaling import plot_scaling, plot_stress_drop
@@ -17,6 +19,8 @@ __all__ = [
     "plot_events",
     "plot_faults",
     "plot_fits",
+    "plot_gnss",
+    "plot_insar",
     "plot_mechanisms",
     "plot_moment_rate",
     "plot_resolution",

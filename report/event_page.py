@@ -23,13 +23,15 @@ _CAPTIONS = {
     "snapshots": "Slip gained in each interval.",
     "windows": "Slip in each time window.",
     "fits": "Waveform fits. The ratio is predicted over observed amplitude; VR is variance reduction.",
+    "gnss": "GNSS offsets. Pale arrows are magnified, to the pale scale; residuals are observed less predicted.",
+    "insar": "InSAR tracks. Grey is without data; the arrow is the way that the radar looks.",
     "stations": "Stations, with the phases used.",
     "smoothing": "The choice of smoothing.",
     "resolution": "Checkerboard test and station bootstrap.",
     "mechanisms": "Mechanisms (lower hemisphere).",
     "trials": "Trials. Misfits compare only within one study or run.",
 }
-_OF_TRIAL = ("snapshots", "windows", "fits", "stations", "smoothing", "resolution")
+_OF_DATA = {"teleseismic": ("snapshots", "windows", "fits", "stations"), "gnss": ("gnss",), "insar": ("insar",)}
 
 _MODELS = """
     SELECT v.*, p.fingerprint, m.trial_id, t.preferred AS trial_preferred, t.configuration, t.program_version,
@@ -51,7 +53,16 @@ _OF_MODEL = {
     "Asperities as the study describes them": """
         SELECT asperity, status, length_km, width_km, diameter_km, radius_km, peak_slip_m, stress_drop_mpa, position
         FROM study_asperities WHERE model_id = :model ORDER BY asperity""",
-    "Channels left out": "SELECT channel, phase, reason FROM rejections WHERE trial_id = :trial ORDER BY id",
+    "GNSS and InSAR": """
+        SELECT s.name, s.kind, (SELECT count(*) FROM trial_offsets WHERE fit_id = f.id) AS n_measurements,
+               f.variance_reduction, f.left_out_variance_reduction, s.note
+        FROM trial_offset_sets f JOIN offset_sets s ON s.id = f.set_id WHERE f.trial_id = :trial ORDER BY f.id""",
+    "Channels left out": """
+        SELECT channel, phase, reason FROM rejections
+        WHERE trial_id = :trial AND phase NOT IN ('gnss', 'insar') ORDER BY id""",
+    "Offsets left out": """
+        SELECT channel AS name, phase AS kind, reason FROM rejections
+        WHERE trial_id = :trial AND phase IN ('gnss', 'insar') ORDER BY id""",
     "Resolution": (
         "SELECT quantity, value, mean, std, low, high, n FROM trial_spreads WHERE trial_id = :trial ORDER BY quantity"
     ),
@@ -96,11 +107,12 @@ def write_event_page(
 
     sections = []
     for model, tables in zip(shown, extras, strict=True):
-        inverted = model["configuration"] is not None
+        settings = None if model["configuration"] is None else Settings(**_json(model["configuration"]))
         kinds = ["slip", "moment-rate"] if model["n_subfaults"] else []
-        kinds += ["map"] * (model is shown[0] or (model["dimension_rule"] == "model_plane")) + list(
-            _OF_TRIAL
-        ) * inverted
+        kinds += ["map"] * (model is shown[0] or (model["dimension_rule"] == "model_plane"))
+        if settings:
+            kinds += [kind for data, of_data in _OF_DATA.items() if data in settings.data for kind in of_data]
+            kinds += ["smoothing", "resolution"]
         around = {
             "map": (later_count, *(event[name] for name in ("origin_time", "latitude", "longitude", "depth_km"))),
             "resolution": plain_rows(tables["Resolution"]),
@@ -110,9 +122,7 @@ def write_event_page(
             for kind in kinds
             for item in drawn(kind, model["model"], (model["fingerprint"], model["kind"], around.get(kind)))
         ]
-        run_file = inverted and run_file_text(
-            Settings(**_json(model["configuration"])), f"The set-up of {model['model']}"
-        )
+        run_file = settings and run_file_text(settings, f"The set-up of {model['model']}")
         filled = {title: cells(table) for title, table in tables.items() if len(table)}
         sections.append(
             {

@@ -1,5 +1,6 @@
 """The figures that can be drawn of something in the catalog, by their names."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
@@ -19,9 +20,11 @@ from ..catalog.slip_models import read_model
 from ..inversion import Trial, load_resolution, load_trial
 from ..inversion.trials.store import study_stations
 from ..physics import Mechanism, Point, SlipbookError, SlipModel
-from .figures import coulomb, maps, records, scaling, slip
+from .figures import coulomb, gnss, insar, maps, records, scaling, slip
 
 AFTERSHOCK_DAYS = 90
+
+log = logging.getLogger(__name__)
 
 
 class Subject:
@@ -52,7 +55,7 @@ class Subject:
     @cached_property
     def trial(self) -> Trial:
         if not (self.row and self.row.trial_id):
-            raise SlipbookError(f"{self.key} was not inverted here, so it has no records.")
+            raise SlipbookError(f"{self.key} was not inverted here, so it has no records or offsets.")
         return load_trial(self.catalog, self.key)
 
     def footprint(self) -> SlipModel | None:
@@ -97,8 +100,28 @@ def _slip_map(subject: Subject) -> Figure:
     return maps.plot_slip_map({subject.key: model}, later, title, synthetic=subject.synthetic)
 
 
+def _of_offsets(plot: Callable[..., Figure]) -> Callable[[Subject], Figure]:
+    return lambda subject: plot(subject.trial.offset_fits, subject.model, subject.key)
+
+
+def _fits(subject: Subject) -> Figure:
+    """Those of the records or, without any, of the first kind of offsets."""
+    trial = subject.trial
+    drawn, *others = trial.data.kinds or ["teleseismic"]
+    if drawn != "teleseismic":
+        log.info(f"{subject.key} has no records, so this is the figure `{drawn}`.")
+    for kind in others:
+        log.info(f"`slipbook plot {kind} {subject.key}` draws the rest of its fit.")
+    if drawn != "teleseismic":
+        return OF_SUBJECT[drawn](subject)
+    return records.plot_fits(trial.fits, subject.key, quantity=trial.settings.quantity)
+
+
 def _stations(subject: Subject) -> Figure:
     if subject.grid or not (used := study_stations(subject.catalog, subject.event)):
+        if not subject.trial.fits:
+            instead = " or ".join(f"`slipbook plot {kind}`" for kind in subject.trial.data.kinds)
+            raise SlipbookError(f"{subject.key} has no records, and so no seismic stations. Try {instead}.")
         return records.plot_stations(
             subject.trial.settings.hypocentre,
             [(fit.record.station, fit.record.phase) for fit in subject.trial.fits],
@@ -131,9 +154,9 @@ OF_SUBJECT: dict[str, Callable[[Subject], Figure]] = {
     "windows": _of_model(slip.plot_windows),
     "snapshots": _of_model(slip.plot_snapshots),
     "moment-rate": _of_model(slip.plot_moment_rate),
-    "fits": lambda subject: records.plot_fits(
-        subject.trial.fits, subject.key, quantity=subject.trial.settings.quantity
-    ),
+    "fits": _fits,
+    "gnss": _of_offsets(gnss.plot_gnss),
+    "insar": _of_offsets(insar.plot_insar),
     "stations": _stations,
     "smoothing": lambda subject: records.plot_smoothing(subject.trial, subject.key),
     "resolution": _resolution,
@@ -147,8 +170,9 @@ OF_SELECTION = ("events", "map", "stress-drop")
 def plot(catalog: Catalog, kind: str, name: str | None = None, selection: Selection | None = None) -> Figure:
     """A figure of what is stored.
 
-    Of a model, trial or event `name`: slip, windows, snapshots, moment-rate, fits, stations, smoothing, resolution,
-    map, mechanisms, trials. Of a `selection`: events, map, stress-drop. Of a stored Coulomb run `name`: sequence.
+    Of a model, trial or event `name`: slip, windows, snapshots, moment-rate, fits, gnss, insar, stations, smoothing,
+    resolution, map, mechanisms, trials. Of a `selection`: events, map, stress-drop. Of a stored Coulomb run `name`:
+    sequence.
     """
     kinds = dict.fromkeys((*OF_SUBJECT, *OF_SELECTION, "sequence"))
     if kind not in kinds:

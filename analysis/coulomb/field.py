@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...physics import Mechanism, Point, SlipbookError
-from ...physics.arrays import Floats
+from ...physics.arrays import Booleans, Floats
 from ...physics.elastic import Places, displacement_m, stress_mpa
 from ...physics.geodesy import distance_km, to_geographic, to_local
 from .optimal import OptimalPlanes
@@ -73,12 +73,19 @@ def stress_at(
             east_m=east,
             up_m=-down,
         )
-    near = np.any([source.is_near(latitude, longitude, depth) for source in sources], axis=0)
-    elsewhere = SUSPECT if any(source.caution for source in sources) else None
-    flags = np.array([elsewhere, "sensitive", "singular"])[np.where(np.isnan(stress[:, 0, 0]), 2, near)]
     return table.assign(
-        flag=flags, source=pd.Categorical.from_codes(np.zeros(len(table), dtype=int), pd.Index([describe(sources)]))
+        flag=flags(sources, latitude, longitude, depth, singular=np.isnan(stress[:, 0, 0])),
+        source=pd.Categorical.from_codes(np.zeros(len(table), dtype=int), pd.Index([describe(sources)])),
     )
+
+
+def flags(
+    sources: Sequence[Source], latitude: Floats, longitude: Floats, depth_km: Floats, *, singular: Booleans
+) -> np.ndarray:
+    """What to beware of at each point, or None."""
+    near = np.any([source.is_near(latitude, longitude, depth_km) for source in sources], axis=0)
+    elsewhere = SUSPECT if any(source.caution for source in sources) else None
+    return np.array([elsewhere, "sensitive", "singular"])[np.where(singular, 2, near)]
 
 
 def describe(sources: Sequence[Source]) -> str:
@@ -106,14 +113,8 @@ def stress_map(
     full: bool,
 ) -> StressGrid:
     """With several depths, each node keeps the depth of its greatest change."""
-    west, east, south, north = bounds or _surroundings(sources)
     depths_km = list(depths_km) or [round(sources[0].centre.depth_km, 1)]
-    if not (west < east and south < north):
-        raise SlipbookError("A map needs a region with some width and height.")
-    aspect = (east - west) * math.cos(math.radians((south + north) / 2)) / (north - south)
-    rows, columns = _counts(n_points, aspect)
-    axes = {"latitude": np.linspace(south, north, rows), "longitude": np.linspace(west, east, columns)}
-    nodes = pd.DataFrame({"latitude": axes["latitude"].repeat(columns), "longitude": np.tile(axes["longitude"], rows)})
+    axes, nodes = map_nodes(sources, bounds, n_points)
     best = stress_at(sources, nodes.assign(depth_km=float(depths_km[0])), receiver, rock, full=full)
     for depth in depths_km[1:]:
         table = stress_at(sources, nodes.assign(depth_km=float(depth)), receiver, rock, full=full)
@@ -127,6 +128,20 @@ def stress_map(
     return StressGrid(
         best, axes, tuple(sources), f"{where}, on {receiver or sources[0].mechanism}, friction {rock.friction:g}"
     )
+
+
+def map_nodes(
+    sources: Sequence[Source], bounds: tuple[float, float, float, float] | None, n_points: int
+) -> tuple[dict[str, Floats], pd.DataFrame]:
+    """The two coordinates of a map, and its nodes row by row. The default bounds are the sources' surroundings."""
+    west, east, south, north = bounds or _surroundings(sources)
+    if not (west < east and south < north):
+        raise SlipbookError("A map needs a region with some width and height.")
+    aspect = (east - west) * math.cos(math.radians((south + north) / 2)) / (north - south)
+    rows, columns = _counts(n_points, aspect)
+    axes = {"latitude": np.linspace(south, north, rows), "longitude": np.linspace(west, east, columns)}
+    nodes = pd.DataFrame({"latitude": axes["latitude"].repeat(columns), "longitude": np.tile(axes["longitude"], rows)})
+    return axes, nodes
 
 
 def stress_section(

@@ -1,6 +1,7 @@
 """Writing events and slip models for other programs."""
 
 import json
+import logging
 import os
 from collections import defaultdict
 from collections.abc import Iterator
@@ -43,6 +44,9 @@ _BY_ENDING = {
     "coulomb": "inp",
     "meca": "psmeca",
 }
+_NEED_TIMES = ("srf", "cmtsolution")
+
+log = logging.getLogger(__name__)
 
 
 def export(
@@ -77,7 +81,13 @@ def export_text(catalog: Catalog, form: str, selection: Selection | None, model:
         raise SlipbookError(f"A slip model is written as {', '.join(MODEL_FORMATS)}, not {form}.")
     with catalog.reading() as connection:
         if model:
-            yield MODEL_FORMATS[form](_labelled(connection, model))
+            item = _labelled(connection, model)
+            if form in _NEED_TIMES and item.model.pulses() is None:
+                log.warning(
+                    f"{item.key} has no timing. {form.upper()} cannot leave times out, so all slip is put at the "
+                    "origin time: use the file for static displacement only."
+                )
+            yield MODEL_FORMATS[form](item)
             return
         events = exported_events(connection, selection)
         if form == "quakeml":

@@ -48,8 +48,9 @@ def near(longitude: ArrayLike, middle: float) -> Floats:
     return middle + (np.asarray(longitude, dtype=float) - middle + 180) % 360 - 180
 
 
-def bounds_around(latitude: Floats, longitude: Floats, least_deg: float = 0.6) -> Bounds:
-    """A box of pleasant shape round these places, across the antimeridian where that makes it smaller."""
+def bounds_around(latitude: Floats, longitude: Floats, least_deg: float = 0.6, *, tight: bool = False) -> Bounds:
+    """A box of pleasant shape round these places, across the antimeridian where that makes it smaller. A `tight` one
+    has little margin, and may be tall."""
     ordered = np.sort(longitude % 360)
     k = int(np.argmax(np.diff(ordered, append=ordered[0] + 360)))
     west = float(near(ordered[(k + 1) % len(ordered)], 0))
@@ -58,8 +59,9 @@ def bounds_around(latitude: Floats, longitude: Floats, least_deg: float = 0.6) -
         return -180, 180, -90, 90
     middle = float(latitude.min() + latitude.max()) / 2
     squeeze = max(math.cos(math.radians(middle)), 0.1)
-    wide, tall = max(1.25 * span * squeeze, least_deg), max(1.25 * float(np.ptp(latitude)), least_deg)
-    wide, tall = min(max(wide, 0.9 * tall) / squeeze, 360), max(tall, 0.5 * wide)
+    margin, narrowest = (1.06, 0.65) if tight else (1.25, 0.9)
+    wide, tall = max(margin * span * squeeze, least_deg), max(margin * float(np.ptp(latitude)), least_deg)
+    wide, tall = min(max(wide, narrowest * tall) / squeeze, 360), max(tall, 0.5 * wide)
     return west + (span - wide) / 2, west + (span + wide) / 2, max(middle - tall / 2, -90), min(middle + tall / 2, 90)
 
 

@@ -35,9 +35,37 @@ def add_colour_bar(axes: Axes, colours: Any, label: str, **options: Any) -> Any:
     return axes.figure.colorbar(colours, cax=axes.inset_axes((1.025, 0, 0.03, 1)), label=label, **options)
 
 
+def add_small_bar(axes: Axes, colours: Any, label: str) -> None:
+    """The colour bar of a map by `draw_fault_map`."""
+    bar = axes.figure.colorbar(colours, cax=axes.inset_axes((1.03, 0, 0.04, 1)))
+    bar.set_label(label, fontsize=9)
+    bar.ax.tick_params(labelsize=8)
+
+
 def outline(segment: Segment) -> tuple[Floats, Floats, Floats]:
     """Latitude, longitude and depth round a segment, starting with its top edge."""
     return segment.locate(segment.length_km * np.array([0, 1, 1, 0, 0]), segment.width_km * np.array([0, 0, 1, 1, 0]))
+
+
+def cell_corners(segment: Segment) -> tuple[Floats, Floats]:
+    """Latitude and longitude of the nodes of a segment's grid, from its top row."""
+    along = np.linspace(0, segment.length_km, segment.n_strike + 1)
+    down = np.linspace(0, segment.width_km, segment.n_dip + 1)
+    return segment.locate(*np.meshgrid(along, down))[:2]
+
+
+def draw_fault_map(axes: Axes, bounds: Bounds, model: SlipModel, *, fill: bool = True) -> None:
+    """One of several small maps: coasts, a model's outline and its epicentre."""
+    draw_map(axes, bounds, fill=fill)
+    draw_planes(axes, model.segments, "0.25")
+    if start := model.hypocentre:
+        axes.plot(near(start.longitude, (bounds[0] + bounds[1]) / 2), start.latitude, **_SMALL_STAR | {"zorder": 3.2})
+    axes.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10])
+    if bounds[1] - bounds[0] <= 100:
+        axes.locator_params(axis="x", nbins=5)
+    axes.tick_params(labelsize=8)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.label.set_fontsize(9)
 
 
 def draw_planes(axes: Axes, segments: Iterable[Segment], colour: str = "black", label: str | None = None) -> None:
@@ -111,9 +139,7 @@ def plot_slip_map(
         levels = peak * np.array([0.3, 0.6, 0.9]) if several else MaxNLocator(7).tick_values(0, peak)[1:]
         for number, (s, slip) in enumerate(zip(model.segments, model.grids(model.slip_m), strict=True)):
             if not several and np.ptp(model.slip_m):
-                y, x, _ = s.locate(
-                    *np.meshgrid(np.linspace(0, s.length_km, s.n_strike + 1), np.linspace(0, s.width_km, s.n_dip + 1))
-                )
+                y, x = cell_corners(s)
                 mesh = axes.pcolormesh(
                     near(x, middle), y, slip, cmap=SLIP_COLOURS, vmin=0, vmax=peak, zorder=1, rasterized=True
                 )

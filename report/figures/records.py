@@ -25,6 +25,8 @@ _MOST_BALLS = 24
 def plot_fits(fits: Sequence[RecordFit], title: str = "", *, quantity: str = "displacement") -> Figure:
     """Observed (black) and predicted (red) records, with azimuth, distance, predicted over observed amplitude, and
     variance reduction."""
+    if not fits:
+        raise SlipbookError("This trial has no records. `plot_gnss` and `plot_insar` draw the fit of offsets.")
     columns, rows = min(4, len(fits)), math.ceil(len(fits) / 4)
     title = f"{title}{': ' * bool(title)}observed (black) and predicted (red)"
     figure = new_figure(
@@ -169,8 +171,8 @@ def plot_smoothing(trial: Trial, title: str = "") -> Figure:
     )
     panels: Any = figure.subplots(1 + with_abic, sharex=True, squeeze=False)[:, 0]
     for column, label, colour in (
-        ("misfit", "fitted records", SERIES[0]),
-        ("left_out_misfit", "left-out stations", SERIES[1]),
+        ("misfit", "fitted data" if trial.offset_fits else "fitted records", SERIES[0]),
+        ("left_out_misfit", "left-out data" if trial.offset_fits else "left-out stations", SERIES[1]),
     ):
         panels[0].plot(curve["smoothing"], curve[column], "o-", color=colour, label=label)
     panels[0].set_ylabel("Misfit (residual / data)")

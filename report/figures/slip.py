@@ -34,7 +34,8 @@ def plot_slip(model: SlipModel, title: str = "", *, synthetic: bool = False) -> 
 def plot_windows(model: SlipModel, title: str = "", *, synthetic: bool = False) -> Figure:
     """The slip of each time window, on one scale."""
     if (windows := model.windows) is None:
-        raise SlipbookError("This model has no time windows.")
+        lack = "no timing, and so " * (model.rupture_time_s is None)
+        raise SlipbookError(f"This model has {lack}no time windows.")
     spans = [(k * windows.spacing_s, k * windows.spacing_s + 2 * windows.half_width_s) for k in range(windows.count)]
     panels = [(f"{a:g} to {b:g} s", windows.slip_m[:, k]) for k, (a, b) in enumerate(spans)]
     heading = f"{title}{': ' * bool(title)}slip in each time window after the front"
@@ -44,7 +45,7 @@ def plot_windows(model: SlipModel, title: str = "", *, synthetic: bool = False) 
 def plot_snapshots(model: SlipModel, title: str = "", *, synthetic: bool = False, count: int = 8) -> Figure:
     """The slip gained in equal intervals of the rupture."""
     if (duration := duration_s(model)) is None:
-        raise SlipbookError("This model has no rupture times, so there are no snapshots of it.")
+        raise SlipbookError("This model has no timing (no rupture times), so there are no snapshots of it.")
     step = float(f"{duration / count * 1.05:.2g}")
     slips = np.diff(np.array([model.slip_at(k * step) for k in range(count + 1)]), axis=0)
     panels = [(f"{k * step:g} to {(k + 1) * step:g} s", slip) for k, slip in enumerate(slips)]
@@ -74,7 +75,7 @@ def plot_resolution(model: SlipModel, subfaults: pd.DataFrame, title: str = "", 
 def plot_moment_rate(model: SlipModel, title: str = "", *, synthetic: bool = False) -> Figure:
     """The moment rate against time from the origin."""
     if (history := model.moment_rate()) is None:
-        raise SlipbookError("This model has no rupture times, so it has no moment rate.")
+        raise SlipbookError("This model has no timing (no rupture times), so it has no moment rate.")
     return plot_time_function(
         *history, f"{title}{': ' * bool(title)}moment {model.moment_nm:.3g} N m", synthetic=synthetic
     )

@@ -38,6 +38,8 @@ def write_model(item: Labelled) -> str:
         "% Coordinates are given for center of each subfault or segment: |'|",
         "% Origin of local coordinate system at epicenter: X (EW) = 0, Y (NS) = 0",
     ]
+    if model.rupture_time_s is None:
+        lines.append("% The model has no timing.")
     latitude, longitude, depth = model.centres
     north, east, _ = to_local(origin, latitude, longitude)
     columns = {
