@@ -24,7 +24,7 @@ __all__ = ["Trace", "describe", "read_trace", "traced_keys"]
 
 _SET_BY_TRACE = ("length_km", "n_strike", "hypocentre_along_strike_km", "hypocentre_down_dip_km", "segments")
 _LEAST_BURIAL_KM = 1.0  # catalogs put poorly known depths at or above the surface
-_WORTH_TELLING_KM = 0.5
+_WORTH_TELLING_KM, _SAME_DEPTH_KM = 0.5, 0.05
 _ASTRAY_DEG = 30.0  # between a trace and its nodal plane: more than the error of a moment tensor
 
 
@@ -50,7 +50,15 @@ def traced_keys(
     )
     source = found.plane if earthquake.mechanism is None or "rake" in given else earthquake.mechanism
     keys = fault_keys(hang(found, event, shape, source.tensor()), event.hypocentre, top_km, given.get("n_dip"))
-    return keys | {"water_depth_km": top_km} if top_km else keys
+    if top_km:
+        keys["water_depth_km"] = top_km
+    if "depth_km" in given:
+        keys["depth_km"] = given["depth_km"]
+    elif (
+        "catalog_depth_km" not in given and abs(keys["depth_km"] - top_km - event.hypocentre.depth_km) > _SAME_DEPTH_KM
+    ):
+        keys["catalog_depth_km"] = top_km + event.hypocentre.depth_km
+    return keys
 
 
 def describe(trace: Trace, earthquake: Earthquake, given: Mapping[str, Any], keys: Mapping[str, Any]) -> str:
@@ -59,16 +67,19 @@ def describe(trace: Trace, earthquake: Earthquake, given: Mapping[str, Any], key
     found = match(trace, event)
     planes = [keys, *keys["segments"]]
     longest = max(planes, key=lambda plane: plane["length_km"])
+    total_km = sum(plane["length_km"] for plane in planes)
+    added_km = max(total_km - sum(map(flat.length_km, found.network.strands)), 0)
     built = (
         f"{trace.name} gives {_counted(len(planes), 'segment')} on {_counted(len(found.strands), 'strand')}, "
-        f"{sum(plane['length_km'] for plane in planes):.0f} km in all, the longest with strike, dip and rake "
+        f"{total_km:.0f} km in all ({added_km:.0f} km of it past the mapped ends), "
+        "the longest with strike, dip and rake "
         f"{longest['strike']:.0f}/{longest['dip']:.0f}/{longest['rake']:.0f}"
     )
     moved = (
         f"the hypocentre is moved {float(distance_km(event.hypocentre, keys['latitude'], keys['longitude'])):.1f} km"
     )
     deeper_km = keys["depth_km"] - top_km - event.hypocentre.depth_km
-    if abs(deeper_km) >= 0.05:
+    if abs(deeper_km) > _SAME_DEPTH_KM:
         moved += f" sideways and {abs(deeper_km):.1f} km {'down' if deeper_km > 0 else 'up'}"
     return "; ".join([built, *_left_out(found), f"{moved} onto the fault", *_doubts(found)]) + "."
 
@@ -131,7 +142,9 @@ def _left_out(found: Match) -> list[str]:
     is_off = flat.distance_km(middles, network.strands) > network.zone_km
     minor_km = np.concatenate([flat.steps_km(line) for line in lines])[is_off].sum()
     if minor_km >= _WORTH_TELLING_KM:
-        reasons.append(f"{minor_km:,.0f} km of minor branches and bends over {network.zone_km:.1f} km off the segments")
+        reasons.append(
+            f"{minor_km:,.0f} km of lesser branches and bends over {network.zone_km:.1f} km off the segments"
+        )
     return [f"left out are {', and '.join(reasons)}" if reasons else "no line is left out"]
 
 
@@ -140,6 +153,8 @@ def _doubts(found: Match) -> list[str]:
     turn = abs((flat.azimuth_deg(*found.strands[0].corners[[0, -1]]) - found.plane.strike + 180) % 360 - 180)
     if turn > _ASTRAY_DEG:
         doubts.append(f"the trace runs {turn:.0f} degrees off the plane {found.plane}, so check the rakes")
+    if found.reach_km:
+        doubts.append("the file looks like a map of faults, so check that this is the one that broke")
     if found.side_is_open:
         doubts.append("the hypocentre hardly tells which way the fault dips, which --set strike=DEGREES settles")
     return doubts

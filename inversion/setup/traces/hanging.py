@@ -67,6 +67,8 @@ def hang(found: Match, event: Event, shape: Shape, tensor: Floats) -> Hung:
     direction, dip = flat.heading(start, end), math.radians(strands[home].dip)
     along = float(np.clip(-start @ direction, 0, math.dist(start, end)))
     depth = event.hypocentre.depth_km
+    if not shape.holds_depth and is_strike_slip(found.plane) and depth > _SEISMOGENIC_KM[1]:
+        depth = _SEISMOGENIC_KM[1] / 2  # a catalog's default, such as 33 km: this rupture broke the ground
     down = depth / math.sin(dip)
     if not shape.holds_depth and found.strands[home].dip < _GENTLE_DEG:
         down = max(float(-start @ flat.rightward(direction)) * math.cos(dip) + depth * math.sin(dip), _EDGE_KM)

@@ -49,7 +49,7 @@ def fault_keys(hung: Hung, epicentre: Point, top_km: float, n_dip: int | None) -
             top_corner = round(corner.latitude, 5), round(corner.longitude, 5), top_km
             segments.append(plane(wall, piece, *_course(corner, corners[piece + 1])) | {"top_corner": top_corner})
 
-    depth_km = round(hypocentre.depth_km, 4)
+    depth_km = round(hypocentre.depth_km, 6)
     down_km = math.floor(1e4 * (depth_km - top_km) / math.sin(math.radians(home.dip))) / 1e4  # never above ground
     return keys | {
         "latitude": round(hypocentre.latitude, 5),

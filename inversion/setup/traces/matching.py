@@ -12,7 +12,7 @@ from ....physics.geodesy import to_local
 from ....physics.sizes import rupture_size_km
 from . import polylines as flat
 from .reading import Trace
-from .strands import Joining, Network, networks, room_km
+from .strands import Joining, Network, about, networks, room_km
 
 # Moment tensors of shallow strike-slip hardly fix the dip, and tend to miss the vertical by up to this.
 _STEEPENING_DEG = 20.0
@@ -102,7 +102,9 @@ def _match_lines(lines: list[Floats], event: Event) -> Match | None:
     kinds = event.planes or (_held(Mechanism(0, 90, 0), event),)
     length_km = max(rupture_size_km(event.mw, plane.faulting)[0] for plane in kinds)
     strike_slip = all(map(is_strike_slip, kinds))
-    joining = Joining(length_km, _SHARPEST_STRIKE_SLIP_DEG if strike_slip else _SHARPEST_DIP_SLIP_DEG)
+    gentler = min((_held(plane, event) for plane in kinds), key=lambda plane: plane.dip)
+    footprint_km = rupture_size_km(event.mw, gentler.faulting)[1] * math.cos(math.radians(gentler.dip))
+    joining = Joining(length_km, footprint_km, _SHARPEST_STRIKE_SLIP_DEG if strike_slip else _SHARPEST_DIP_SLIP_DEG)
     reach_km = _LONGEST_REACH * length_km + _DEEPEST_KM
     found = _best(_within(lines, np.zeros(2), reach_km), event, joining)
     if found is None:
@@ -114,7 +116,9 @@ def _match_lines(lines: list[Floats], event: Event) -> Match | None:
     if farthest_km > max(_LONGEST_REACH * length_km, _LEAST_REACH_KM):
         reach_km = max(_FAULT_REACH * length_km, _LEAST_REACH_KM / 2)
         shorter = _best(_within(found.network.lines, centre, reach_km), event, joining)
-        found = replace(shorter, reach_km=reach_km) if shorter else found
+        if shorter:
+            fewer = _on_plane(about(shorter.network, shorter.home[0], joining), shorter.plane, event)
+            found = replace(fewer, reach_km=reach_km, side_is_open=shorter.side_is_open)
     return replace(found, far_km=sum(map(flat.length_km, lines)) - sum(map(flat.length_km, found.network.lines)))
 
 

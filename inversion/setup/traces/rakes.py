@@ -10,7 +10,8 @@ from ....physics.mechanism import fault_vectors, wrap_angle
 from . import polylines as flat
 
 # Shear is 1 on a nodal plane, and passes through zero 45 degrees from it, where its direction means nothing.
-_LEAST_PIECE_SHEAR, _LEAST_STRAND_SHEAR = 0.5, 0.25
+# Weak shear tells only the sense of slip.
+_SOUND_SHEAR, _WEAK_SHEAR = 0.5, 0.25
 _WIDEST_TURN_DEG = 45.0  # a strand keeps its sense of slip through a bend, whatever the tensor resolves there
 
 
@@ -18,10 +19,13 @@ def resolved_rakes(corners: Floats, dip: float, tensor: Floats, fallback: float)
     """A piece on which the shear is weak or contrary takes its strand's rake, and a strand the `fallback`."""
     shears = [_shear(tensor, flat.azimuth_deg(*piece), dip) for piece in flat.pieces_of([corners])]
     mean = complex(np.average(shears, weights=flat.steps_km(corners)))
-    overall = _rake(mean) if abs(mean) >= _LEAST_STRAND_SHEAR else fallback
+    overall = _rake(mean)
+    is_contrary = abs(mean) >= _WEAK_SHEAR and abs(wrap_angle(overall - fallback)) > 90
+    if abs(mean) < _SOUND_SHEAR:
+        overall = wrap_angle(fallback + 180) if is_contrary else fallback
     rakes = []
     for shear in shears:
-        is_sound = abs(shear) >= _LEAST_PIECE_SHEAR and abs(wrap_angle(_rake(shear) - overall)) <= _WIDEST_TURN_DEG
+        is_sound = abs(shear) >= _SOUND_SHEAR and abs(wrap_angle(_rake(shear) - overall)) <= _WIDEST_TURN_DEG
         rakes.append(_rake(shear) if is_sound else overall)
     return rakes
 

@@ -18,7 +18,7 @@ _LONGEST_SEGMENT_DEG = 5.0
 _LONGITUDE = re.compile(r"(start|end)?(lon|long|longitude|lng|x)(\d|start|end)?(deg|degrees|dd)?[ew]?")
 _LATITUDE = re.compile(r"(start|end)?(lat|latitude|y)(\d|start|end)?(deg|degrees|dd)?[ns]?")
 _LINE_NAME = re.compile(r"(segment|seg|strand|fault|line|trace|part)(id|name|no|number)?|id|name")
-_DEGREES = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?)\s*°?\s*([nsew]?)", re.IGNORECASE)
+_DEGREES = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d{1,2})?)\s*°?\s*([nsew]?)", re.IGNORECASE)
 _DECIMAL_COMMAS = re.compile(r"[+-]?\d+,\d+(\s+[+-]?\d+(,\d+)?)+")
 _FORMS = "A trace is GeoJSON, a shapefile, or text with a longitude and a latitude on each row"
 
@@ -101,7 +101,9 @@ def _rows(file: InputFile) -> tuple[_Columns | None, list[_Row]]:
             titled = _titled_columns(cells) or titled
         if is_comment:
             continue
-        is_broken_row = bool(rows) and count > 0 and _degrees(cells[0]) is not None
+        if not rows and count >= 2 and not titled and _degrees(cells[0]) is None and _degrees(cells[1]) is None:
+            continue  # a heading with a date in it
+        is_broken_row = bool(rows) and count > 0 and any(character.isdigit() for character in cells[0][:2])
         if not text.lstrip('"').startswith(">") and (count >= 2 or is_broken_row):
             rows.append(_Row(number, block, cells))
         else:

@@ -12,17 +12,22 @@ SAME_PLACE_KM = 0.15  # ends or lines that are so near are meant to coincide
 
 # Lines nearer each other than this share of the rupture's extent are one fault at depth: subfaults are no smaller.
 _ZONE_SHARE, _NARROWEST_ZONE_KM = 0.01, 0.2
+# Dipping planes cross or part under every bend, so the wider they are on the map, the less of the trace they follow.
+_ZONE_FOOTPRINTS, _SHORTEST_FOOTPRINTS, _WIDEST_ZONE_SHARE = 0.125, 0.5, 0.05
 _SHORTEST_BRANCH_ZONES = 4.0  # a shorter branch would have only a column or two of subfaults
 _BRANCH_GAP_ZONES = 3.0  # over wider gaps, scattered cracks would line up into branches
 _LEAST_MAPPED_SHARE = 0.5  # of a branch
+_STRAY_SHARE = 0.25  # an end that is less mapped than this is dropped, up to the same share of its route
 _MOST_STRANDS = 8
 _GAP_PRICE = 3.0  # a route follows mapped lines unless that is so many times as long as a jump
 _STEP_OVER_DEG = 45.0  # a jump that turns more from the route's course is a step to another strand
 
 
-def zone_km(lines: list[Floats]) -> float:
-    """The distance within which lines are taken as one."""
-    return max(_ZONE_SHARE * flat.extent_km(np.vstack(lines)), _NARROWEST_ZONE_KM)
+def zone_km(lines: list[Floats], footprint_km: float = 0.0) -> float:
+    """The distance within which lines are taken as one. The footprint is the fault's width as seen from above."""
+    extent = flat.extent_km(np.vstack(lines))
+    dipping = min(_ZONE_FOOTPRINTS * footprint_km, _WIDEST_ZONE_SHARE * extent)
+    return max(_ZONE_SHARE * extent, dipping, _NARROWEST_ZONE_KM)
 
 
 def drawn_pieces(lines: list[Floats]) -> list[Floats] | None:
@@ -42,14 +47,14 @@ def drawn_pieces(lines: list[Floats]) -> list[Floats] | None:
     return kept if flat.length_km(kept[-1]) >= zone_km(lines) else None
 
 
-def skeleton_pieces(lines: list[Floats], gap_km: float) -> list[Floats]:
+def skeleton_pieces(lines: list[Floats], gap_km: float, footprint_km: float) -> list[Floats]:
     """The route from one end of the rupture to the other, and then the routes through what lies off it, longest first,
-    each made straight to within half a zone, or as near as the number of pieces allows."""
-    zone = zone_km(lines)
+    each made straight to within a third of a zone, or as near as the number of pieces allows."""
+    zone = zone_km(lines, footprint_km)
     points, _ = flat.thinned(np.vstack([flat.densified(line, zone / 8) for line in lines]), zone / 6)
     if len(points) < 2:
         return [max(lines, key=flat.length_km)[[0, -1]]]
-    strands = _long_parts(_route(points, gap_km + zone, zone), zone)
+    strands = _long_parts(_without_strays(_route(points, gap_km + zone, zone), zone), zone)
     while len(strands) < _MOST_STRANDS:
         points = points[flat.distance_km(points, [flat.simplified(strand, zone / 4) for strand in strands]) > zone]
         branch = _longest_branch(points, min(gap_km, _BRANCH_GAP_ZONES * zone), zone)
@@ -57,9 +62,9 @@ def skeleton_pieces(lines: list[Floats], gap_km: float) -> list[Floats]:
             break
         strands += _long_parts(branch, zone)
     strands = sorted(strands, key=flat.length_km, reverse=True)[:_MOST_STRANDS]
-    tolerance = zone / 3
+    tolerance, shortest = zone / 3, max(1.5 * zone, min(_SHORTEST_FOOTPRINTS * footprint_km, 4 * zone))
     while True:
-        pieces = flat.pieces_of([_without_jogs(flat.simplified(s, tolerance), 1.5 * zone) for s in strands])
+        pieces = flat.pieces_of([_without_jogs(flat.simplified(s, tolerance), shortest) for s in strands])
         if len(pieces) <= MOST_PIECES:
             return pieces
         tolerance *= 1.1
@@ -88,11 +93,23 @@ def _longest_branch(points: Floats, gap_km: float, zone: float) -> Floats | None
     for cloud in sorted(clouds, key=flat.extent_km, reverse=True):
         if flat.extent_km(cloud) < _SHORTEST_BRANCH_ZONES * zone:
             break
-        route = _route(cloud, gap_km + zone / 6, zone)
+        route = _without_strays(_route(cloud, gap_km + zone / 6, zone), zone)
         steps = flat.steps_km(route)
-        if steps[steps <= zone].sum() >= _LEAST_MAPPED_SHARE * steps.sum():
+        is_mapped = steps[steps <= zone / 2].sum() >= _LEAST_MAPPED_SHARE * steps.sum()
+        if is_mapped and steps.sum() >= _SHORTEST_BRANCH_ZONES * zone:
             return route
     return None
+
+
+def _without_strays(route: Floats, zone: float) -> Floats:
+    """Less the ends that only hop from crack to crack, and would turn the last segment aside."""
+    for _ in ("start", "end"):
+        steps = flat.steps_km(route)
+        is_jump, along = steps > zone / 2, np.cumsum(steps)
+        is_stray = np.cumsum(steps * ~is_jump) < _STRAY_SHARE * along
+        last = np.flatnonzero(is_jump & is_stray & (along < _STRAY_SHARE * along[-1]))
+        route = route[last[-1] + 1 if last.size else 0 :][::-1]
+    return route
 
 
 def _long_parts(route: Floats, zone: float) -> list[Floats]:

@@ -22,9 +22,11 @@ _BRANCH_REACH_ZONES = 4.0  # a branch that points at a strand from so near goes 
 
 @dataclass(frozen=True)
 class Joining:
-    """How lines are joined for an event of an expected length. A sharper turn than `sharpest_deg` ends a strand."""
+    """How lines are joined for an event of an expected length, and width on the map. A sharper turn than
+    `sharpest_deg` ends a strand."""
 
     length_km: float
+    footprint_km: float
     sharpest_deg: float
 
     @property
@@ -62,6 +64,17 @@ def networks(lines: list[Floats], near: Floats, joining: Joining) -> list[Networ
         found = [both] + [network for network in found if network not in pair]
 
 
+def about(network: Network, number: int, joining: Joining) -> Network:
+    """One strand, with as many of the nearest others as make up the expected length."""
+    points = flat.densified(network.strands[number], network.zone_km)
+    others = network.strands[:number] + network.strands[number + 1 :]
+    kept = [network.strands[number]]
+    for strand in sorted(others, key=lambda strand: flat.distance_km(points, [strand]).min()):
+        if sum(map(flat.length_km, kept)) < joining.length_km:
+            kept.append(strand)
+    return Network(network.lines, sorted(kept, key=flat.length_km, reverse=True), network.zone_km)
+
+
 def room_km(network: Network, number: int) -> tuple[float, float]:
     """How far a strand may be lengthened at its start and at its end. An end that touches another strand stays, one
     that nears another goes half way, and a free one has no limit."""
@@ -88,14 +101,23 @@ def _groups(lines: list[Floats], gap_km: float) -> list[list[Floats]]:
 
 
 def _network(lines: list[Floats], joining: Joining, gap_km: float) -> Network:
-    zone, drawn = zone_km(lines), drawn_pieces(lines)
+    zone, drawn = zone_km(lines, joining.footprint_km), drawn_pieces(lines)
     if drawn:
-        return Network(lines, _chained(drawn, joining, SAME_PLACE_KM, zone), zone)
-    strands = _chained(skeleton_pieces(lines, 1.1 * gap_km), joining, zone / 3, zone)
+        return Network(lines, _without_doubles(_chained(drawn, joining, SAME_PLACE_KM, zone), zone), zone)
+    strands = _chained(skeleton_pieces(lines, 1.1 * gap_km, joining.footprint_km), joining, zone / 3, zone)
     for k in range(1, len(strands)):
         for _ in ("start", "end"):
             strands[k] = _carried_to(strands[k][::-1], strands[:k], _BRANCH_REACH_ZONES * zone)
     return Network(lines, strands, zone)
+
+
+def _without_doubles(strands: list[Floats], zone: float) -> list[Floats]:
+    """Less those that never leave the zone of longer ones, such as a second mapping of the same fault."""
+    kept: list[Floats] = []
+    for strand in strands:
+        if flat.distance_km(flat.densified(strand, zone), kept).max() > zone:
+            kept.append(strand)
+    return kept
 
 
 def _ends(strand: Floats) -> tuple[Floats, Floats]:
