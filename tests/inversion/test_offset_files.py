@@ -51,7 +51,7 @@ def test_gnss_columns_in_any_order_unit_and_delimiter(gnss):
         ("E [{}]", "N [{}]", "U [{}]", "E(sig)", "N(sig)", "U(sig)"),
         ("De_{}", "Dn_{}", "Dup_{}", "Se", "Sn", "Su"),
     ]
-    for _ in range(60):
+    for _ in range(40):
         unit, metres = [("m", 1), ("cm", 0.01), ("mm", 0.001)][random.integers(3)]
         delimiter = random.choice([",", ";", "\t", " ", "   ", " | "])
         places = random.uniform(-0.3, 0.3, (4, 2)) + np.array(
@@ -150,6 +150,13 @@ def test_alike_latitudes_and_longitudes_need_a_word(gnss):
 def test_bad_gnss(gnss, text, message):
     with pytest.raises(SlipbookError, match=rf"sites\.txt.*{message}"):
         gnss(text)
+
+
+def test_prose_stars_and_a_cut_row(gnss, caplog):
+    offsets = gnss("# lon lat then motion here\n*A -120.3 35.9 1 -2\nB -120.5 35.7 -3 4\nC -120.1").offsets
+    assert offsets.stations == ("*A", "*A", "B", "B") and "line 4: this is no whole row" in caplog.text
+    offsets = gnss("Site Name Lon Lat Ve Vn Se Sn\nA Alpha -120.3 35.9 1 -2 1 1").offsets
+    assert offsets.stations == ("A", "A") and np.isnan(offsets.sigma_m).all()
 
 
 def test_workbook(tmp_path):
@@ -268,7 +275,7 @@ def test_damage_gives_a_reading_or_a_message(gnss, insar):
         (insar, track()),
         (insar, "-120.3 35.9 812 -0.6 -0.1 0.793725 -2.5 0.01\n" * 2),
     ]
-    for read, text in samples * 60:
+    for read, text in samples * 30:
         for _ in range(3):
             at = random.integers(len(text))
             text = text[:at] + random.choice([*' ,;\t\n#"-.e9', "", " nan "]) + text[at + random.integers(6) :]

@@ -28,7 +28,7 @@ def read_stations(table: Table, name: str, options: FileOptions) -> Reading:
         offsets[(offsets[:, 2] == 0) & (sigmas[:, 2] == 0), 2] = np.nan
     sigmas[sigmas == 0] = np.nan
     offsets[np.isnan(places.latitude + places.longitude)] = np.nan
-    has_data = np.isfinite(offsets).any(axis=1)
+    has_data = np.isfinite(offsets).sum(axis=1) > 0
     if not has_data.any():
         raise table.file.error("no row has a place and an offset. Check its columns")
     if np.isnan(offsets[:, 2]).all():

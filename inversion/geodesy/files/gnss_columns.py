@@ -12,7 +12,7 @@ from .titles import AXES
 
 _TITLES = "station longitude latitude east_m north_m up_m sigma_east_m sigma_north_m sigma_up_m"
 _PSVELO = "east north sigma_east sigma_north correlation"
-_LAYOUTS = (  # of the numbers after the place
+_LAYOUTS: tuple[str, ...] = (  # of the numbers after the place
     "east north",
     "east north up",
     "east north sigma_east sigma_north",
@@ -58,13 +58,16 @@ def _titled(table: Table, options: FileOptions) -> GnssColumns:
     if table.titles[offsets["east"]].word in ("x", "dx", "ux"):
         table.file.warn("x is taken as east and y as north. If they are not, title the columns east, north and up")
 
-    station = table.column("station", "id")
-    if station is None:
-        station = next(iter(table.text_columns()), None)
+    names, numbers = ([k for k, title in enumerate(table.titles) if title.role == role] for role in ("station", "id"))
+    words = [k for k in table.text_columns() if not table.titles[k].role]
+    station = next(iter(names + numbers + words), None)
     sigmas = _titled_sigmas(table, offsets)
     used = {*places.columns, *offsets.values(), *sigmas.values(), station}
     unknown = [title.text for k, title in enumerate(table.titles) if k not in used and title.text and not title.role]
     note = "titled table" + (f"; not read: {', '.join(unknown[:6])}" if unknown else "")
+    unitless = all(table.titles[k].unit in (None, "m") for k in (*offsets.values(), *sigmas.values()))
+    if sigmas and unitless and all(np.all(table.measurements(k) == 1) for k in sigmas.values()):
+        sigmas, note = {}, f"{note}; its sigmas are placeholders"
     return GnssColumns(places, station, offsets, sigmas, note)
 
 
@@ -95,7 +98,7 @@ def _untitled(table: Table, options: FileOptions) -> GnssColumns:
         names.append(numeric.pop())
     if len(numeric) < 4:
         raise table.file.error("it needs at least four columns of numbers: longitude, latitude, east and north")
-    if table.comments == [str(len(table.lines))]:
+    if table.starts_with_count:
         raise table.file.error(f"a table that starts with its count, as WISP's do, may have up before east. {remedy}")
 
     places = untitled_places(table, numeric, options, usual=len(numeric) == 7 and not set(names) - {7})

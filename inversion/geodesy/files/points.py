@@ -37,8 +37,10 @@ def is_track(table: Table) -> bool:
     if table.titles:
         has_place = are_titles([title.text for title in table.titles])
         return has_place and any(title.role in _DISPLACEMENT_ROLES for title in table.titles)
+    if len(table.columns) < 6 or table.text_columns() or table.starts_with_count:
+        return False
     try:
-        return len(table.columns) >= 6 and not table.text_columns() and _look_columns(table) is not None
+        return _look_columns(table) is not None
     except SlipbookError:
         return table.file.path.suffix.lower() in (".lltnde", ".okinv")
 
@@ -140,7 +142,7 @@ def _untitled(table: Table, name: str, options: FileOptions) -> _Layout:
     numeric = table.numeric_columns()
     if len(numeric) < 3:
         raise table.file.error("it needs at least three columns of numbers: longitude, latitude and displacement")
-    if table.comments == [str(len(table.lines))] and len(numeric) > 6:
+    if table.starts_with_count and len(numeric) > 6:
         raise table.file.error(f"a table that starts with its count, as WISP's do, may have up before east. {remedy}")
     places = untitled_places(table, numeric, options, usual=True)
     after = [k for k in numeric if k > max(places.columns)]

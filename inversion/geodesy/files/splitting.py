@@ -12,9 +12,10 @@ from .table import SEARCHED_ROWS, Table, count_numbers, no_table
 from .titles import Title, are_titles, parse_title, spelled_unit
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
-_COMMENT_MARKS = "#%!*>/="
+_COMMENT_MARKS = "#%!>/="  # a star marks a station as often as a comment
 _TRAILING_COMMENT = re.compile(r"\s(#(?!N/A)|% |! |//).*")
 _LEAST_NUMBERS = 3  # a place and a displacement
+_MOSTLY = 0.7  # a line with this share of known words is titles, even if it does not fit the rows
 _MAY_BE_LEFT_OFF = ("up", "sigma_up", "station")  # at the end of a row
 
 Row = tuple[int, list[str]]  # the number of a line, and its cells
@@ -27,12 +28,18 @@ def read_table(file: InputFile) -> Table:
         raise no_table(file, "this is not a table. Give text, an xlsx workbook or a shapefile")
     else:
         lines = [(number, text.replace("\xa0", " ")) for number, text in file.numbered_lines()]
-    lines = [(number, text) for number, text in lines if text.strip(' \t,;|"=-_+:')]  # less rules and empty rows
+    lines = [(number, text) for number, text in lines if text.strip(' \t,;|"=-_+:*')]  # less rules and empty rows
     plain = [(number, _TRAILING_COMMENT.sub("", text)) for number, text in lines if not _is_comment(text)]
     delimiter = _delimiter([text for _, text in plain[:SEARCHED_ROWS]])
     rows = _rows_of_data([(number, _split(text, delimiter)) for number, text in plain])
     if not rows:
         raise no_table(file, "it has no rows of numbers. Each needs a longitude, a latitude and a displacement")
+
+    last_line, last_text = plain[-1]
+    if last_line > rows[-1][0] and any(
+        "." in cell and count_numbers([cell]) for cell in _split(last_text, delimiter)[:3]
+    ):
+        file.warn("this is no whole row, and is not read. Check that the file is not cut short", last_line)
 
     titles, title_lines = _find_titles([line for line in lines if line[0] < rows[0][0]], delimiter, rows)
     rows = _without_repeated_titles(rows, titles)
@@ -101,8 +108,9 @@ def _find_titles(above: list[tuple[int, str]], delimiter: str, rows: list[Row]) 
     for k in reversed(range(len(above))):
         number, text = above[k]
         ways = [cells for cells in _ways_to_split(text, delimiter) if are_titles(cells)]
+        ways = [cells for cells in ways if _count_known(cells) > 2 or not _is_comment(text)]  # else it is prose
         fitting = [cells for cells in ways if len(cells) in widths]
-        if not fitting and not (ways and _is_mostly_known(ways[0])):
+        if not fitting and not (ways and _count_known(ways[0]) > _MOSTLY * len(ways[0])):
             continue
         cells = (fitting or ways)[0]
         for units in _ways_to_split(above[k + 1][1], delimiter, join_units=False) if k + 1 < len(above) else ():
@@ -118,13 +126,13 @@ def _find_titles(above: list[tuple[int, str]], delimiter: str, rows: list[Row]) 
     return [], set()
 
 
-def _is_mostly_known(cells: list[str]) -> bool:
-    return sum(1 for cell in cells if parse_title(cell).role) > max(2, 0.7 * len(cells))
+def _count_known(cells: list[str]) -> int:
+    return sum(1 for cell in cells if parse_title(cell).role)
 
 
 def _ways_to_split(text: str, delimiter: str, join_units: bool = True) -> list[list[str]]:
     """Titles in a comment need not be parted as the numbers are, and may follow a word such as 'Columns:'."""
-    text = re.sub(r"^[A-Za-z ]+:\s", "", text.lstrip(f" {_COMMENT_MARKS}"))
+    text = re.sub(r"^[A-Za-z ]+:\s", "", text.lstrip(f" *{_COMMENT_MARKS}"))
     ways = [_split(text, mark) for mark in (delimiter, ",", "\t") if mark != " " and mark in text]
     ways.append(re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?', text) if join_units else text.split())
     return [*ways, re.split(r"\s{2,}", text.strip())]

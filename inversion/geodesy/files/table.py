@@ -37,6 +37,11 @@ class Table:
     lines: list[int]
     comments: list[str]
 
+    @property
+    def starts_with_count(self) -> bool:
+        """As the working files of WISP do, which have up before east."""
+        return self.comments == [str(len(self.lines))]
+
     def text_columns(self) -> list[int]:
         """Those that hold words more often than numbers."""
         starts = [[cell for cell in column[:SEARCHED_ROWS] if cell.lower() not in MISSING] for column in self.columns]
