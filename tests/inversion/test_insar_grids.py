@@ -370,7 +370,7 @@ def test_pamir_geotiff_gives_back_the_grd():
     (grd,), (tif,) = (grids_in(shared(f"joint/pamir2015/{folder}")) for folder in ("ASC100", "geotiff_derived"))
     pixels = grids_pixels.chosen_pixels(open_raster(tif), FileOptions(Point(38.2, 72.8), 150.0))
     toward_cm = -100 * pixels.values * SENTINEL_1_M / 4 / np.pi
-    assert pixels.count == 59_307
+    assert pixels.total == 59_307
     assert np.abs(toward_cm - open_raster(grd).at(pixels.latitude, pixels.longitude)).max() < 1e-4
 
 

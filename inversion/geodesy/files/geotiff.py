@@ -45,7 +45,7 @@ def open_geotiff(path: Path) -> Raster:
             _projection(path, keys),
             tags,
             partial(_rows, path),
-            chunk_rows=1 if image.is_final else image.chunks[0],
+            chunk_rows=1 if image.is_final else int(image.chunks[0]),
             gaps=(float(gap.replace(",", ".")),) if gap else (),
             scale=float(tags.get("scale", 1)),
             offset=float(tags.get("offset", 0)),

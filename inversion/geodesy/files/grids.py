@@ -41,7 +41,7 @@ def read_grid(path: Path, name: str, options: FileOptions) -> Reading:
         raise _nothing_near(raster, options)
     direction = look.at(pixels)
     notes.append(look.note)
-    kept = np.isfinite(direction).all(axis=1)
+    kept = np.isfinite(direction[:, 2])
     for kind, mask in names.mask_grids(path).items():
         usable = _usable(kind, mask, pixels)
         notes.append(f"{mask.name} masks {np.mean(~usable):.0%}")
@@ -51,7 +51,7 @@ def read_grid(path: Path, name: str, options: FileOptions) -> Reading:
     no_sigma = np.full(len(kept), np.nan)
     track = Offsets("insar", name, pixels.latitude, pixels.longitude, direction, pixels.values * to_metres, no_sigma)
     track = thinned(track.subset(kept), options)
-    notes.append(f"thinned from {pixels.count:,} pixels to {len(track):,} points")
+    notes.append(f"thinned from {pixels.total:,} pixels to {len(track):,} points")
     return Reading(replace(track, note="; ".join(notes)), options, unit, sign)
 
 

@@ -28,7 +28,7 @@ class Pixels(NamedTuple):
     latitude: Floats
     longitude: Floats
     values: Floats
-    count: int  # of the pixels that they were chosen from
+    total: int  # of the pixels that they were chosen from
 
 
 def open_raster(path: Path) -> Raster:
@@ -41,7 +41,8 @@ def chosen_pixels(raster: Raster, options: FileOptions) -> Pixels:
     """Exactly zero is no measurement: processors write it where they have none, and often do not say so."""
     rows, columns = _window(raster, options)
     side = max(1, math.ceil(math.sqrt(len(rows) * len(columns) / _MOST_SQUARES)))
-    chosen, count, wraps = [np.empty((3, 0))], 0, _Wraps()
+    chosen: list[Floats] = [np.empty((3, 0))]
+    count, wraps = 0, _Wraps()
     for top, band in raster.bands(rows, side, zero_is_gap=True):
         for start in range(0, len(band), side):
             strip = band[start : start + side, columns.start : columns.stop]

@@ -60,8 +60,10 @@ def open_netcdf(path: Path) -> Raster:
 @contextmanager
 def _variables(path: Path) -> Generator[dict[str, _Variable]]:
     with path.open("rb") as stream:
-        is_classic = stream.read(3) == b"CDF"
-    if is_classic:
+        head = stream.read(4)
+    if head == b"CDF\5":
+        raise SlipbookError(f"{path} is netCDF's CDF-5, which is not read. Convert it with nccopy -k nc4.")
+    if head.startswith(b"CDF"):
         from scipy.io import netcdf_file
 
         # SciPy warns that the file stays mapped until the last array is gone, which is as intended.
