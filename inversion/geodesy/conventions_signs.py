@@ -4,12 +4,11 @@ import logging
 from typing import NamedTuple
 
 from ...physics import SlipbookError
-from .conventions_evidence import Evidence
+from .conventions_evidence import CLEAR, Evidence
 from .conventions_variants import AS_GIVEN, Variant, oddity, stated_look, stated_sign
 from .files.reading import Reading
 
-_CLEAR = 2.5  # a lead in log probability, beyond the odds against a fault: 12 to 1
-_DISTINCT = 1.5  # the lead by which one fault is named, and not two
+_DISTINCT, _ALIKE = 1.5, 4.0  # the leads by which one fault is chosen over another, and the other goes unmentioned
 _SIGN_WORDS = {1: "positive toward the satellite", -1: "positive away from the satellite"}
 _SIGN_VALUES = {1: "toward", -1: "away"}
 _LOOK_FAULTS = {
@@ -28,7 +27,7 @@ class Finding(NamedTuple):
 
 def judge_gnss(reading: Reading, evidence: Evidence, grounds: str) -> tuple[Variant, list[Finding]]:
     given = next(iter(evidence.costs))
-    if evidence.clear and evidence.costs[given] >= _CLEAR:
+    if given in evidence.contradicted:
         faults = sorted((v for v, cost in evidence.costs.items() if cost < _DISTINCT), key=evidence.costs.__getitem__)
         raise SlipbookError(
             f"{reading.offsets.name}: the offsets contradict {grounds}, and agree if "
@@ -43,13 +42,13 @@ def judge_track(reading: Reading, evidence: Evidence, grounds: str) -> tuple[Var
     costs, sign, look = evidence.costs, stated_sign(reading), stated_look(reading)
     chosen = min((v for v in costs if v.name == look and sign in (None, v.sign)), key=costs.__getitem__)
     findings = []
-    if evidence.clear and costs[chosen] >= _CLEAR:
+    if chosen in evidence.contradicted:
         chosen, findings = _contradicted(reading, evidence, chosen, grounds)
     elif sign is not None:
         findings = [Finding(f"{_SIGN_WORDS[sign]}, as {_sign_source(reading)} says")]
     if sign is None:
         lead = min(cost for v, cost in costs.items() if v.sign != chosen.sign and _may_be(reading, v)) - costs[chosen]
-        if not evidence.clear or lead < _CLEAR:
+        if not evidence.clear or lead < CLEAR:
             raise SlipbookError(_open_sign(reading, evidence, grounds))
         findings.insert(0, Finding(f"{_SIGN_WORDS[chosen.sign]} (by {grounds})", logging.INFO))
     odd = None if reading.options.look else oddity(reading, chosen)
@@ -59,10 +58,11 @@ def judge_track(reading: Reading, evidence: Evidence, grounds: str) -> tuple[Var
 def _contradicted(reading: Reading, evidence: Evidence, stated: Variant, grounds: str) -> tuple[Variant, list[Finding]]:
     """The file is corrected, and the user only warned."""
     costs = evidence.costs
-    likely = sorted((v for v in costs if costs[v] < _DISTINCT), key=costs.__getitem__)
-    best = likely[0]
+    best = min(costs, key=costs.__getitem__)
     # The north component is too small for the data to speak of, so a rival that differs only there is none.
-    likely = [best, *(v for v in likely if v.sign != best.sign or v.turn[0, 0] != best.turn[0, 0])]
+    rivals = [v for v in costs if v is not stated and (v.sign, v.turn[0, 0]) != (best.sign, best.turn[0, 0])]
+    rival = min(rivals, key=costs.__getitem__, default=best)
+    likely = [best, rival] if rival is not best and costs[rival] < _DISTINCT else [best]
     remedies = ", or ".join(_options(reading, v, stated) for v in likely)
     if not all(_may_be(reading, v) for v in likely):
         text = (
@@ -80,6 +80,8 @@ def _contradicted(reading: Reading, evidence: Evidence, stated: Variant, grounds
         f"{_faults(reading, best, stated)}, as shown by {grounds}. That is corrected "
         f"({_options(reading, stated, best)} overrules this)"
     )
+    if rival is not best and costs[rival] < _ALIKE and _may_be(reading, rival):
+        text += f". It would look much the same if {_faults(reading, rival, stated)}: check that"
     return best, [Finding(text, logging.WARNING)]
 
 

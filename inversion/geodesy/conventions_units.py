@@ -18,6 +18,8 @@ from .files.reading import METRES, Reading
 # account for a factor of 2, and a magnitude of another scale may be half a unit off.
 _MEASURED, _ROUGH = (0.35, 0.68), (0.72, 1.25)
 _STANDARD_ERRORS = 1.5  # of the rectangle's moment, which widen both
+_SUSPECT, _NO_RIVAL = 0.15, 0.6  # added to the first for a warning, and to the second where no other unit fits
+_LOOSE = 0.3  # a miss at which phase is worth a thought
 _QUIETEST_M = {"gnss": 0.0005, "insar": 0.002}  # no clear signal has a smaller rms
 _LOUDEST_M = 10.0  # no ground has a larger one
 _RADIAN_M = {"C": 0.0555 / (4 * math.pi), "L": 0.236 / (4 * math.pi), "X": 0.031 / (4 * math.pi)}  # by radar band
@@ -103,12 +105,16 @@ def _stated(reading: Reading, evidence: Evidence, yardstick: _Yardstick | None) 
         return 1.0, [Finding(said)]
     usual, most = yardstick.widened(evidence)
     miss, size = yardstick.miss(evidence, 1.0), f"Mw {_mw(evidence, 1.0):.1f}, against {yardstick.words}"
-    if miss > most:
+    # Where no other unit fits, a moderate miss is likelier the fault of a track that sees only an edge of the rupture.
+    other_fits = (
+        unit.value not in METRES or yardstick.miss(evidence, _best_unit(reading, evidence, yardstick)[1]) < usual
+    )
+    if miss > most + (0 if other_fits else _NO_RIVAL):
         escape = " If the event's magnitude is what is wrong, give --set mw=." if yardstick.is_catalog else ""
         raise SlipbookError(
             f"{name} is not {said}: it would be {size}. {_likely_unit(reading, evidence, yardstick)}{escape}"
         )
-    if miss > (usual + min(most, 2 * usual)) / 2 or miss > _ROUGH[0] + usual - yardstick.limits[0]:
+    if miss > usual + _SUSPECT:
         return 1.0, [Finding(f"{said}, but that makes it {size}: check the unit", logging.WARNING)]
     return 1.0, [Finding(f"{said} ({size})")]
 
@@ -117,21 +123,26 @@ def _likely_unit(reading: Reading, evidence: Evidence, yardstick: _Yardstick) ->
     assert reading.unit is not None
     if reading.unit.value not in METRES:
         return f"Check insar_wavelength_m, or if it is not phase give {_option(reading)}m, cm or mm."
-    factors = {unit: metres / METRES[reading.unit.value] for unit, metres in METRES.items()}
-    unit = min(factors, key=lambda unit: yardstick.miss(evidence, factors[unit]))
-    if yardstick.miss(evidence, factors[unit]) > yardstick.widened(evidence)[1]:
+    unit, factor = _best_unit(reading, evidence, yardstick)
+    if yardstick.miss(evidence, factor) > yardstick.widened(evidence)[1]:
         return f"No unit that {_option(reading)} takes fits: check that the file is of this earthquake."
-    phase = _as_phase(reading, evidence, yardstick, factors["m"], factors[unit])
-    return (
-        f"In {unit} it is Mw {_mw(evidence, factors[unit]):.1f}: give {_option(reading)}{unit}{phase and '; ' + phase}."
-    )
+    advice = f"In {unit} it is Mw {_mw(evidence, factor):.1f}: give {_option(reading)}{unit}"
+    phase = _as_phase(reading, evidence, yardstick, 1 / METRES[reading.unit.value], factor)
+    return f"{advice}; {phase}." if phase else f"{advice}."
+
+
+def _best_unit(reading: Reading, evidence: Evidence, yardstick: _Yardstick) -> tuple[str, float]:
+    """In place of a stated one, and the factor that it would bring."""
+    assert reading.unit is not None
+    factors = {unit: metres / METRES[reading.unit.value] for unit, metres in METRES.items()}
+    return min(factors.items(), key=lambda pair: yardstick.miss(evidence, pair[1]))
 
 
 def _as_phase(reading: Reading, evidence: Evidence, yardstick: _Yardstick, metre: float, rival: float) -> str:
     """A hint, where the rival unit fits only loosely and radians fit better."""
     band = min(_RADIAN_M, key=lambda band: yardstick.miss(evidence, metre * _RADIAN_M[band]))
     lead = yardstick.miss(evidence, rival) - yardstick.miss(evidence, metre * _RADIAN_M[band])
-    if reading.offsets.kind == "gnss" or lead <= 0 or yardstick.miss(evidence, rival) < 0.7 * yardstick.limits[0]:
+    if reading.offsets.kind == "gnss" or lead <= 0 or yardstick.miss(evidence, rival) < _LOOSE:
         return ""
     return f"if it is phase, which fits better for {band} band, give {_option(reading)}rad and insar_wavelength_m"
 

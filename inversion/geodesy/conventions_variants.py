@@ -19,7 +19,8 @@ _GNSS_FAULTS = {
     "up has the wrong sign": np.diag([1.0, 1, -1]),
     "all components have the wrong sign": -np.eye(3),
 }
-_WRONG_SIGN, _WRONG_VECTOR, _LEFT_LOOKING = 3.0, 5.0, 3.0
+_WRONG_SIGN, _WRONG_VECTOR, _LEFT_LOOKING = 3.0, 6.0, 3.0
+_SECOND_FAULT = 1.0  # a file with a wrong vector is not much trusted on its sign
 _LEVEL = 0.05  # a component this small is none: along-track offsets have no up
 _POLAR_DEG = 65.0  # beyond this latitude an orbit turns toward the west, and a radar looks more north than east
 
@@ -65,7 +66,8 @@ def variants(reading: Reading) -> list[Variant]:
             continue
         left = bool(look[2] > _LEVEL and look[1] > _LEVEL / 2)
         odds = _WRONG_VECTOR * (name != stated_look(reading)) + _LEFT_LOOKING * left
-        found += [Variant(name, way, turn, odds + _WRONG_SIGN * (sign == -way), left) for way in (1, -1)]
+        wrong_sign = _WRONG_SIGN if name == stated_look(reading) else _SECOND_FAULT
+        found += [Variant(name, way, turn, odds + wrong_sign * (sign == -way), left) for way in (1, -1)]
     return found
 
 

@@ -26,6 +26,7 @@ _INDEPENDENT = 30.0  # values in a set at most: the air and the rectangle's own 
 _INDEPENDENT_SHARE = 0.7  # of the rows of a small set
 _MODEL_ERROR = 0.02  # share of the energy within which uniform slip in a half-space proves nothing
 _NEAR_REACHES, _NEAR_SHARE = 1.5, 0.8  # so much of a track's sample is from within so many reaches
+_SPACING = 0.025  # of the reach
 _ITERATIONS, _SETTLED, _NUDGE, _LONGEST_STEP = 15, 0.1, 0.02, 1.5
 
 
@@ -43,7 +44,12 @@ class Sample:
     independent: float
 
     def cost(self, unexplained: Floats | float) -> Floats:
-        return self.independent / 2 * np.log((_MODEL_ERROR + unexplained) / (_MODEL_ERROR + 1))
+        return unexplained_cost(self.independent, unexplained)
+
+
+def unexplained_cost(independent: Floats | float, unexplained: Floats | float) -> Floats:
+    """Zero for a set of which nothing is explained, and less for any other."""
+    return independent / 2 * np.log((_MODEL_ERROR + unexplained) / (_MODEL_ERROR + 1))
 
 
 class Fit(NamedTuple):
@@ -57,7 +63,7 @@ class Fit(NamedTuple):
 
 def sample(offsets: Offsets, origin: Point, reach_km: float) -> Sample:
     north, east, _ = to_local(origin, offsets.latitude, offsets.longitude)
-    rows = _chosen_rows(offsets, np.hypot(north, east), reach_km)
+    rows = _chosen_rows(offsets, north, east, reach_km)
     north, east, values = north[rows], east[rows], offsets.displacement_m[rows]
     ramp = np.column_stack([np.ones(len(rows)), north, east])[:, : 3 if offsets.kind == "insar" else 0]
     flat = values - ramp @ np.linalg.lstsq(ramp, values)[0]
@@ -65,7 +71,7 @@ def sample(offsets: Offsets, origin: Point, reach_km: float) -> Sample:
     if rms <= 1e-9 * np.abs(values).max():
         return Sample(north, east, offsets.direction[rows], np.eye(len(rows)), 0 * values, 0.0, 0.0, 0.0)
     # A rectangle errs most where the ground moved most.
-    error = np.hypot(rms, flat)
+    error = np.hypot(rms, flat / 4)
     if offsets.kind == "gnss":
         station = np.unique(north + 1j * east, return_inverse=True)[1]
         error = np.hypot(rms / 2, np.sqrt(np.bincount(station, values**2) / np.bincount(station))[station])
@@ -79,14 +85,19 @@ def sample(offsets: Offsets, origin: Point, reach_km: float) -> Sample:
     return Sample(north, east, offsets.direction[rows], cleaning, values @ cleaning / size, size, rms, independent)
 
 
-def _chosen_rows(offsets: Offsets, distance_km: Floats, reach_km: float) -> Integers:
+def _chosen_rows(offsets: Offsets, north_km: Floats, east_km: Floats, reach_km: float) -> Integers:
     """The nearest stations; or points at all distances, most of them within reach."""
+    distance_km = np.hypot(north_km, east_km)
     order = np.argsort(distance_km, kind="stable")
     if offsets.kind == "gnss":
         return order[:_ROWS_OF_GNSS]
     if len(order) <= _POINTS:
         return order
-    near = max(int(np.sum(distance_km <= _NEAR_REACHES * reach_km)), _POINTS)
+    # Thinned tracks crowd along the fault, where one plane is least right.
+    squares = np.round((north_km + 1j * east_km)[order] / (_SPACING * reach_km))
+    apart = order[np.sort(np.unique(squares, return_index=True)[1])]
+    order = apart if len(apart) >= _POINTS else order
+    near = max(int(np.sum(distance_km[order] <= _NEAR_REACHES * reach_km)), _POINTS)
     share = max(_NEAR_SHARE, near / len(order))
     ranks = np.interp(np.linspace(0, 1, _POINTS), [0, share, 1], [0, near - 1, len(order) - 1])
     return order[np.unique(ranks.astype(int))]

@@ -66,7 +66,7 @@ class Family:
     def moment_nm(self, shape: Floats) -> float:
         """Of 1 m of slip."""
         cells = self.cells(shape)
-        return float(np.interp(self.depth_km(shape), *_RIGIDITY)) * cells.length_km * cells.width_km * 1e6
+        return float(rigidity_pa(np.array(self.depth_km(shape)))) * cells.length_km * cells.width_km * 1e6
 
     def about_rake(self, shape: Floats, turn: float = 0.0) -> tuple["Family", Floats]:
         """The same rectangle with its rake turned, in a family that expects that rake."""
@@ -80,6 +80,10 @@ class Family:
         if self.expected[TOP] > _USUAL_DEPTH_KM:
             places.append((0.0, 0.0, max(-2.5, -self.expected[TOP] / self.spread[TOP])))
         return [np.array([*place, 0, 0, 0, 0, 0]) for place in places]
+
+
+def rigidity_pa(depth_km: Floats) -> Floats:
+    return np.interp(depth_km, *_RIGIDITY)
 
 
 def epicentre(earthquake: Earthquake) -> Point:
