@@ -4,10 +4,10 @@ import logging
 from collections.abc import Generator
 from contextlib import contextmanager
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, inspect
 from sqlalchemy.exc import OperationalError
 
-from .views import VIEWS
+from .views import NEW_VIEWS_LIKE, VIEWS
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +24,8 @@ def views_remade(connection: Connection) -> Generator[None]:
         "SELECT tbl_name, sql FROM sqlite_master WHERE type = 'trigger' ORDER BY rowid"
     ).all()
     for name in reversed(VIEWS):
+        if name in NEW_VIEWS_LIKE and not inspect(connection).has_table(NEW_VIEWS_LIKE[name]):
+            continue  # any view of this name is the user's, and stops the upgrade instead of being lost
         connection.exec_driver_sql(f"DROP VIEW IF EXISTS {name}")
     yield
     for name, query in VIEWS.items():

@@ -132,7 +132,7 @@ def stress_map(
 
 def map_nodes(
     sources: Sequence[Source], bounds: tuple[float, float, float, float] | None, n_points: int
-) -> tuple[dict[str, Floats], pd.DataFrame]:
+) -> tuple[Mapping[str, Floats], pd.DataFrame]:
     """The two coordinates of a map, and its nodes row by row. The default bounds are the sources' surroundings."""
     west, east, south, north = bounds or _surroundings(sources)
     if not (west < east and south < north):

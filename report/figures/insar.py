@@ -79,7 +79,7 @@ def _draw_track(row: Sequence[Axes], fit: OffsetFit, bounds: Bounds, model: Slip
 
 
 def _cells(track: Offsets, bounds: Bounds) -> tuple[Integers, Booleans]:
-    """For each pixel of the map, from the south, its nearest point, and whether it is in no point's cell."""
+    """For each pixel of the map, from the south, the nearest point whose cell it is in, and whether there is none."""
     from scipy.spatial import KDTree
 
     west, east, south, north = bounds
@@ -87,13 +87,14 @@ def _cells(track: Offsets, bounds: Bounds) -> tuple[Integers, Booleans]:
     across = (near(track.longitude, (west + east) / 2) - west) / (east - west)
     points = np.column_stack([across, shape * (track.latitude - south) / (north - south)])  # in widths of the map
     tree, rows = KDTree(points), round(_PIXELS * shape)
-    sixth = np.asarray(tree.query(points, k=[7], p=np.inf)[0])[:, 0]
+    sixth = np.asarray(tree.query(points, k=7, p=np.inf)[0])[:, -1]
     reach = np.clip(_REACH * sixth, 2 / _PIXELS, _MOST_REACH)
     pixels = np.meshgrid((np.arange(_PIXELS) + 0.5) / _PIXELS, shape * (np.arange(rows) + 0.5) / rows)
     places = np.stack(pixels, axis=-1)
-    closest = np.asarray(tree.query(places, k=list(range(1, min(3, len(points)) + 1)))[1])
+    closest = np.reshape(tree.query(places, k=min(3, len(points)))[1], (rows, _PIXELS, -1))
     beyond = np.abs(places[:, :, None] - points[closest]).max(axis=-1) > reach[closest]
-    return closest[..., 0], beyond.all(axis=-1)
+    first_within = beyond.argmin(axis=-1, keepdims=True)
+    return np.take_along_axis(closest, first_within, axis=-1)[..., 0], beyond.all(axis=-1)
 
 
 def _draw_look(axes: Axes, track: Offsets, empty: Booleans) -> None:

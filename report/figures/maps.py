@@ -18,6 +18,7 @@ from .style import CONTOUR, SERIES, SLIP_COLOURS, STAR, new_figure, plain
 
 _SMALL_STAR = STAR.copy()
 _SMALL_STAR["markersize"] = 9
+_STAR_UNDER_ARROWS: dict[str, Any] = _SMALL_STAR | {"zorder": 3.2}
 
 
 def map_figure(
@@ -59,7 +60,7 @@ def draw_fault_map(axes: Axes, bounds: Bounds, model: SlipModel, *, fill: bool =
     draw_map(axes, bounds, fill=fill)
     draw_planes(axes, model.segments, "0.25")
     if start := model.hypocentre:
-        axes.plot(near(start.longitude, (bounds[0] + bounds[1]) / 2), start.latitude, **_SMALL_STAR | {"zorder": 3.2})
+        axes.plot(near(start.longitude, (bounds[0] + bounds[1]) / 2), start.latitude, **_STAR_UNDER_ARROWS)
     axes.locator_params(axis="y", nbins=6, steps=[1, 2, 5, 10])
     if bounds[1] - bounds[0] <= 100:
         axes.locator_params(axis="x", nbins=5)

@@ -8,6 +8,7 @@ import pytest
 from slipbook.catalog import upgrade
 from slipbook.catalog.schema import metadata
 from slipbook.migrations.views import NEW_VIEWS_LIKE, VIEWS
+from slipbook.physics import SlipbookError
 
 RIGHTS = """
     SELECT relname, CAST(CAST(relowner AS regrole) AS text), CAST(relacl AS text), reloptions, obj_description(oid),
@@ -137,3 +138,10 @@ def test_a_view_whose_owner_could_read_only_its_old_tables_still_works(old_serve
     assert len(execute(old_server, "SELECT * FROM source_parameters")[1]) == 14
     beyond_the_view = "SELECT has_column_privilege('trials', 'configuration', 'SELECT')"
     assert execute(old_server, f"SET ROLE {roles.owner}", beyond_the_view)[1] == [(False,)]
+
+
+def test_a_users_view_with_the_name_of_a_new_one_is_not_lost(old_file, execute):
+    execute(old_file, "CREATE VIEW offset_fits AS SELECT 7 AS mine")
+    with pytest.raises(SlipbookError, match="offset_fits"):
+        upgrade(old_file)
+    assert execute(old_file, "SELECT * FROM offset_fits") == (["mine"], [(7,)])

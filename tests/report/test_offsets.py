@@ -6,10 +6,12 @@ from matplotlib.quiver import Quiver
 from matplotlib.text import Text
 from offset_trials import geodetic_trial, offset_fit, save
 
-from slipbook.catalog import add_event
+from slipbook.catalog import add_event, sql
 from slipbook.catalog.formats import read_one_event
+from slipbook.catalog.queries.sql import plain_rows
 from slipbook.physics import SlipbookError
 from slipbook.report import event_page, plot, plot_gnss, plot_insar
+from slipbook.report.folder import Folder
 
 
 def texts(figure):
@@ -68,11 +70,11 @@ def test_listings_and_exports_invent_no_times(geodetic, run):
     assert "duration" not in run("export", "--format", "quakeml").out.lower()
 
 
-def test_the_event_page(geodetic, run, tmp_path, monkeypatch):
+def test_the_event_page(empty, geodetic, tmp_path, monkeypatch):
     monkeypatch.setattr(event_page, "figure", lambda folder, name, content, caption, draw: [(name, caption)])
-    monkeypatch.setattr("slipbook.report.pages.save_figure", lambda figure, path, dpi: path.touch())
-    run("report")
-    (page,) = [path.read_text(encoding="utf-8") for path in (tmp_path / "report" / "events").glob("*.html")]
+    (event,) = plain_rows(sql(empty, "SELECT * FROM event_summary"))
+    event_page.write_event_page(empty, Folder(tmp_path / "site"), event, 0, {"a": "a.html"})
+    page = (tmp_path / "site" / "a.html").read_text(encoding="utf-8")
     for words in ("has no timing", "GNSS offsets", "InSAR tracks", "Offsets left out", "FAR1"):
         assert words in page
     assert "Waveform fits" not in page and "Channels left out" not in page
