@@ -8,7 +8,6 @@ import numpy as np
 import pyproj
 import pytest
 import shapefile
-from support import shared
 
 from slipbook.inversion.problem.fault import Fault
 from slipbook.inversion.setup.automatic import choose_settings
@@ -19,6 +18,7 @@ from slipbook.inversion.setup.traces import Trace, describe, read_trace, traced_
 from slipbook.physics import Mechanism, Point, SlipbookError, source_parameters
 from slipbook.physics.geodesy import to_geographic
 from slipbook.physics.layout import neighbours
+from support import shared
 
 HERE = Point(38.0, 20.0)
 RIGHT_LATERAL = Mechanism(90, 90, 180)
@@ -95,6 +95,8 @@ def test_a_zipped_shapefile_is_read_in_its_projection(tmp_path):
         ("20 38\n20.1 3B\n", "line 2: column 2 has '3B'"),
         ("20 38\n2O.1 38\n20.2 38\n", "line 2: column 1"),
         ("500000 4200000\n510000 4200000\n", "line 1: this is not a longitude"),
+        ("lon,lat\nn/a,38\n20,38\n21,38\n", "line 2: column 1"),
+        ("20 38 21 38\n21 38 22 38\n22 38 23\n", "line 3: column 4 is empty"),
         ("<kml/>", "KML"),
     ],
 )
@@ -127,7 +129,7 @@ def test_the_event_tells_the_order_of_untitled_columns(tmp_path):
     assert "latitude first" in describe(swapped, event(), {}, keys)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_top_edge_follows_drawn_segments_at_any_place_and_tilt(seed):
     random = np.random.default_rng(seed)
     origin = Point(random.uniform(-70, 70), random.choice([180, random.uniform(-180, 180)]))

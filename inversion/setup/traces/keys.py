@@ -65,7 +65,8 @@ def _grid(walls: list[Wall], n_dip: int | None) -> tuple[int, float]:
     """The rows of every segment, and the length of a subfault."""
     total_km = sum(flat.length_km(wall.corners) for wall in walls)
     width_km = max(walls, key=lambda wall: flat.length_km(wall.corners)).width_km
-    rows = n_dip or max(_FEWEST_ROWS, round(math.sqrt(_SUBFAULTS * width_km / total_km)))
+    most_rows = _SUBFAULTS // sum(len(wall.rakes) for wall in walls)  # every segment has a column, however short
+    rows = n_dip or min(max(_FEWEST_ROWS, round(math.sqrt(_SUBFAULTS * width_km / total_km))), most_rows)
     cell_km = max(width_km / rows, total_km * rows / _MOST_SUBFAULTS)
     return rows, cell_km if n_dip else min(cell_km, total_km * rows / _FEWEST_SUBFAULTS)
 

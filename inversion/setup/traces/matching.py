@@ -12,7 +12,7 @@ from ....physics.geodesy import to_local
 from ....physics.sizes import rupture_size_km
 from . import polylines as flat
 from .reading import Trace
-from .strands import Joining, Network, about, networks, room_km
+from .strands import SHORTEST_RUPTURE_KM, Joining, Network, about, networks, room_km
 
 # Moment tensors of shallow strike-slip hardly fix the dip, and tend to miss the vertical by up to this.
 _STEEPENING_DEG = 20.0
@@ -74,6 +74,8 @@ def is_strike_slip(plane: Mechanism) -> bool:
 @lru_cache(maxsize=4)
 def match(trace: Trace, event: Event) -> Match:
     lines = _on_map(trace.lines, event.hypocentre)
+    if flat.extent_km(np.vstack(lines)) < SHORTEST_RUPTURE_KM:
+        raise SlipbookError(f"{trace.name}: its lines span under {SHORTEST_RUPTURE_KM:g} km. Give the whole rupture.")
     found = _match_lines(lines, event)
     if trace.either_order:
         swapped = _match_lines(_on_map(tuple(line[:, ::-1] for line in trace.lines), event.hypocentre), event)

@@ -13,7 +13,7 @@ from ....earth.fault_files import SHAPEFILE_PARTS, read_features
 from ....physics import SlipbookError
 from ....physics.arrays import Floats
 
-# Columns 3 and 4 are a segment's other end if they are so near columns 1 and 2 on every row. Depths and slips are not.
+# Columns 3 and 4 are a segment's other end if they are so near columns 1 and 2 on most rows. Depths and slips are not.
 _LONGEST_SEGMENT_DEG = 5.0
 _LONGITUDE = re.compile(r"(start|end)?(lon|long|longitude|lng|x)(\d|start|end)?(deg|degrees|dd)?[ew]?")
 _LATITUDE = re.compile(r"(start|end)?(lat|latitude|y)(\d|start|end)?(deg|degrees|dd)?[ns]?")
@@ -86,7 +86,11 @@ def _text_lines(file: InputFile) -> tuple[list[Floats], bool]:
     either_order = not titled and bool(np.abs(points).max() <= 90)
     if points.shape[1] == 2:
         return list(points), either_order
-    return [points[run, 0] for run in _runs(rows, columns)], either_order
+    runs = _runs(rows, columns)
+    lone = [rows[run[0]].number for run in runs if len(run) == 1]
+    if 0 < len(lone) < len(runs):
+        file.warn(f"a point alone between separators is no line, and is passed over ({len(lone)} in all)", lone[0])
+    return [points[run, 0] for run in runs], either_order
 
 
 def _rows(file: InputFile) -> tuple[_Columns | None, list[_Row]]:
@@ -96,19 +100,25 @@ def _rows(file: InputFile) -> tuple[_Columns | None, list[_Row]]:
         text = line.replace("\u2212", "-").strip().strip("\x1a")
         is_comment = text.startswith(("#", "%"))
         cells = _cells(text.lstrip("#% ") if is_comment else text.partition("#")[0])
-        count = sum(_degrees(cell) is not None for cell in cells)
-        if not rows and not count:
+        if not rows and all(_degrees(cell) is None for cell in cells):
             titled = _titled_columns(cells) or titled
         if is_comment:
             continue
-        if not rows and count >= 2 and not titled and _degrees(cells[0]) is None and _degrees(cells[1]) is None:
-            continue  # a heading with a date in it
-        is_broken_row = bool(rows) and count > 0 and any(character.isdigit() for character in cells[0][:2])
-        if not text.lstrip('"').startswith(">") and (count >= 2 or is_broken_row):
+        if not text.lstrip('"').startswith(">") and _is_data(cells, titled, is_first=not rows):
             rows.append(_Row(number, block, cells))
         else:
             block += 1
     return titled, rows
+
+
+def _is_data(cells: list[str], titled: _Columns | None, is_first: bool) -> bool:
+    """Whether a row is meant as places, sound or not, rather than as a heading or a name."""
+    is_number = [_degrees(cell) is not None for cell in cells]
+    if titled:
+        return any(is_number[k] for k in titled.places if k < len(cells))
+    if is_first:
+        return sum(is_number) >= 2 and any(is_number[:2])
+    return sum(is_number) >= 2 or (any(is_number) and any(character.isdigit() for character in cells[0][:2]))
 
 
 def _cells(text: str) -> list[str]:
@@ -144,14 +154,16 @@ def _titled_columns(cells: list[str]) -> _Columns | None:
 
 
 def _untitled_columns(rows: list[_Row]) -> _Columns:
-    for row in rows:
-        values = [value for value in map(_degrees, row.cells[:4]) if value is not None]
-        if len(values) < 4:
-            return _Columns((0, 1))
-        apart = (np.subtract(values[2:], values[:2]) + 180) % 360 - 180
-        if not np.abs(apart).max() <= _LONGEST_SEGMENT_DEG:
-            return _Columns((0, 1))
-    return _Columns((0, 1, 2, 3))
+    is_segments = 2 * sum(_is_segment(row.cells) for row in rows) > len(rows)
+    return _Columns((0, 1, 2, 3) if is_segments else (0, 1))
+
+
+def _is_segment(cells: list[str]) -> bool:
+    values = [value for value in map(_degrees, cells[:4]) if value is not None]
+    if len(values) < 4:
+        return False
+    apart = (np.subtract(values[2:], values[:2]) + 180) % 360 - 180
+    return bool(np.abs(apart).max() <= _LONGEST_SEGMENT_DEG)
 
 
 def _numbers(file: InputFile, row: _Row, columns: _Columns) -> list[float]:

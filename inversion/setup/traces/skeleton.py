@@ -52,8 +52,6 @@ def skeleton_pieces(lines: list[Floats], gap_km: float, footprint_km: float) -> 
     each made straight to within a third of a zone, or as near as the number of pieces allows."""
     zone = zone_km(lines, footprint_km)
     points, _ = flat.thinned(np.vstack([flat.densified(line, zone / 8) for line in lines]), zone / 6)
-    if len(points) < 2:
-        return [max(lines, key=flat.length_km)[[0, -1]]]
     strands = _long_parts(_without_strays(_route(points, gap_km + zone, zone), zone), zone)
     while len(strands) < _MOST_STRANDS:
         points = points[flat.distance_km(points, [flat.simplified(strand, zone / 4) for strand in strands]) > zone]

@@ -16,6 +16,7 @@ _GAP_SHARE, _GAP_KM = 0.05, (5.0, 10.0)
 _IN_LINE_GAP_SHARE, _IN_LINE_DEG = 0.25, 25.0
 _SHORTEST_BRIDGE_KM = 2.0  # a smaller gap gets no segment of its own
 _SMALLEST_GROUP_SHARE = 0.2  # of the largest group or the expected length: a crack near the epicentre is no rupture
+SHORTEST_RUPTURE_KM = 0.5  # less gives no strike to speak of
 _MOST_GROUPS = 8
 _BRANCH_REACH_ZONES = 4.0  # a branch that points at a strand from so near goes on to meet it
 
@@ -52,7 +53,7 @@ def networks(lines: list[Floats], near: Floats, joining: Joining) -> list[Networ
     groups = _groups(lines, joining.gap_km)
     clouds = [np.vstack(group) for group in groups]
     extents = [flat.extent_km(cloud) for cloud in clouds]
-    least_km = _SMALLEST_GROUP_SHARE * min(max(extents), joining.length_km)
+    least_km = max(_SMALLEST_GROUP_SHARE * min(max(extents), joining.length_km), SHORTEST_RUPTURE_KM)
     sizeable = [k for k, extent in enumerate(extents) if extent >= least_km]
     sizeable.sort(key=lambda k: np.linalg.norm(clouds[k][:, None] - near, axis=2).min())
     found = [_network(groups[k], joining, joining.gap_km) for k in sizeable[:_MOST_GROUPS]]
