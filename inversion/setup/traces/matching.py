@@ -112,7 +112,7 @@ def _match_lines(lines: list[Floats], event: Event) -> Match | None:
     if found is None:
         return None
     strand, piece = found.home
-    start = np.linspace(*found.strands[strand].corners[piece : piece + 2], 200)
+    start = flat.densified(found.strands[strand].corners[piece : piece + 2], 0.5)
     centre = start[np.linalg.norm(start, axis=1).argmin()]
     farthest_km = np.linalg.norm(np.vstack(found.network.lines) - centre, axis=1).max()
     if farthest_km > max(_LONGEST_REACH * length_km, _LEAST_REACH_KM):

@@ -99,7 +99,7 @@ def _rows(file: InputFile) -> tuple[_Columns | None, list[_Row]]:
     for number, line in enumerate(file.lines(), 1):
         text = line.replace("\u2212", "-").strip().strip("\x1a")
         is_comment = text.startswith(("#", "%"))
-        cells = _cells(text.lstrip("#% ") if is_comment else text.partition("#")[0])
+        cells = _cells(text.lstrip("#% ") if is_comment else text.partition(" #")[0])
         if not rows and all(_degrees(cell) is None for cell in cells):
             titled = _titled_columns(cells) or titled
         if is_comment:
