@@ -8,16 +8,18 @@ import sys
 import time
 from collections import Counter, defaultdict
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from common import data
 
 from slipbook.inversion.geodesy.conventions import settle
 from slipbook.inversion.geodesy.files import read_gnss, read_insar
-from slipbook.inversion.geodesy.files.reading import FileOptions, Stated
+from slipbook.inversion.geodesy.files.reading import FileOptions, Reading, Stated
 from slipbook.inversion.setup.earthquake import Earthquake
 from slipbook.inversion.trials.store import load_subject
 from slipbook.physics import Mechanism, Point, SlipbookError
+from slipbook.physics.offsets import Offsets
 from slipbook.physics.sizes import rupture_size_km
 
 HUALIEN = Earthquake(None, 23.82, 121.56, 35.0, 7.37, Mechanism(26, 58, 65), agency_mw=7.37)
@@ -48,17 +50,19 @@ GNSS_FAULTS = {
 UNIT_FAULTS = {"x 10": (10, np.eye(3), "=mm"), "x 100": (100, np.eye(3), "=cm"), "x 1000": (1000, np.eye(3), "=mm")}
 OUTCOMES = ("named", "named with another", "misnamed", "missed")
 
+Found = list[tuple[Reading, float]]
+
 
 class Warnings(logging.Handler):
-    def __init__(self):
+    def __init__(self) -> None:
         super().__init__(logging.WARNING)
         self.messages = []
 
-    def emit(self, record):
+    def emit(self, record: logging.LogRecord) -> None:
         self.messages.append(record.getMessage())
 
 
-def load(name):
+def load(name: str) -> tuple[Earthquake, Found]:
     """The earthquake, and each reading with its true factor."""
     event, gnss, tracks = EVENTS[name]
     folder = data(f"joint/{name}")
@@ -71,7 +75,7 @@ def load(name):
     return earthquake, found
 
 
-def attempt(readings, earthquake):
+def attempt(readings: list[Reading], earthquake: Earthquake) -> tuple[list[Offsets] | None, list[str]]:
     """The settled sets, or None, and the warnings or the error."""
     log, heard = logging.getLogger("slipbook.inversion.geodesy.conventions"), Warnings()
     log.addHandler(heard)
@@ -83,7 +87,7 @@ def attempt(readings, earthquake):
         log.removeHandler(heard)
 
 
-def truth(reading, factor):
+def truth(reading: Reading, factor: float) -> Reading:
     """A reading that states everything, and rightly."""
     offsets = reading.offsets
     direction = offsets.direction * (-1 if np.median(offsets.direction[:, 2]) < 0 else 1)
@@ -97,12 +101,12 @@ def truth(reading, factor):
     )
 
 
-def is_right(settled, true):
+def is_right(settled: Offsets, true: Reading) -> bool:
     same_look = np.allclose(settled.direction, true.offsets.direction, atol=0.02)
     return same_look and np.allclose(settled.displacement_m, true.offsets.displacement_m)
 
 
-def spoiled(reading, factor, turn):
+def spoiled(reading: Reading, factor: float, turn: np.ndarray) -> Reading:
     """Ten times too large is a file in mm given as cm; the others are given as m."""
     offsets = reading.offsets
     offsets = replace(offsets, direction=offsets.direction @ turn, displacement_m=offsets.displacement_m * factor)
@@ -110,7 +114,7 @@ def spoiled(reading, factor, turn):
     return replace(reading, offsets=replace(offsets, sigma_m=offsets.sigma_m * abs(factor)), unit=unit)
 
 
-def outcome(messages, name, words):
+def outcome(messages: list[str], name: str, words: str) -> str:
     own = " ".join(message for message in messages if message.startswith(name))
     if not any(word in own for word in words.split("|")):
         return "misnamed" if messages else "missed"
@@ -118,19 +122,23 @@ def outcome(messages, name, words):
     return "named with another" if doubtful else "named"
 
 
-def as_they_are(name, earthquake, found):
+def as_they_are(name: str, earthquake: Earthquake, found: Found) -> None:
     groups = [found] + ([[each] for each in found] if len(found) > 1 else [])
-    for group in groups:
+    for group, is_open in product(groups, (False, True)):
+        readings = [replace(reading, unit=None, sign=None) if is_open else reading for reading, _ in group]
+        if is_open and any(reading.unit and reading.unit.value == "rad" for reading, _ in group):
+            continue
         start = time.process_time()
-        settled, messages = attempt([reading for reading, _ in group], earthquake)
+        settled, messages = attempt(readings, earthquake)
         cost_s = time.process_time() - start
         right = settled and all(is_right(s, truth(*each)) for s, each in zip(settled, group, strict=True))
         what = "together" if len(group) > 1 else group[0][0].offsets.name
+        what += ", with unit and sign left open" if is_open else ""
         print(f"{name} {what}: {'right' if right else 'WRONG' if settled else 'asks'}, {cost_s:.2f} CPU s")
         print(*(f"    {message}\n" for message in messages), sep="", end="")
 
 
-def when_spoiled(name, earthquake, found, tally, verbose):
+def when_spoiled(name: str, earthquake: Earthquake, found: Found, tally: dict, verbose: bool) -> None:
     true = [truth(*each) for each in found]
     for k, reading in enumerate(true):
         faults = UNIT_FAULTS | (GNSS_FAULTS if reading.offsets.kind == "gnss" else TRACK_FAULTS)
@@ -143,7 +151,7 @@ def when_spoiled(name, earthquake, found, tally, verbose):
                     print(f"  {name} {reading.offsets.name} {company}, {fault}: {result}", *messages)
 
 
-def main():
+def main() -> None:
     logging.getLogger("slipbook").addHandler(logging.NullHandler())
     events = {name: load(name) for name in [word for word in sys.argv[1:] if word != "-v"] or EVENTS}
     earthquake, found = next(iter(events.values()))

@@ -9,9 +9,11 @@ from .conventions_variants import AS_GIVEN, Variant, oddity, stated_look, stated
 from .files.reading import Reading
 
 _DISTINCT, _ALIKE = 1.5, 4.0  # the leads by which one fault is chosen over another, and the other goes unmentioned
+_OWN_PATTERN = "the pattern that slip on a fault makes"
 _SIGN_WORDS = {1: "positive toward the satellite", -1: "positive away from the satellite"}
 _SIGN_VALUES = {1: "toward", -1: "away"}
 _LOOK_FAULTS = {
+    AS_GIVEN: "its look vector is right as the file gives it",
     "reverse-east": "the east component of its look vector has the wrong sign",
     "reverse-north": "the north component of its look vector has the wrong sign",
     "reverse-up": "the up component of its look vector has the wrong sign",
@@ -30,7 +32,7 @@ def judge_gnss(reading: Reading, evidence: Evidence, grounds: str) -> tuple[Vari
     if given in evidence.contradicted:
         faults = sorted((v for v, cost in evidence.costs.items() if cost < _DISTINCT), key=evidence.costs.__getitem__)
         raise SlipbookError(
-            f"{reading.offsets.name}: the offsets contradict {grounds}, and agree if "
+            f"{reading.offsets.name}: the offsets contradict {grounds or _OWN_PATTERN}, and agree if "
             f"{', or if '.join(fault.name for fault in faults)}. Mend the columns or their titles. If the mechanism is "
             "what is wrong, give --set strike=, --set dip= and --set rake=."
         )
@@ -41,18 +43,36 @@ def judge_track(reading: Reading, evidence: Evidence, grounds: str) -> tuple[Var
     """`grounds` names what the track was tested against; it is empty if there was nothing."""
     costs, sign, look = evidence.costs, stated_sign(reading), stated_look(reading)
     chosen = min((v for v in costs if v.name == look and sign in (None, v.sign)), key=costs.__getitem__)
-    findings = []
+    chosen, findings = _by_swath(reading, evidence, chosen)
     if chosen in evidence.contradicted:
-        chosen, findings = _contradicted(reading, evidence, chosen, grounds)
+        chosen, corrections = _contradicted(reading, evidence, chosen, grounds or _OWN_PATTERN)
+        findings += corrections
     elif sign is not None:
-        findings = [Finding(f"{_SIGN_WORDS[sign]}, as {_sign_source(reading)} says")]
+        findings.insert(0, Finding(f"{_SIGN_WORDS[sign]}, as {_sign_source(reading)} says"))
     if sign is None:
         lead = min(cost for v, cost in costs.items() if v.sign != chosen.sign and _may_be(reading, v)) - costs[chosen]
-        if not evidence.clear or lead < CLEAR:
+        if not (grounds and evidence.clear and lead >= CLEAR):
             raise SlipbookError(_open_sign(reading, evidence, grounds))
         findings.insert(0, Finding(f"{_SIGN_WORDS[chosen.sign]} (by {grounds})", logging.INFO))
     odd = None if reading.options.look else oddity(reading, chosen)
     return chosen, findings + ([Finding(f"its look vector {odd}", logging.WARNING)] if odd else [])
+
+
+def _by_swath(reading: Reading, evidence: Evidence, stated: Variant) -> tuple[Variant, list[Finding]]:
+    """A vector that points the wrong way across its own track is mended, unless the data speak for it."""
+    costs = evidence.costs
+    suited = [v for v in costs if v.suits_swath and stated_sign(reading) in (None, v.sign)]
+    if stated.suits_swath is not False or not suited:
+        return stated, []
+    right = min(suited, key=costs.__getitem__)
+    if costs[stated] - min(costs[v] for v in costs if v.suits_swath) < CLEAR:
+        return stated, []
+    fault = f"{_LOOK_FAULTS[right.name]}, as its incidence across the track shows"
+    option = f"--set insar_look.{reading.offsets.name}="
+    if reading.options.look:
+        text = f"{fault}; insar_look={stated.name} is held, but {option}{right.name} suits it"
+        return stated, [Finding(text, logging.WARNING)]
+    return right, [Finding(f"{fault}. That is corrected ({option}{stated.name} overrules this)", logging.WARNING)]
 
 
 def _contradicted(reading: Reading, evidence: Evidence, stated: Variant, grounds: str) -> tuple[Variant, list[Finding]]:
@@ -66,7 +86,7 @@ def _contradicted(reading: Reading, evidence: Evidence, stated: Variant, grounds
     remedies = ", or ".join(_options(reading, v, stated) for v in likely)
     if not all(_may_be(reading, v) for v in likely):
         text = (
-            f"{_SIGN_WORDS[stated.sign]} with the look vector {stated.name}, as set, but that contradicts {grounds}; "
+            f"{_SIGN_WORDS[stated.sign]} with the look vector {stated.name} is held, but contradicts {grounds}; "
             f"the data call for {remedies}"
         )
         return stated, [Finding(text, logging.WARNING)]
@@ -102,7 +122,7 @@ def _faults(reading: Reading, right: Variant, stated: Variant) -> str:
             f"the sign is wrong: {_sign_source(reading)} says {_SIGN_VALUES[stated.sign]}, but the numbers are "
             f"{_SIGN_WORDS[right.sign]}"
         )
-    if right.name != AS_GIVEN:
+    if right.name != stated.name:
         faults.append(_LOOK_FAULTS[right.name])
     return ", and ".join(faults)
 

@@ -48,9 +48,11 @@ def judge_units(
     catalog = _catalog(earthquake)
     data = next((_of_set(name, found, 1.0) for name, found in known.items() if found.clear), None)
 
-    def surest_first(k: int) -> tuple[bool, float]:
+    def surest_first(k: int) -> tuple[bool, bool, float]:
         units = [1.0] if readings[k].unit else METRES.values()
-        return readings[k].unit is None, min(catalog.miss(evidence[k], m) for m in units) if catalog else 0.0
+        miss = min(catalog.miss(evidence[k], metres) for metres in units) if catalog else 0.0
+        is_good_gnss = readings[k].offsets.kind == "gnss" and miss < _MEASURED[0]
+        return readings[k].unit is None, not is_good_gnss, miss
 
     verdicts = {}
     for k in sorted(range(len(readings)), key=surest_first):

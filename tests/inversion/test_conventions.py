@@ -5,19 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from support import shared
 
 from slipbook.inversion.geodesy.conventions import settle
+from slipbook.inversion.geodesy.conventions_variants import variants
 from slipbook.inversion.geodesy.files import read_gnss, read_insar
 from slipbook.inversion.geodesy.files.reading import FileOptions, Reading, Stated
 from slipbook.inversion.geodesy.rectangle import fit_rectangle
 from slipbook.inversion.setup.earthquake import Earthquake
 from slipbook.inversion.trials.store import load_subject
 from slipbook.physics import Mechanism, Point, SlipbookError, moment_from_mw, mw_from_moment
-from slipbook.physics.geodesy import to_geographic
+from slipbook.physics.geodesy import to_geographic, to_local
 from slipbook.physics.mechanism import kagan_angle
 from slipbook.physics.offsets import Offsets
 from slipbook.physics.okada.surface import Cells, responses
+from support import shared
 
 PLACE, PLANE, MW = Point(-17.0, 179.9), Mechanism(20, 50, 40), 6.7
 EVENT = Earthquake(None, PLACE.latitude, PLACE.longitude, 10.0, MW, Mechanism(28, 45, 48), agency_mw=MW)
@@ -108,6 +109,36 @@ def test_a_left_looking_radar_is_kept_with_a_warning_that_an_option_stops(said):
     assert "left-looking" in said()[0][1]
 
 
+def swath(heading, side, signal=1.0):
+    """A track whose incidence grows away from a radar that looks right (1) or left (-1)."""
+    plain, azimuth = track(signal=0), np.radians(heading - 90 * side)
+    north, east, _ = to_local(PLACE, plain.latitude, plain.longitude)
+    incidence = np.radians(38 - 0.06 * (north * np.cos(azimuth) + east * np.sin(azimuth)))
+    look = np.column_stack(
+        [np.sin(incidence) * np.sin(azimuth), np.sin(incidence) * np.cos(azimuth), np.cos(incidence)]
+    )
+    return replace(plain, direction=look, displacement_m=plain.displacement_m + signal * moved(north, east, look))
+
+
+@pytest.mark.parametrize(("heading", "side"), [(-12, 1), (192, 1), (-20, -1), (205, -1)])
+def test_the_swath_knows_the_look_vector_on_any_pass(heading, side):
+    true = swath(heading, side)
+    for name, turn in {
+        "as-given": -1,
+        "reverse-east": (-1, 1, 1),
+        "reverse-north": (1, -1, 1),
+        "reverse-up": (1, 1, -1),
+    }.items():
+        assert {way.name for way in variants(reading(true, turn=turn)) if way.suits_swath} == {name}
+
+
+@pytest.mark.parametrize("signal", [1, 0])
+def test_the_swath_mends_what_data_cannot_tell(said, signal):
+    true = swath(192, 1, signal)
+    assert_same(settle([reading(true, turn=(1, -1, 1))], EVENT)[0], true)
+    assert "the north component of its look vector has the wrong sign" in said()[0][1]
+
+
 def test_the_users_word_is_applied_and_held(said):
     assert_same(settle([reading(track(), turn=(1, -1, 1), look="reverse-north")], EVENT)[0], track())
     assert said() == []
@@ -124,19 +155,19 @@ def test_a_wrong_unit_is_refused(factor, unit, right):
 
 def test_a_wrong_magnitude_is_overruled_and_a_rough_one_is_borne():
     with pytest.raises(SlipbookError, match="--set mw="):
-        settle([reading(stations())], replace(EVENT, mw=6.05, agency_mw=6.05))
-    for mw in (6.05, MW):
+        settle([reading(stations())], replace(EVENT, mw=5.4, agency_mw=5.4))
+    for mw in (6.05, 7.3):
         assert_same(settle([reading(stations())], replace(EVENT, mw=mw, agency_mw=None))[0], stations())
 
 
 def test_where_no_unit_fits_phase_is_suggested():
-    with pytest.raises(SlipbookError, match="radians.*insar_unit.asc="):
+    with pytest.raises(SlipbookError, match=r"radians.*insar_unit.asc="):
         settle([reading(track(), 10, unit=None)], EVENT)
 
 
 def test_without_a_mechanism_only_other_data_settle_a_sign():
     bare, unsigned = replace(EVENT, mechanism=None), reading(track(), -100, unit=None, sign=None)
-    with pytest.raises(SlipbookError, match="no mechanism.*insar_sign.asc=toward"):
+    with pytest.raises(SlipbookError, match=r"no mechanism.*insar_sign.asc=toward"):
         settle([unsigned], bare)
     assert_same(settle([unsigned], bare, [stations()])[0], track())
 
@@ -151,7 +182,7 @@ def test_swapped_gnss_columns_are_refused():
     "noise", [track(signal=0), replace(track(), displacement_m=np.zeros(300)), track().subset([0, 1])]
 )
 def test_noise_settles_nothing(said, noise):
-    with pytest.raises(SlipbookError, match="does not stand out.*insar_unit.asc="):
+    with pytest.raises(SlipbookError, match=r"does not stand out.*insar_unit.asc="):
         settle([reading(noise, unit=None)], EVENT, [stations()])
     assert_same(settle([reading(noise)], EVENT, [stations()])[0], noise)
     assert "no sign of this earthquake" in said()[0][1]
