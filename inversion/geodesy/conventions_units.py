@@ -104,7 +104,7 @@ def _stated(reading: Reading, evidence: Evidence, yardstick: _Yardstick | None) 
                 f"{name} cannot be {said}: the ground would have moved by {evidence.rms:.0f} m. Give its unit with "
                 f"{_option(reading)}mm or cm, and check it for a number that stands for no data."
             )
-        return 1.0, [Finding(said)]
+        return 1.0, [Finding(f"{said} (too little signal to test that)" if evidence.seen else said)]
     usual, most = yardstick.widened(evidence)
     miss, size = yardstick.miss(evidence, 1.0), f"Mw {_mw(evidence, 1.0):.1f}, against {yardstick.words}"
     # Where no other unit fits, a moderate miss is likelier the fault of a track that sees only an edge of the rupture.

@@ -17,6 +17,7 @@ from .rectangle_shapes import EAST, NORTH, RAKE, Family, epicentre, family
 _ANY_MW = (5.8, 6.6, 7.4, 8.2)  # sizes to start from where none is known
 _STRIKES, _DIPS, _RAKES = range(0, 360, 30), (25.0, 65.0), np.arange(-180.0, 180.0, 30.0)
 _FEW_PLACES, MANY_PLACES = (-1.0, 0.0, 1.0), (-1.6, -0.8, 0.0, 0.8, 1.6)  # in standard errors, north and east
+_LEAST_EXPLAINED = 0.3  # of some one set
 _TRIED, _FIRST_STEPS, _FINISHED = 16, 4, 4  # so many starts take a few steps, and the best of them go on
 
 
@@ -35,7 +36,7 @@ def fit_rectangle(sets: Sequence[Offsets], earthquake: Earthquake) -> Rectangle:
     """`sets` are in metres, with settled signs. Each track has a free offset and ramp. The search starts from both
     nodal planes, or from all sides if there is no mechanism."""
     fit = best_fits(samples_of(sets, earthquake), earthquake, "shared")[0] if any(map(len, sets)) else None
-    if fit is None or not fit.slips_m[0] > 0:
+    if fit is None or 1 - fit.unexplained.min() < _LEAST_EXPLAINED:
         raise SlipbookError(
             "No slip near the epicentre explains the offsets. Check the event's place, and the files' signs."
         )
@@ -82,6 +83,7 @@ def best_fits(samples: Sequence[Sample], earthquake: Earthquake, slip: Slip) -> 
         starts += sorted(found, key=lambda start: start[0])[: 1 if free else 3]
     fits = []
     for _, each, shape in sorted(starts, key=lambda start: start[0])[:_TRIED]:
-        fits.append(misfit.descend(*each.about_rake(shape), _FIRST_STEPS))
+        turned, start = each.about_rake(shape)
+        fits.append(misfit.descend(turned, start, _FIRST_STEPS))
     fits = [misfit.descend(fit.family, fit.shape) for fit in sorted(fits, key=lambda fit: fit.cost)[:_FINISHED]]
     return sorted(fits, key=lambda fit: fit.cost)

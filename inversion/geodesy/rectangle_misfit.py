@@ -26,6 +26,7 @@ _INDEPENDENT = 30.0  # values in a set at most: the air and the rectangle's own 
 _INDEPENDENT_SHARE = 0.7  # of the rows of a small set
 _MODEL_ERROR = 0.02  # share of the energy within which uniform slip in a half-space proves nothing
 _NEAR_REACHES, _NEAR_SHARE = 1.5, 0.8  # so much of a track's sample is from within so many reaches
+_OUTVOTING = 8  # with so many stations the largest offset, which may be a blunder, does not set the scale
 _SPACING = 0.025  # of the reach
 _ITERATIONS, _SETTLED, _NUDGE, _LONGEST_STEP = 15, 0.1, 0.02, 1.5
 
@@ -74,7 +75,9 @@ def sample(offsets: Offsets, origin: Point, reach_km: float) -> Sample:
     error = np.hypot(rms, flat / 4)
     if offsets.kind == "gnss":
         station = np.unique(north + 1j * east, return_inverse=True)[1]
-        error = np.hypot(rms / 2, np.sqrt(np.bincount(station, values**2) / np.bincount(station))[station])
+        squares = np.bincount(station, values**2) / np.bincount(station)
+        usual = np.sort(squares)[: -1 if len(squares) >= _OUTVOTING else None].mean() or rms**2
+        error = np.sqrt(usual / 4 + squares[station])
         sigma = np.nan_to_num(offsets.sigma_m[rows])
         error = np.hypot(error, 3 * np.maximum(sigma - np.median(sigma), 0))  # sigmas are often only relative
     weights = rms / error
