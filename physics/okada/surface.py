@@ -35,18 +35,24 @@ def responses(cells: Cells, north_km: Floats, east_km: Floats, direction: Floats
     """Displacement in m of places on the ground, each along its own direction (east, north, up), for 1 m of
     left-lateral and of reverse slip on each cell: shape (places, rows from the top, columns, 2).
 
-    `rough` takes distant cells as point sources (Okada 1985), which is about ten times as fast.
+    `rough` takes distant cells as point sources (Okada 1985), which is over ten times as fast.
     """
     cos, sin = math.cos(math.radians(cells.strike)), math.sin(math.radians(cells.strike))
     north, east = north_km - cells.north_km, east_km - cells.east_km
-    places = np.column_stack([north * cos + east * sin, north * sin - east * cos])
-    turned = direction @ np.array([[sin, -cos, 0.0], [cos, sin, 0.0], [0.0, 0.0, 1.0]])
+    places = np.array([north * cos + east * sin, north * sin - east * cos])
+    turned = np.array([[sin, cos, 0.0], [-cos, sin, 0.0], [0.0, 0.0, 1.0]]) @ direction.T
     sd, cd = math.sin(math.radians(cells.dip)), math.cos(math.radians(cells.dip))
     sd, cd = (1.0, 0.0) if abs(cd) < _VERTICAL else (sd, cd)
     size = cells.length_km / cells.columns, cells.width_km / cells.rows
-    out = np.empty((len(places), cells.rows, cells.columns, 2))
-    (_rough if rough else _exact)(places, turned, max(float(cells.top_km), 0.0), sd, cd, size, out)
-    return out
+    plane = max(float(cells.top_km), 0.0), sd, cd, size
+    if not rough:
+        out = np.empty((len(north), cells.rows, cells.columns, 2))
+        _exact(places, turned, *plane, out)
+        return out
+    out = np.empty((2, cells.rows, cells.columns, len(north)))
+    _points(places, turned, *plane, out)
+    _mend_near(places, turned, *plane, out)
+    return out.transpose(3, 1, 2, 0)
 
 
 @kernel
@@ -56,9 +62,9 @@ def _exact(
     """Neighbours share corners, so each node of the grid is evaluated once."""
     rows, columns = out.shape[1], out.shape[2]
     nodes = np.empty((rows + 1, columns + 1, 2))
-    for k in range(len(places)):
-        x, y = places[k, 0], places[k, 1]
-        direction = directions[k, 0], directions[k, 1], directions[k, 2]
+    for k in range(places.shape[1]):
+        x, y = places[0, k], places[1, k]
+        direction = directions[0, k], directions[1, k], directions[2, k]
         p, q = y * cd + top * sd, y * sd - top * cd
         for i in range(rows + 1):
             for j in range(columns + 1):
@@ -70,26 +76,36 @@ def _exact(
 
 
 @kernel
-def _rough(
+def _points(
     places: Floats, directions: Floats, top: float, sd: float, cd: float, size: tuple[float, float], out: Floats
 ) -> None:
-    rows, columns = out.shape[1], out.shape[2]
-    near2, area = (_NEAR_CELLS * max(size[0], size[1])) ** 2, size[0] * size[1]
-    for k in range(len(places)):
-        x, y = places[k, 0], places[k, 1]
-        direction = directions[k, 0], directions[k, 1], directions[k, 2]
+    """The inner loop has no branch and runs along rows in memory, so that it is vectorised."""
+    x, y, first, second, third = places[0], places[1], directions[0], directions[1], directions[2]
+    area = size[0] * size[1]
+    for i in range(out.shape[1]):
+        down = (i + 0.5) * size[1]
+        for j in range(out.shape[2]):
+            along, strike, dip = (j + 0.5) * size[0], out[0, i, j], out[1, i, j]
+            for k in range(len(x)):
+                a, b = _point(x[k] - along, y[k] + down * cd, top + down * sd, sd, cd, (first[k], second[k], third[k]))
+                strike[k], dip[k] = area * a, area * b
+
+
+@kernel
+def _mend_near(
+    places: Floats, directions: Floats, top: float, sd: float, cd: float, size: tuple[float, float], out: Floats
+) -> None:
+    near2 = (_NEAR_CELLS * max(size[0], size[1])) ** 2
+    for k in range(places.shape[1]):
+        x, y = places[0, k], places[1, k]
+        direction = directions[0, k], directions[1, k], directions[2, k]
         p, q = y * cd + top * sd, y * sd - top * cd
-        for i in range(rows):
-            down = (i + 0.5) * size[1]
-            for j in range(columns):  # without a branch, so that it is vectorised
-                strike, dip = _point(x - (j + 0.5) * size[0], y + down * cd, top + down * sd, sd, cd, direction)
-                out[k, i, j, 0], out[k, i, j, 1] = area * strike, area * dip
-            aside2 = (p + down) ** 2 + q * q
-            for j in range(columns if aside2 < near2 else 0):
+        for i in range(out.shape[1]):
+            aside2 = (p + (i + 0.5) * size[1]) ** 2 + q * q
+            for j in range(out.shape[2] if aside2 < near2 else 0):
                 if (x - (j + 0.5) * size[0]) ** 2 + aside2 < near2:
-                    out[k, i, j, 0], out[k, i, j, 1] = _cell(
-                        x - j * size[0], p + i * size[1], q, sd, cd, size, direction
-                    )
+                    exact = _cell(x - j * size[0], p + i * size[1], q, sd, cd, size, direction)
+                    out[0, i, j, k], out[1, i, j, k] = exact
 
 
 Direction = tuple[float, float, float]
