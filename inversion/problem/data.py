@@ -5,16 +5,24 @@ A kind of data is a folder beside this one. It cuts its measurements into observ
 
 from collections.abc import Hashable
 from functools import cached_property
-from typing import Protocol, Self, TypeVar
+from typing import Protocol, Self
 
 from ...physics.arrays import Floats
 from .fault import Fault
 
-Fit = TypeVar("Fit", covariant=True)
 
-
-class Observation(Protocol[Fit]):
+class Observation(Protocol):
     """Samples that share a weight and their nuisance terms, such as the window of one record."""
+
+    @property
+    def kind(self) -> str:
+        """Each kind has a misfit of its own."""
+        ...
+
+    @property
+    def timed(self) -> bool:
+        """Whether it sees when slip happened."""
+        ...
 
     @cached_property
     def observed(self) -> Floats:
@@ -37,13 +45,10 @@ class Observation(Protocol[Fit]):
         ...
 
     def kernel(self, fault: Fault) -> Floats:
-        """The samples for 1 m of each of the fault's unknowns: shape (samples, unknowns)."""
+        """The samples for 1 m of each of the fault's unknowns: shape (samples, unknowns). If it is not timed, all time
+        windows share one column."""
         ...
 
     def adjusted(self, predicted: Floats) -> Self:
         """With its nuisance terms, such as a time shift, fitted to this prediction. Itself if they do not change."""
-        ...
-
-    def fit(self, predicted: Floats) -> Fit:
-        """What a trial stores of it."""
         ...

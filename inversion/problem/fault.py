@@ -46,6 +46,15 @@ class Fault:
     def n_unknowns(self) -> int:
         return self.shape[0] * self.shape[1] * self.shape[2]
 
+    @property
+    def component_rakes(self) -> Floats:
+        """A row for each segment."""
+        return np.add.outer(self._rakes, self._rake_offsets)
+
+    def final_slip_m(self, solution: Floats) -> Floats:
+        """Of each subfault and rake component."""
+        return solution.reshape(-1, self.shape[2]).sum(axis=1)
+
     @cached_property
     def point_sources(self) -> list[PointSources]:
         across, down = self.settings.points_along_strike, self.settings.points_down_dip

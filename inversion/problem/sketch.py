@@ -1,7 +1,7 @@
 """A sketch of a rupture: a rectangle of uneven slip behind one front. Thousands are tried in a search."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -28,8 +28,9 @@ class Variation(NamedTuple):
     turn: int = 0  # numbers one of `Facet.tensors`
 
 
+SLIP_VARIATION = Variation((3, 10), 0.85)
 VARIATIONS = (
-    Variation((3, 10), 0.85),  # slip
+    SLIP_VARIATION,
     Variation((2, 8), 0.8, pulse=1),  # the time of the front
     Variation((2, 4), 0.5, pulse=2),  # rise time
     *(Variation((1, 6), 0.2, turn=axis) for axis in (1, 2, 3)),  # the mechanism, in radians
@@ -56,6 +57,27 @@ class Guess:
     rise_time_s: float
     bell_place: float
     bell_width: float
+    north_km: float = 0.0  # of the hypocentre, from the catalog's epicentre
+    east_km: float = 0.0
+
+    def place_km(self, along_km: float, down_km: float) -> tuple[float, float, float]:
+        """North of and east of the catalog's epicentre, and depth, of a point of the sheet."""
+        strike, dip = math.radians(self.strike), math.radians(self.dip)
+        aside_km = down_km * math.cos(dip)
+        return (
+            self.north_km + along_km * math.cos(strike) - aside_km * math.sin(strike),
+            self.east_km + along_km * math.sin(strike) + aside_km * math.cos(strike),
+            self.depth_km + down_km * math.sin(dip),
+        )
+
+    @property
+    def centre_km(self) -> tuple[float, float, float]:
+        return self.place_km(sum(self.outline[:2]) / 2, sum(self.outline[2:]) / 2)
+
+    def centred_at(self, centre_km: tuple[float, float, float]) -> "Guess":
+        """The same rupture, moved."""
+        north, east, down = (wanted - now for wanted, now in zip(centre_km, self.centre_km, strict=True))
+        return replace(self, north_km=self.north_km + north, east_km=self.east_km + east, depth_km=self.depth_km + down)
 
     @property
     def duration_s(self) -> float:
@@ -128,6 +150,7 @@ class Sketch:
             sums += [(forward * part).sum() for part in (1, facet.north_km, facet.east_km, depths_km, facet.times_s)]
         north_km, east_km, depth_km, front_s = (sums[1:] / max(sums[0], 1.0)).tolist()
         time_s = front_s + 3 * self.rise_time_s / _PULSE_LENGTHS
+        north_km, east_km = north_km + self.guess.north_km, east_km + self.guess.east_km
         return Moments(max(moment_nm, 1.0), north_km, east_km, depth_km, time_s)
 
 
@@ -135,12 +158,12 @@ def sketch_of(guess: Guess, fault: Fault | None) -> Sketch:
     """On the segments of a fault or, with none, on the guess's own plane."""
     own = SheetPlane(guess.strike, guess.dip, guess.rake, guess.outline, np.zeros(3), 0.0)
     facets = [_facet(plane, guess) for plane in (fault.sheet if fault else [own])]
-    return Sketch(
-        guess,
-        [facet for facet in facets if facet.times_s.size],
-        _shapes(0, *_DOWN_DIP_BELL),
-        _shapes(1, guess.bell_place, guess.bell_width),
-    )
+    return Sketch(guess, [facet for facet in facets if facet.times_s.size], *shapes(guess))
+
+
+def shapes(guess: Guess) -> tuple[Floats, Floats]:
+    """Of its modes of slip, down dip and along strike."""
+    return _DOWN_SHAPES, _shapes(1, guess.bell_place, guess.bell_width)
 
 
 def _facet(plane: SheetPlane, guess: Guess) -> Facet:
@@ -166,3 +189,6 @@ def _shapes(axis: int, bell_place: float, bell_width: float) -> Floats:
     """Cosines under a bell, down dip (axis 0) or along strike (1), one in each row. The first has a mean of 1."""
     bell = _FLOOR + np.exp(-0.5 * ((_PLACES[axis] - bell_place) / bell_width) ** 2)
     return _COSINES[axis] * (bell * (len(bell) / bell.sum()))
+
+
+_DOWN_SHAPES = _shapes(0, *_DOWN_DIP_BELL)

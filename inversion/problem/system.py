@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from .memory import check_memory
 from .smoothing import envelope, roughness, slip_prices
 from .solver import Pivoting, cholesky, forward, gram_matrix
 
-Kind = TypeVar("Kind", bound=Observation[Any])
+Kind = TypeVar("Kind", bound=Observation)
 
 LEAST_SMOOTHING = 1e-3  # what 0 stands for: with none at all the solution is not unique
 _NEGLIGIBLE = 1e-3  # of the largest singular value of an observation's synthetics
@@ -21,7 +21,8 @@ _NEGLIGIBLE = 1e-3  # of the largest singular value of an observation's syntheti
 
 class System(Generic[Kind]):
     """min |W(Gx - d)|^2 + w^2 |Lx|^2 + 2 p'x over x >= 0, where w = smoothing * sqrt(sum G^2 / sum L^2) and p is the
-    price of slip.
+    price of slip. Where some data are timed, those alone set the scale of w and p: static data can be so much more
+    exact that they would smooth the history of slip away.
 
     Synthetics are smoother than their sampling, so an observation's rows of `matrix` and `data` are not its samples but
     their coefficients in a short orthonormal basis that spans the synthetics.
@@ -35,16 +36,21 @@ class System(Generic[Kind]):
         )
         ends = np.cumsum([len(block) for block in blocks]).tolist()
         self.rows = [slice(end - len(block), end) for end, block in zip(ends, blocks, strict=True)]
-        self.matrix = np.concatenate(blocks)
+        self.matrix = np.concatenate([_for_all_windows(block, fault) for block in blocks])
         del blocks
+        counts = [rows.stop - rows.start for rows in self.rows]
+        self._kinds = np.repeat([item.kind for item in observations], counts)
+        timed = np.repeat([item.timed for item in observations], counts)
+        self._leading = timed if timed.any() else ~timed
         self._hessian = gram_matrix(self.matrix)
         self._roughness = roughness(fault).tocoo()
         self._entries = self._roughness.row, self._roughness.col
         self._unsmoothed = self._hessian[self._entries]
-        self._unit = np.trace(self._hessian) / self._roughness.trace()
+        power = np.trace(self._hessian) - np.sum(self.matrix[~self._leading] ** 2)
+        self._unit = power / self._roughness.trace()
         scale = envelope(fault)
         self._roughness.data /= scale[self._roughness.row] * scale[self._roughness.col]
-        self._prices = slip_prices(fault) * math.sqrt(np.trace(self._hessian) / fault.n_unknowns)
+        self._prices = slip_prices(fault) * math.sqrt(power / fault.n_unknowns)
         self._smoothing, self._solver = math.nan, Pivoting(self._hessian)
         self._leverage: tuple[Booleans, Floats] | None = None  # the free unknowns, and G inv(L') for them
 
@@ -75,15 +81,27 @@ class System(Generic[Kind]):
         ]
 
     def misfit(self, predicted: Floats) -> float:
-        """Weighted residual energy over weighted data energy, of all samples."""
-        return 1 - float((2 * self.data - predicted) @ predicted) / self._energy()
+        """The geometric mean of `misfits`, in which a tenth off any kind's counts the same."""
+        misfits = self.misfits(predicted).values()
+        return math.prod(misfits) ** (1 / len(misfits))
+
+    def misfits(self, predicted: Floats) -> dict[str, float]:
+        """Weighted residual energy over weighted data energy, for each kind of data."""
+        twice_less = 2 * self.data - predicted
+        return {
+            kind: max(1 - float(twice_less[self._kinds == kind] @ predicted[self._kinds == kind]) / energy, 0.0)
+            for kind, energy in self._energies().items()
+        }
 
     def _target(self, data: Floats) -> Floats:
         """The right-hand side of the normal equations. As no unknown is negative, a price on each only lowers it."""
-        return data @ self.matrix - self._prices * np.linalg.norm(data)
+        return data @ self.matrix - self._prices * np.linalg.norm(data[self._leading])
 
-    def _energy(self) -> float:
-        return float(sum(item.weight**2 * item.observed @ item.observed for item in self.observations))
+    def _energies(self) -> dict[str, float]:
+        energies: dict[str, float] = {}
+        for item in self.observations:
+            energies[item.kind] = energies.get(item.kind, 0.0) + float(item.weight**2 * item.observed @ item.observed)
+        return energies
 
     def groups(self) -> list[list[int]]:
         """The numbers of the observations that are left out together."""
@@ -114,7 +132,9 @@ class System(Generic[Kind]):
     def abic(self, smoothing: float, x: Floats) -> float:
         """Akaike's Bayesian information criterion (Yabuki and Matsu'ura 1992), up to a constant."""
         weight2 = self._smooth(smoothing)
-        cost = self.misfit(self.matrix @ x) * self._energy() + weight2 * x @ (self._roughness @ x)
+        misfits = self.misfits(self.matrix @ x)
+        cost = sum(misfits[kind] * energy for kind, energy in self._energies().items())
+        cost += weight2 * x @ (self._roughness @ x)
         n_independent = sum(item.n_independent for item in self.observations)
         log_determinant = 2 * np.log(cholesky(self._hessian.copy()).diagonal()).sum()
         return float(n_independent * math.log(cost) - len(x) * math.log(weight2) + log_determinant)
@@ -126,6 +146,11 @@ class System(Generic[Kind]):
             self._hessian[self._entries] = self._unsmoothed + weight2 * self._roughness.data
             self._smoothing, self._solver, self._leverage = smoothing, Pivoting(self._hessian), None
         return weight2
+
+
+def _for_all_windows(block: Floats, fault: Fault) -> Floats:
+    repeats = fault.n_unknowns // block.shape[1]
+    return block if repeats == 1 else np.repeat(block, repeats, axis=1)
 
 
 def _compressed(block: Floats) -> tuple[Floats, Floats]:

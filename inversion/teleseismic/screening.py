@@ -13,7 +13,7 @@ import numpy as np
 from ...physics import SlipbookError
 from ...physics.arrays import Floats
 from ...physics.record import Record, Rejection
-from ..problem.system import System
+from ..problem.fault import Fault
 from ..setup.settings import Settings
 from .coverage import farthest_first, focal_place
 from .windows import Window, cut_windows
@@ -110,13 +110,13 @@ def worst_contradicted(windows: list[Window], predicted: list[Floats]) -> tuple[
     return window, _rejection(window, reason)
 
 
-def explain_spares(system: System[Window], pilot: Floats, spare: list[Window]) -> list[Rejection]:
+def explain_spares(windows: list[Window], fault: Fault, pilot: Floats, spare: list[Window]) -> list[Rejection]:
     """A spare sensor is not needed, but the user should still hear of its defect."""
-    used, rejected = {_place(window): window for window in system.observations}, []
+    used, rejected = {_place(window): window for window in windows}, []
     for window in spare:
         twin = used[_place(window)]
         gain = float(np.std(window.observed) / np.std(twin.observed))
-        verdict = _verdict(window.shifted(twin.shift_s), window.kernel(system.fault) @ pilot, gain)
+        verdict = _verdict(window.shifted(twin.shift_s), window.kernel(fault) @ pilot, gain)
         rejected.append(_rejection(window, verdict[1] if verdict else f"{SPARE} {twin.record.channel}"))
     return rejected
 

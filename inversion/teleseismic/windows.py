@@ -1,6 +1,7 @@
 """The part of each record that is fitted."""
 
 import logging
+from collections.abc import Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -45,6 +46,8 @@ class Window:
     site: Station  # the first of the stations at its place, whatever their networks call them
     shift_s: float = 0.0
     weight: float = 1.0
+    kind = "teleseismic"
+    timed = True
 
     @property
     def phase(self) -> str:
@@ -115,7 +118,7 @@ def weighted(windows: list[Window], settings: Settings) -> list[Window]:
     """The windows with their weights, which depend on which others are used."""
     measures = {"energy": np.linalg.norm, "peak": lambda samples: np.abs(samples).max(), "none": lambda _: 1.0}
     sizes = np.array([measures[settings.weighting](window.observed) for window in windows])
-    is_sh = np.array([window.phase == "SH" for window in windows])
+    is_sh = np.array([window.phase == "SH" for window in windows], dtype=bool)
     for group in (is_sh, ~is_sh):
         if group.any():
             sizes[group] = np.maximum(sizes[group], _WEIGHT_FLOOR * np.median(sizes[group]))
@@ -140,14 +143,19 @@ def for_record(table: dict[str, T], record: Record) -> T | None:
     return next((table[name] for name in names_of(record) if name in table), None)
 
 
-def check_names(records: list[Record], rejected: list[Rejection], settings: Settings) -> None:
-    """A misspelt name in the run file would otherwise be silently without effect."""
-    known = {name for record in records for name in names_of(record)}
+def check_names(
+    records: list[Record], rejected: list[Rejection], settings: Settings, others: Set[str] = frozenset()
+) -> None:
+    """A misspelt name in the run file would otherwise be silently without effect. `others` name other data."""
+    known = {name for record in records for name in names_of(record)} | others
     unread = {part for item in rejected for part in item.channel.split(".")}
-    for key in ("exclude", "weights", "picks_s"):
+    for key in ("exclude", "weights", "picks_s", "offset_errors"):
         for name in getattr(settings, key):
             if name not in known and not any(len(part) > 2 and part in unread for part in name.split(".")[:2]):
-                log.warning(f"{key}: there is no record '{name}'. Records are named like MPG, MPG.SH or G.MPG.00.BHZ.")
+                offsets = " Offsets go by their file or station." * bool(others)
+                log.warning(
+                    f"{key}: there is no record '{name}'. Records are named like MPG, MPG.SH or G.MPG.00.BHZ.{offsets}"
+                )
 
 
 def band(settings: Settings) -> PolesZeros:
