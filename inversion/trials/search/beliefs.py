@@ -99,23 +99,23 @@ class CatalogBelief:
         stress_drop = math.log10(circular_stress_drop_mpa(moment_nm, area_km2) / USUAL_STRESS_DROP_MPA)
         total = -((stress_drop / _STRESS_DROP_SPREAD) ** 2) / 2
         if self.mw is not None:
-            total += _long_tailed(
+            total += long_tailed(
                 (mw_from_moment(rupture.moment_nm) + _MW_SHORTFALL - self.mw) / _MW_ERROR, freedom=_MW_FREEDOM
             )
         if self.offset_km is not None:
             error_km = _CENTROID_ERROR_KM + _CENTROID_ERROR_SHARE * math.hypot(*self.offset_km)
-            total += _long_tailed(
+            total += long_tailed(
                 math.dist(self.offset_km, (rupture.north_km, rupture.east_km)) / error_km, dimensions=2
             )
         if self.depth_km is not None:
             depth_km = max(rupture.depth_km + _CENTROID_SINKS_KM, min(self.depth_km, _SHALLOWEST_CENTROID_KM))
-            total += _long_tailed((depth_km - self.depth_km) / (_CENTROID_DEPTH_ERROR_KM + 0.05 * self.depth_km))
+            total += long_tailed((depth_km - self.depth_km) / (_CENTROID_DEPTH_ERROR_KM + 0.05 * self.depth_km))
         if self.time_s is not None:
             error_s = _CENTROID_ERROR_S + _CENTROID_ERROR_SHARE * abs(self.time_s)
-            total += _long_tailed((rupture.time_s + _CENTROID_LAG_S - self.time_s) / error_s)
+            total += long_tailed((rupture.time_s + _CENTROID_LAG_S - self.time_s) / error_s)
         return total
 
 
-def _long_tailed(errors: float, *, dimensions: int = 1, freedom: int = 4) -> float:
+def long_tailed(errors: float, *, dimensions: int = 1, freedom: int = 4) -> float:
     """The logarithm of Student's density, up to a constant."""
     return -(freedom + dimensions) / 2 * math.log1p(errors**2 / freedom)

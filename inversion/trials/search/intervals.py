@@ -1,4 +1,4 @@
-"""90 % intervals of a trial's source parameters, and whether the records bound its length and width."""
+"""90 % intervals of a trial's source parameters, and whether the data bound its length and width."""
 
 import math
 
@@ -8,7 +8,7 @@ from ....physics import SlipModel, source_parameters
 from ....physics.arrays import Floats
 from ....physics.moment import circular_stress_drop_mpa
 from ..trial import Interval
-from .rounds import PlaneSamples
+from .samples import PlaneSamples
 
 _SIGMAS = 1.645  # that hold 90 %
 # What no sample varies: attenuation, the crusts under the stations, their mean gain, and the rigidity at the source.
@@ -22,6 +22,8 @@ _CALIBRATION = {
     "area_km2": (1.2, 2.5),
     "stress_drop_mpa": (1.2, 4.0),
 }
+# Offsets see weak slip too. Where they bound a rupture, the least spans fall as far as this power of those above.
+_SEEN_BY_OFFSETS = 0.6
 _ONE_SUBFAULT = 1.1  # about the factor that it makes in a size
 _WIDEST_BOUNDED = 4.0  # an interval wider than this factor is little more than the search's prior
 _AT_LIMIT, _PRESSING = 0.9, 0.25  # a size is not bounded if such a share of the samples is this near its limit
@@ -41,46 +43,69 @@ def intervals(model: SlipModel, own: PlaneSamples, others: list[PlaneSamples]) -
     lengths, widths = np.array([(outline.length_km, outline.width_km) for outline in outlines]).T
     mw = np.concatenate([plane.mw for plane in planes])
 
-    low, middle, high = _quantiles(mw, weights)
-    below, above = (math.hypot(reach, _SIGMAS * _MW_ERROR) for reach in (middle - low, high - middle))
-    result = {"mw": Interval(found.mw - below, found.mw + above)}
-    moments = found.moment_nm * 10 ** (1.5 * (mw - middle))
+    result = {"mw": _mw_interval(found.mw, _quantiles(mw, weights))}
+    moments = found.moment_nm * 10 ** (1.5 * (mw - _quantiles(mw, weights)[1]))
     sizes = {
         "length_km": lengths,
         "width_km": widths,
         "area_km2": lengths * widths,
         "stress_drop_mpa": np.array(list(map(circular_stress_drop_mpa, moments, lengths * widths))),
     }
+    unseen = float(np.clip(math.log(own.space.seen_span, _CALIBRATION["length_km"][1]), _SEEN_BY_OFFSETS, 1))
     for name, values in sizes.items():
-        low, middle, high = _quantiles(values, weights)
-        value = getattr(found, name)
-        centre = math.sqrt(value * middle)
-        power, least = _CALIBRATION[name]
-        below, above = (middle / low) ** power, (high / middle) ** power
-        more = math.sqrt(max(least / (below * above), 1.0))
-        low, high = centre / (below * more), centre * above * more
-        result[name] = Interval(min(low, value / _ONE_SUBFAULT), max(high, value * _ONE_SUBFAULT))
+        result[name] = _size_interval(name, getattr(found, name), _quantiles(values, weights), unseen)
 
     searched = {
         "depth_km": [guess.depth_km for guess in own.guesses],
         "dip": [min(guess.dip, 180 - guess.dip) for guess in own.guesses],
-        "rupture_speed_km_s": [guess.speed_km_s for guess in own.guesses],
     }
+    if own.space.start.timed:
+        searched["rupture_speed_km_s"] = [guess.speed_km_s for guess in own.guesses]
     varied = {name: values for name, values in searched.items() if np.ptp(values)}
     return result | {name: Interval(*np.percentile(values, [5, 95]).tolist()) for name, values in varied.items()}
 
 
+def intervals_of_models(model: SlipModel, others: list[SlipModel]) -> dict[str, Interval]:
+    """From models that fit about as well on the same fault, where offsets see it and no search sized it."""
+    found, drawn, weights = source_parameters(model), list(map(source_parameters, others)), np.ones(len(others))
+    result = {"mw": _mw_interval(found.mw, _quantiles(np.array([other.mw for other in drawn]), weights))}
+    for name in _CALIBRATION:
+        quantiles = _quantiles(np.array([getattr(other, name) for other in drawn]), weights)
+        result[name] = _size_interval(name, getattr(found, name), quantiles, _SEEN_BY_OFFSETS)
+    return result
+
+
+def _mw_interval(mw: float, quantiles: list[float]) -> Interval:
+    low, middle, high = quantiles
+    below, above = (math.hypot(reach, _SIGMAS * _MW_ERROR) for reach in (middle - low, high - middle))
+    return Interval(mw - below, mw + above)
+
+
+def _size_interval(name: str, value: float, quantiles: list[float], unseen: float) -> Interval:
+    """`unseen` is the power that the least span is raised to."""
+    (low, middle, high), (power, least) = quantiles, _CALIBRATION[name]
+    centre, below, above = math.sqrt(value * middle), (middle / low) ** power, (high / middle) ** power
+    more = math.sqrt(max(least**unseen / (below * above), 1.0))
+    low, high = centre / (below * more), centre * above * more
+    return Interval(min(low, value / _ONE_SUBFAULT), max(high, value * _ONE_SUBFAULT))
+
+
+def too_wide(found: dict[str, Interval]) -> dict[str, str]:
+    """Those of "length" and "width" whose intervals bound nothing, with that reason."""
+    spans = {name: found[f"{name}_km"].high / found[f"{name}_km"].low for name in ("length", "width")}
+    return {
+        name: f"its interval spans a factor of {span:.1f}" for name, span in spans.items() if span > _WIDEST_BOUNDED
+    }
+
+
 def unbounded(samples: PlaneSamples, found: dict[str, Interval]) -> dict[str, str]:
-    """Why the records do not bound the "length", the "width", or either."""
-    space, reasons = samples.space, {}
+    """Why the data do not bound the "length", the "width", or either."""
+    space, reasons = samples.space, too_wide(found)
     sizes = np.array([(guess.outline.length_km, guess.outline.width_km) for guess in samples.guesses]).T
     for name, values, limit in zip(("length", "width"), sizes, (space.longest_km, space.widest_km), strict=True):
-        low, high = found[f"{name}_km"]
-        if high > _WIDEST_BOUNDED * low:
-            reasons[name] = f"its interval spans a factor of {high / low:.1f}"
-        elif np.mean(values > _AT_LIMIT * limit) > _PRESSING:
+        if name not in reasons and np.mean(values > _AT_LIMIT * limit) > _PRESSING:
             reasons[name] = f"it presses on its limit of {limit:.0f} km"
-    if np.mean(samples.durations_s > samples.clear_s) > _PRESSING:
+    if space.seen_span > _WIDEST_BOUNDED and np.mean(samples.durations_s > samples.clear_s) > _PRESSING:
         clear = f"{samples.clear_s:.0f} s"
         reasons["length"] = f"the rupture may outlast the records, which end or meet PP or ScS after {clear}"
     return reasons

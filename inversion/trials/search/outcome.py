@@ -1,5 +1,6 @@
 """From a search's ruptures to the set-up of a trial."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,13 +9,15 @@ from typing import Any
 import numpy as np
 
 from ....physics import Mechanism, SlipModel, source_parameters
+from ....physics.geodesy import to_geographic
 from ....physics.mechanism import wrap_angle
+from ...geodesy.errors import Errors
 from ...problem.sheet import Outline
 from ...problem.sketch import Guess
 from ...setup.automatic import choose_settings, low_corner_hz, rounded, window_lengths_s
 from ...setup.earthquake import Earthquake
-from ...setup.settings import Settings
-from .rounds import PlaneSamples
+from ...setup.settings import LENGTH_KEYS, Settings
+from .samples import PlaneSamples
 
 _NEAR_ENOUGH, _MOST_REFITTED = 0.08, 1.3  # about half a subfault; and beyond this the records object
 # The front that opens the windows runs ahead of the rupture, whose speed is not even. Between these factors it is that
@@ -25,6 +28,7 @@ _EXTENSION = 1.5
 _SAME_PLACE = 0.3  # of a rupture's size: hypocentres this near each other are in one group
 _ON_RUPTURE, _SUBFAULTS = 85, (200, 360)  # subfaults on the rupture, as far as the whole plane's number allows
 _ROWS = (7, 20)  # subfaults are square, unless that leaves too few rows to measure a width
+_TIMING_KEYS = {"duration_s", "rupture_velocity_km_s", "half_width_s", "n_windows", "low_hz", *LENGTH_KEYS.values()}
 _PLANE_KEYS = ("length_km", "width_km", "hypocentre_along_strike_km", "hypocentre_down_dip_km")
 
 
@@ -45,12 +49,16 @@ class Frame:
 
         How far weak slip reaches depends on the smoothing, which tells nothing of the rupture's size.
         """
-        found, wanted = source_parameters(model), typical_guess(samples.guesses).outline
+        found, wanted = source_parameters(model), typical_guess(samples).outline
         ratios = np.array([wanted.length_km / found.length_km, wanted.width_km / found.width_km])
         if np.abs(np.log(ratios)).max() < _NEAR_ENOUGH:
             return self
         longer, wider = np.clip(ratios, 1 / _MOST_REFITTED, _MOST_REFITTED).tolist()
         return replace(self, longer=self.longer * longer, wider=self.wider * wider)
+
+
+# Offsets see where slip dies out, so the outline only has to keep it from far and unseen parts of the plane.
+_GEODETIC_FRAME = Frame(longer=1.25, wider=1.25, margin=0.15)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,11 +68,16 @@ class Outcome:
     earthquake: Earthquake
     planes: list[PlaneSamples]
     recorded_s: Mapping[str, float]
+    offset_errors: Mapping[str, Errors]  # empty unless offsets took part
+
+    @property
+    def first_frame(self) -> Frame:
+        return _GEODETIC_FRAME if self.offset_errors else Frame()
 
     def settings(self, samples: PlaneSamples, given: Mapping[str, Any], frame: Frame) -> Settings:
         """A plane about the typical one of these ruptures, with its timing. Keys that the user gave stay as they are.
         The band and the records' lengths are the same on both nodal planes."""
-        start, guess = samples.space.start, _upright(typical_guess(samples.guesses))
+        start, guess = samples.space.start, _upright(typical_guess(samples))
         sea_km = samples.space.crust.water_depth_km
         duration_s = float(np.median(self.planes[0].durations_s))
         half_width_s = given.get("half_width_s", rounded(max(duration_s / 20, 0.5)))
@@ -76,7 +89,9 @@ class Outcome:
             "strike": round(guess.strike % 360, 1),
             "dip": round(guess.dip, 1),
             "rake": round(wrap_angle(guess.rake), 1),
-            "depth_km": round(guess.depth_km, 1) if samples.space.errors["depth_km"] else start.depth_km,
+            "depth_km": round(max(guess.depth_km, sea_km + 0.1), 1)
+            if samples.space.errors["depth_km"]
+            else start.depth_km,
             "catalog_depth_km": start.timed_hypocentre.depth_km,
             "crust": start.crust,
             "water_depth_km": start.water_depth_km,
@@ -86,9 +101,17 @@ class Outcome:
             "n_windows": int(np.clip(round(slipping_s / given.get("spacing_s", half_width_s)), 3, 11)),
             "low_hz": min(low_corner_hz(duration_s), given.get("high_hz", math.inf) / 3),
             "shifts_s": samples.shifts_s,
+            "offset_errors": self.offset_errors,
             **window_lengths_s(1.3 * duration_s, start.depth_km, self.recorded_s),
-            **given,
         }
+        if samples.space.placed:
+            latitude, longitude = to_geographic(start.hypocentre, guess.north_km, guess.east_km)
+            values |= {"latitude": round(float(latitude), 4), "longitude": round(float(longitude), 4)}
+        if not start.timed:
+            values = {key: value for key, value in values.items() if key not in _TIMING_KEYS}
+        if start.segments and start.data != ["teleseismic"]:
+            values["outline_km"] = None  # the offsets tell which segments slipped
+        values |= given
         to_surface_km = max(values["depth_km"] - sea_km, 0) / max(math.sin(math.radians(values["dip"])), 1e-9)
         first, last, top, bottom = np.multiply(guess.outline, np.repeat([frame.longer, frame.wider], 2)).tolist()
         lowered = max(0.0, -top - to_surface_km)
@@ -102,18 +125,28 @@ class Outcome:
         return choose_settings(self.earthquake, plane | values, mechanism)
 
 
-def typical_guess(guesses: list[Guess]) -> Guess:
+def typical_guess(samples: PlaneSamples) -> Guess:
     """The median rupture. Which way it ran may have two answers, so its place is that of the larger group."""
+    guesses = samples.guesses
     outlines = np.array([guess.outline for guess in guesses])
     sizes = outlines[:, 1::2] - outlines[:, ::2]
     places = -outlines[:, ::2] / sizes  # of the hypocentre, in shares of length and width
     near = np.linalg.norm(places[:, None] - places, axis=-1) < _SAME_PLACE
-    along, down = np.median(places[near[near.sum(axis=1).argmax()]], axis=0).tolist()
+    group = near[near.sum(axis=1).argmax()]
+    along, down = np.median(places[group], axis=0).tolist()
     length, width = np.median(sizes, axis=0).tolist()
     outline = Outline(-along * length, (1 - along) * length, -down * width, (1 - down) * width)
     names = ("strike", "dip", "rake", "depth_km", "speed_km_s", "rise_time_s")
     medians = {name: float(np.median([getattr(guess, name) for guess in guesses])) for name in names}
-    return replace(guesses[0], outline=outline, **medians)
+    typical = replace(guesses[0], outline=outline, **medians)
+    return _placed(typical, list(itertools.compress(guesses, group))) if samples.space.placed else typical
+
+
+def _placed(typical: Guess, guesses: list[Guess]) -> Guess:
+    """On the mean of their planes. Offsets fix that far better than they fix any one of the numbers that place it."""
+    strike, dip = np.mean([(guess.strike, guess.dip) for guess in guesses], axis=0).tolist()
+    north, east, depth = np.mean([guess.centre_km for guess in guesses], axis=0).tolist()
+    return replace(typical, strike=strike, dip=dip).centred_at((north, east, depth))
 
 
 def _upright(guess: Guess) -> Guess:

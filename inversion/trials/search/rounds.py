@@ -1,33 +1,29 @@
-"""The search: rounds of sampling on each nodal plane. Between them the windows, band, time shifts and errors of the
-records are fitted anew to the ruptures found so far, so the records set their own duration."""
+"""The search among records: rounds of sampling on each nodal plane. Between them the windows, band, time shifts and
+errors of the records are fitted anew to the ruptures found so far, so the records set their own duration."""
 
-import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ....physics import SlipbookError
-from ....physics.arrays import Floats
 from ....physics.progress import Progress
 from ....physics.record import Record
-from ...problem.sketch import Guess
 from ...setup.automatic import expected_duration_s, low_corner_hz, window_lengths_s
-from ...setup.crusts import alternative_crusts, is_ak135, source_crust
+from ...setup.crusts import alternative_crusts, is_ak135
 from ...setup.earthquake import Earthquake
 from ...setup.settings import LENGTH_KEYS, Settings
 from ...teleseismic.noise import first_whitening, whitening
 from ...teleseismic.screening import one_for_each_station, usable_windows, well_spread
 from ...teleseismic.sketching import SketchedRecords
 from ...teleseismic.windows import Window, recorded_lengths_s, station_name, weighted
-from .beliefs import CatalogBelief, believe
-from .sampler import Population, anneal, sample
+from .beliefs import CatalogBelief
+from .sampler import SEED, Population, anneal, first_draws, sample
+from .samples import PlaneSamples
 from .scoring import Scorer
-from .space import DIMENSIONS, Space
+from .space import Space
 
-SEED = 0
 _MEMBERS, _FIRST_DRAWS = 48, 200
 _FIRST_STEPS, _LATER_STEPS, _LAST_STEPS, _FEW_STEPS = 6, (5, 5), 21, 4
 _HOPELESS = 6.0  # log odds against a plane, beyond which a few steps do
@@ -41,40 +37,19 @@ _AK135_DOUBT = 2.5  # it is so much farther from any real crust than a local mod
 _EVEN_WEIGHTS = {"weighting": "energy", "weights": {}, "sh_weight": 1.0}  # the user's enter with the errors
 
 
-@dataclass(frozen=True, eq=False)
-class PlaneSamples:
-    """Ruptures on one nodal plane, each as often as it is likely."""
-
-    space: Space
-    guesses: list[Guess]
-    mw: Floats  # of each
-    score: float  # their mean log likelihood
-    shifts_s: dict[str, float]
-    clear_s: float  # for how long the records show the rupture
-
-    @property
-    def log_odds(self) -> float:
-        return self.score + self.space.belief.log_odds
-
-    @property
-    def durations_s(self) -> Floats:
-        return np.array([guess.duration_s for guess in self.guesses])
-
-
-def search(
+def search_records(
     earthquake: Earthquake,
-    starts: Sequence[Settings],
+    spaces: Sequence[Space],
     given: Mapping[str, Any],
     records: list[Record],
     progress: Progress,
 ) -> list[PlaneSamples]:
-    """The ruptures that fit about equally well on each starting plane, the likeliest plane first. The same records
+    """The ruptures that fit about equally well in each space, the likeliest plane first. The same records
     always give the same answer."""
-    random, start, total = np.random.default_rng(SEED), starts[0], len(_LATER_STEPS) + 2
-    crust = source_crust(start.crust, start.water_depth_km)
+    random, start, total = np.random.default_rng(SEED), spaces[0].start, len(_LATER_STEPS) + 2
+    crust = spaces[0].crust
     crusts = [crust, *alternative_crusts(crust)]
     doubt = _AK135_DOUBT if is_ak135(crust) else 1.0
-    spaces = [Space(settings, given, believe(earthquake, settings, given), crust) for settings in starts]
     catalog = CatalogBelief.of(earthquake, start)
 
     progress.update(_STEP, 0, total)
@@ -82,12 +57,14 @@ def search(
     windows = _windows(records, start, given, (expected_s, _FIRST_DURATIONS * expected_s), _FIRST_HIGHEST_HZ)
     data = first_whitening(SketchedRecords(well_spread(windows, _MOST_RECORDS), crusts[:1], spaces[0].depths_km))
     scorers = [Scorer(space, data, catalog) for space in spaces]
-    populations = [anneal(_first_draws(s, random), s, _MEMBERS, _FIRST_STEPS, random) for s in scorers]
+    populations = [
+        anneal(first_draws(s.space, s, _FIRST_DRAWS, random), s, _MEMBERS, _FIRST_STEPS, random) for s in scorers
+    ]
 
     for done, steps in enumerate(_LATER_STEPS, start=1):
         progress.update(_STEP, done, total)
         best = int(np.argmax(_log_odds(scorers, populations)))
-        durations = [guess.duration_s for guess in scorers[best].guesses(populations[best].points)]
+        durations = [guess.duration_s for guess in spaces[best].guesses(populations[best].points)]
         windows = _windows(records, start, given, np.percentile(durations, [50, 90]).tolist(), _HIGHEST_HZ)
         sketched = SketchedRecords(well_spread(windows, _MOST_RECORDS), crusts, spaces[0].depths_km)
         scorers = _refitted(sketched, scorers, populations, doubt)
@@ -104,18 +81,7 @@ def search(
 
 
 def _log_odds(scorers: list[Scorer], populations: list[Population]) -> list[float]:
-    return [float(p.scores.mean()) + s.space.belief.log_odds for s, p in zip(scorers, populations, strict=True)]
-
-
-def _first_draws(scorer: Scorer, random: np.random.Generator) -> Population:
-    points = random.normal(size=(20 * _FIRST_DRAWS, DIMENSIONS))
-    possible = list(itertools.islice(filter(scorer.space.guess, points), _FIRST_DRAWS))
-    if len(possible) < _MEMBERS:
-        raise SlipbookError(
-            "No rupture fits between the ground and the fault's edges as they are given. Check depth_km, "
-            "water_depth_km and the fault's size, or --set search=false."
-        )
-    return Population.at(np.array(possible), scorer)
+    return [float(p.scores.mean()) + s.space.log_odds for s, p in zip(scorers, populations, strict=True)]
 
 
 def _refitted(
@@ -138,7 +104,7 @@ def _carried_over(scorer: Scorer, earlier: Population, steps: int, random: np.ra
 
 
 def _samples(scorer: Scorer, history: list[Population], every_record: SketchedRecords) -> PlaneSamples:
-    guesses = scorer.guesses(Population.joined(history[::2]).points)
+    guesses = scorer.space.guesses(Population.joined(history[::2]).points)
     magnitudes = {guess: scorer.mw(guess) for guess in set(guesses)}
     aligned = whitening(every_record, scorer.prediction(history[-1].points[::6], every_record))
     windows = every_record.windows

@@ -5,15 +5,21 @@ A move is either a draw from the population's own Gaussian, or a step along the 
 of the coordinates (ter Braak 2006; Vrugt et al. 2009), which also jumps between modes.
 """
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from ....physics import SlipbookError
 from ....physics.arrays import Floats
+from .space import Space
 
 LogLikelihood = Callable[[Floats], float]
 
+SEED = 0
+_FEWEST_DRAWS = 48
+_MOST_RISES = 60
 _KEPT_SHARE = 0.55  # the effective share of the population that survives each rise of the power
 _GAUSSIAN_SHARE = 0.35  # of the moves
 
@@ -32,6 +38,18 @@ class Population:
         return cls(np.concatenate([part.points for part in parts]), np.concatenate([part.scores for part in parts]))
 
 
+def first_draws(space: Space, likelihood: LogLikelihood, count: int, random: np.random.Generator) -> Population:
+    """So many possible ruptures from the prior."""
+    points = random.normal(size=(20 * count, space.dimensions))
+    possible = list(itertools.islice(filter(space.guess, points), count))
+    if len(possible) < _FEWEST_DRAWS:
+        raise SlipbookError(
+            "No rupture fits between the ground and the fault's edges as they are given. Check depth_km, "
+            "water_depth_km and the fault's size, or --set search=false."
+        )
+    return Population.at(np.array(possible), likelihood)
+
+
 def anneal(
     start: Population, likelihood: LogLikelihood, size: int, steps: int, random: np.random.Generator, power: float = 0.0
 ) -> Population:
@@ -42,6 +60,23 @@ def anneal(
         rise = max(rise, (1 - power) / (steps - step) ** 2)  # the full power is reached by the last step
         power += rise
         population = move(_resampled(population, rise, size, random), likelihood, random, power)
+    return population
+
+
+def temper(
+    start: Population, likelihood: LogLikelihood, size: int, moves: int, random: np.random.Generator, power: float = 0.0
+) -> Population:
+    """Like `anneal`, but in as many steps as a sharp likelihood needs, each of so many moves."""
+    population = start
+    for step in range(_MOST_RISES):
+        rise = _bearable_rise(population.scores, 1 - power, _KEPT_SHARE * size)
+        power += max(rise, (1 - power) / (_MOST_RISES - step) ** 2)
+        population, archive = _resampled(population, rise, size, random), population.points[-size:]
+        for _ in range(moves):
+            guide = np.vstack([population.points, archive]) if step else None
+            population = move(population, likelihood, random, power, guide)
+        if power > 1 - 1e-9:
+            break
     return population
 
 

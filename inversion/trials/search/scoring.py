@@ -35,9 +35,6 @@ class Scorer:
         moments = sketch.moments(found.amounts, self.space.crust)
         return POWER * found.log_probability + self.catalog.log_probability(moments, guess.outline.area_km2)
 
-    def guesses(self, points: Floats) -> list[Guess]:
-        return [guess for guess in map(self.space.guess, points) if guess]
-
     def mw(self, guess: Guess) -> float:
         sketch, found = self._fitted(guess)
         return mw_from_moment(sketch.moments(found.amounts, self.space.crust).moment_nm)
@@ -45,7 +42,7 @@ class Scorer:
     def prediction(self, points: Floats, records: SketchedRecords | None = None) -> Complexes:
         """The mean spectrum of these ruptures, at the records in each of their crusts."""
         records, spectra = records or self.data.records, []
-        for sketch, found in map(self._fitted, self.guesses(points)):
+        for sketch, found in map(self._fitted, self.space.guesses(points)):
             amounts = found.amounts.astype(np.float32)
             spectra.append([np.tensordot(amounts, records.spectra(sketch, k), 1) for k in range(len(records.crusts))])
         return np.mean(spectra, axis=0)

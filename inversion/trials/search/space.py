@@ -4,10 +4,11 @@ Length is evenly likely in its logarithm, over a range far wider than that of an
 and speed. A point of the space is a vector of standard normal numbers. Spreads are in natural logarithms.
 """
 
+import copy
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from scipy.special import ndtr
@@ -44,7 +45,7 @@ _STRIKE_SLIP = _Habits(1.9, 22.0, (0.3, 0.5, 0.78, 1.05, 1.45, 1.8))  # only the
 _DIP_SLIP = _Habits(1.4, 60.0, (0.25, 0.47, 0.7, 0.86, 0.96, 1.4))
 
 
-class _Scores(NamedTuple):
+class Scores(NamedTuple):
     """The coordinates of a point."""
 
     strike: float
@@ -61,15 +62,21 @@ class _Scores(NamedTuple):
     bell_width: float
 
 
-DIMENSIONS = len(_Scores._fields)
+DIMENSIONS = len(Scores._fields)
 
 
 class Space:
     """Angles and a depth that the user gave are held; a fault's size and a rupture velocity are bounds. A fault of
     several segments is held whole, and the rupture is sought on it."""
 
+    dimensions = DIMENSIONS
+    placed = False  # whether a rupture's epicentre may differ from the catalog's
+
     def __init__(self, start: Settings, given: Mapping[str, Any], belief: PlaneBelief, crust: VelocityModel) -> None:
         self.start, self.belief, self.crust = start, belief, crust
+        self.log_odds = belief.log_odds  # that its plane is the fault, from all that is known so far
+        self.seen_span = math.inf  # the factor within which offsets have bounded the length, nine times in ten
+        self._narrowing: tuple[Floats, Floats] | None = None
         self.fault = Fault(start) if start.segments else None
         errors = (*belief.errors_deg, _DEPTH_ERROR_KM + _DEPTH_ERROR_SHARE * start.depth_km)
         pairs = zip(("strike", "dip", "rake", "depth_km"), errors, strict=True)
@@ -99,16 +106,53 @@ class Space:
 
     def guess(self, point: Floats) -> Guess | None:
         """None for a rupture that cannot be."""
-        scores, plane, errors = _Scores(*point.tolist()), self.belief.plane, self.errors
-        dip = plane.dip + errors["dip"] * scores.dip
-        depth = self.start.depth_km + errors["depth_km"] * scores.depth
-        if errors["dip"] and dip < _FLATTEST_DEG:
-            return None
-        if errors["depth_km"] and depth < self.crust.water_depth_km + _SHALLOWEST_KM:
+        if self._narrowing is None:
+            return self._guess(point)
+        centre, root = self._narrowing
+        return self._guess(centre + root @ point)
+
+    def guesses(self, points: Floats) -> list[Guess]:
+        return [guess for guess in map(self.guess, points) if guess]
+
+    def log_prior(self, guess: Guess) -> float:
+        """What the standard normal coordinates leave out."""
+        return 0.0
+
+    def narrowed(self, points: Floats, score: float) -> Self:
+        """The space whose standard normal is the Gaussian of these points, which offsets chose with this mean score.
+        They tell nothing of timing, which stays as it was."""
+        centre, covariance = points.mean(axis=0), np.cov(points.T)
+        for k in map(Scores._fields.index, ("speed", "rise_time")):
+            centre[k] = covariance[k, :] = covariance[:, k] = 0
+            covariance[k, k] = 1
+        narrower = copy.copy(self)
+        narrower._narrowing = centre, np.linalg.cholesky(covariance + 1e-8 * np.eye(len(centre)))
+        narrower.log_odds += score
+        low, high = np.percentile([guess.outline.length_km for guess in self.guesses(points[::4])], [5, 95])
+        narrower.seen_span = float(high / low)
+        return narrower
+
+    def _guess(self, point: Floats) -> Guess | None:
+        scores = Scores(*point.tolist())
+        dip, depth = self._dip(scores), self.start.depth_km + self.errors["depth_km"] * scores.depth
+        if dip is None or (self.errors["depth_km"] and depth < self.crust.water_depth_km + _SHALLOWEST_KM):
             return None
         outline = self._outline(scores, depth, max(math.sin(math.radians(dip)), 1e-3))
-        if outline is None:
-            return None
+        return outline and self._rupture(scores, dip, outline)
+
+    def _dip(self, scores: Scores) -> float | None:
+        dip = self.belief.plane.dip + self.errors["dip"] * scores.dip
+        return None if self.errors["dip"] and dip < _FLATTEST_DEG else dip
+
+    def _length_km(self, scores: Scores) -> float:
+        return self.shortest_km * (self.longest_km / self.shortest_km) ** float(ndtr(scores.length))
+
+    def _hypocentre_shares(self, scores: Scores) -> tuple[float, float]:
+        """Of the length and of the width that come before it."""
+        return float(ndtr(_CENTRAL * scores.hypocentre_along)), float(ndtr(_CENTRAL * scores.hypocentre_down))
+
+    def _rupture(self, scores: Scores, dip: float, outline: Outline) -> Guess:
+        plane, errors = self.belief.plane, self.errors
         speed = self._shear_km_s * float(np.interp(scores.speed, _SPEED_SCORES, self._habits.speeds))
         speed = min(speed, self._fastest_km_s)
         crossing_s = min(outline.length_km, outline.width_km) / speed
@@ -116,7 +160,7 @@ class Space:
             strike=plane.strike + errors["strike"] * scores.strike,
             dip=dip,
             rake=plane.rake + errors["rake"] * scores.rake,
-            depth_km=depth,
+            depth_km=self.start.depth_km + errors["depth_km"] * scores.depth,
             outline=outline,
             speed_km_s=speed,
             rise_time_s=_RISE_TIME * crossing_s * math.exp(_RISE_SPREAD * scores.rise_time),
@@ -124,16 +168,15 @@ class Space:
             bell_width=_BELL_WIDTH * math.exp(_BELL_SPREAD * scores.bell_width),
         )
 
-    def _outline(self, scores: _Scores, depth_km: float, sin_dip: float) -> Outline | None:
+    def _outline(self, scores: Scores, depth_km: float, sin_dip: float) -> Outline | None:
         """About the hypocentre, and pushed back where it would cross the ground or an edge of the fault."""
-        length = self.shortest_km * (self.longest_km / self.shortest_km) ** float(ndtr(scores.length))
+        length, (along, down) = self._length_km(scores), self._hypocentre_shares(scores)
         width, filled = self._width_km(length, sin_dip, scores.width)
         room = self._room._replace(top_km=max(self._room.top_km, (self.crust.water_depth_km - depth_km) / sin_dip))
         if width > min(room.width_km, self.widest_km):
             return None
-        start = -length * float(ndtr(_CENTRAL * scores.hypocentre_along))
-        start = min(max(start, room.start_km), room.end_km - length)
-        top = -width * float(ndtr(_CENTRAL * scores.hypocentre_down))
+        start = min(max(-length * along, room.start_km), room.end_km - length)
+        top = -width * down
         if self._habits is _STRIKE_SLIP and self.start.depth_km < _CRUSTAL_KM:
             top += filled * (max(room.top_km, -width) - top)  # one that fills the layer comes up to the ground
         top = min(max(top, room.top_km), room.bottom_km - width)
