@@ -67,7 +67,7 @@ def _report_trust(key: str, trial: "Trial") -> None:
         unbounded["stress_drop_mpa"] = any(unbounded.values())
         for name, (title, unit) in _TITLES.items():
             value, low, high = (_figures(name, number) for number in (getattr(found, name), *trial.intervals[name]))
-            remark = ", not bounded by the records" if unbounded.get(name) else ""
+            remark = f", not bounded by the {'data' if trial.offset_fits else 'records'}" if unbounded.get(name) else ""
             say(f"  {title:<12} {value}{unit} ({low} to {high}{remark})")
     say(f"{'Warning: ' * (grade.quality == 'poor')}{key} is graded {grade.quality}: {grade.note}.")
     if grade.quality == "poor":
@@ -83,6 +83,13 @@ def invert(
     event: Event,
     given: Given,
     waveforms: Waveforms = None,
+    gnss: Annotated[list[Path] | None, described("A table of GNSS offsets; may be repeated.", "FILE")] = None,
+    insar: Annotated[
+        list[Path] | None, described("InSAR points or an unwrapped grid, or their folder; may be repeated.", "FILE")
+    ] = None,
+    fault_trace: Annotated[
+        Path | None, described("Build the fault on this mapped rupture: GeoJSON, shapefile or lon-lat text.", "FILE")
+    ] = None,
     from_trial: Annotated[
         str | None, described("Start from the set-up of this stored or published trial.", "TRIAL")
     ] = None,
@@ -90,19 +97,21 @@ def invert(
         list[str] | None, described("Try these values; repeat it for every combination.", "KEY=A,B,C")
     ] = None,
     write_config: Annotated[
-        Path | None, described("Write the set-up as a run file. Without --waveforms, do only that.", "FILE")
+        Path | None, described("Write the set-up as a run file. Without data, do only that.", "FILE")
     ] = None,
     scheduler: Scheduler = None,
     form: Format = "table",
     db: Db = None,
 ) -> None:
-    """Invert P and SH records for slip, and store the trials.
+    """Invert P and SH records, GNSS and InSAR for slip, and store the trials.
 
+    Any one kind of data is enough, and with none named it uses the event's stored data.
     With no run file it searches both nodal planes for the rupture's size, depth, dip and timing, chooses its
     smoothing, and gives 90 % intervals and a grade.
 
     Examples:
       slipbook invert CMTSOLUTION --waveforms raw --write-config run.toml
+      slipbook invert event.ndk --gnss offsets.csv --insar ascending.csv --insar descending.csv
       slipbook invert 2003-bingol --from-trial 2003-bingol/S1 --sweep rupture_velocity_km_s=2.4,2.7,3.0
     """
     from .. import inversion
@@ -116,17 +125,28 @@ def invert(
     given = (inversion.trial_settings(open_catalog(db), from_trial) if from_trial else {}) | given
     if write_config:
         check_writable(write_config)
-    if write_config and not waveforms and not sweep:
-        start = inversion.plan(optional_catalog(db), event, given)[0]
+    if write_config and not (waveforms or gnss or insar or sweep):
+        start = inversion.plan(optional_catalog(db), event, given, fault_trace=fault_trace)[0]
         write_text(write_config, inversion.run_file_text(start, f"A set-up for {event}, made without its records."))
         return say(f"Wrote {write_config}, without inverting.")
-    if not sweep:
+    if not sweep and not fault_trace:
         with suppress(NoMechanismError):  # `invert` will find one
             inversion.plan(optional_catalog(db), event, given)  # a bad set-up is refused before a catalog is made
     catalog = open_catalog(db, create=os.path.isfile(event))
     with progress_bars() as progress:
         swept = parse_assignments(sweep or (), lists=True)
-        found = inversion.invert(catalog, event, waveforms, given, sweep=swept, scheduler=scheduler, progress=progress)
+        found = inversion.invert(
+            catalog,
+            event,
+            waveforms,
+            given,
+            gnss=gnss,
+            insar=insar,
+            fault_trace=fault_trace,
+            sweep=swept,
+            scheduler=scheduler,
+            progress=progress,
+        )
         update_source_parameters(catalog, progress)
     key, best = next(iter(found.items()))
     _report(best.rejected)

@@ -25,6 +25,10 @@ class NoMechanismError(SlipbookError):
     pass
 
 
+def unknown_value(name: str) -> SlipbookError:
+    return SlipbookError(f"The event has no {name}. Give it with `slipbook edit`, or with --set {name}=VALUE.")
+
+
 def candidate_planes(earthquake: Earthquake, given: Mapping[str, Any]) -> list[Mechanism]:
     """The plane that the user gave, or both nodal planes. Angles left out come from the nearer nodal plane."""
     angles = {name: given[name] for name in ("strike", "dip", "rake") if name in given}
@@ -49,16 +53,21 @@ def choose_settings(earthquake: Earthquake, given: Mapping[str, Any], plane: Mec
     Its size is a scaling law's, so a search only starts from it.
     """
     values = PRESETS[given.get("method", "default")] | dict(given)
+    timed = "teleseismic" in values.get("data", ["teleseismic"])
+    if not timed:
+        values |= {"n_windows": 1, "duration_s": None}
+        values.setdefault("water_depth_km", 0.0)  # offsets are measured on land, and the sea does not change them
     if given.keys() >= _WHOLE_SET_UP:
         values["search"] = given.get("search", False)
     values |= {name: values.get(name, round(angle, 1)) for name, angle in vars(plane).items()}
     for name in ("latitude", "longitude", "depth_km", "mw"):
         if values.setdefault(name, getattr(earthquake, name)) is None:
-            raise SlipbookError(f"The event has no {name}. Give it with `slipbook edit`, or with --set {name}=VALUE.")
+            raise unknown_value(name)
     if "mw" not in given:
         values["mw"] = round(values["mw"], 2)
     if values["mw"] < 3:
-        raise SlipbookError(f"Mw {values['mw']:.1f} is too small to be recorded at teleseismic distances.")
+        seen = "be recorded at teleseismic distances" if timed else "move the ground measurably"
+        raise SlipbookError(f"Mw {values['mw']:.1f} is too small to {seen}.")
     known = earthquake.mechanism
     size = rupture_size_km(values["mw"], (known if known and kagan_angle(known, plane) < 1 else plane).faulting)
     trust = 0.0 if earthquake.centroid is None else size[0] ** 2 / (size[0] ** 2 + _CENTROID_ERROR_KM**2)

@@ -41,13 +41,18 @@ def check(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def parse_assignments(assignments: Iterable[str], *, lists: bool = False) -> dict[str, Any]:
-    """KEY=VALUE or, with `lists`, KEY=A,B,C. Values are TOML; a bare word is text."""
+    """KEY=VALUE, KEY.NAME=VALUE for an entry of a table or, with `lists`, KEY=A,B,C. Values are TOML; a bare word is
+    text."""
     parsed = {}
     for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not (equals and text):
             raise SlipbookError(f"'{assignment}' needs the form {'KEY=A,B,C' if lists else 'KEY=VALUE'}.")
-        if lists or (key in ("phases", "exclude") and not text.startswith("[")):
+        if "." in key and not lists:
+            key, _, name = key.partition(".")
+            table = parsed.get(key)
+            parsed[key] = (table if isinstance(table, dict) else {}) | {name: _value(text)}
+        elif lists or (key in ("phases", "exclude", "data") and not text.startswith("[")):
             values = _value(f"[{text}]")
             parsed[key] = values if isinstance(values, list) else [_value(part.strip()) for part in text.split(",")]
         else:

@@ -4,7 +4,6 @@ import logging
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,25 +12,25 @@ from ...earth import has_crust, has_slabs
 from ...physics import SlipbookError
 from ...physics.arrays import Floats
 from ...physics.progress import SILENT, Progress
-from ...physics.record import Record, Rejection
 from ..problem.fault import Fault
 from ..problem.memory import check_memory, memory_needed
 from ..setup.runfile import check, read_run_file
 from ..setup.settings import Settings
 from ..teleseismic.point_source import PointSource, point_source_settings
-from ..teleseismic.windows import Window
+from ..teleseismic.windows import check_names
 from . import store
+from .data import Data
 from .engine import run_trial, screened_windows
+from .gathering import Files, Named, Waveforms, gather, gather_records
 from .resampling import Resolution, assess_resolution
 from .run import Run
-from .steps import candidate_settings, checked_point_source, checked_run, prepare, usable_records
+from .steps import candidate_settings, checked_point_source, checked_run, prepare
 from .store import Subject
 from .sweep import RECORD_KEYS, combinations, swept_settings
 from .trial import Trial
 from .workers import blas_threads_for, run_jobs
 
 Config = Mapping[str, Any] | str | os.PathLike[str] | None
-Waveforms = str | os.PathLike[str] | Sequence[Record] | None
 
 log = logging.getLogger(__name__)
 
@@ -42,15 +41,20 @@ def invert(
     waveforms: Waveforms = None,
     config: Config = None,
     *,
+    gnss: Files = None,
+    insar: Files = None,
+    fault_trace: str | os.PathLike[str] | None = None,
     sweep: Mapping[str, Sequence[Any]] | None = None,
     scheduler: str | None = None,
     progress: Progress = SILENT,
 ) -> dict[str, Trial]:
-    """Invert an event's records and store the trials. Returns them by their keys, the best first.
+    """Invert an event's data and store the trials. Returns them by their keys, the best first.
 
-    `event` is a key, an agency's id or a file with one event. `waveforms` is a folder or file; without it, the event's
-    stored records are used. `config` is a run file or its keys, and what it leaves out is chosen from the event
-    and the records. An event without a mechanism gets one first.
+    `event` is a key, an agency's id or a file with one event. `waveforms` is a folder or file of teleseismic
+    records; `gnss` and `insar` are each a file or a list of files. Any one is enough, and with none the event's stored
+    data are used. `fault_trace` is a file of the mapped rupture, on which the fault is then built.
+    `config` is a run file or its keys, and what it leaves out is chosen from the event and the data. An event without
+    a mechanism gets one first.
     `sweep` gives lists of values to try in every combination; trials that are stored already are not run again.
     `scheduler` is the address of a Dask cluster for the sweep.
     """
@@ -62,47 +66,43 @@ def invert(
     if not changes:
         raise SlipbookError("Each swept key needs at least one value.")
     given = {key: value for key, value in changes[0].items() if key in ("strike", "dip", "rake", "mw")} | given
-    read = partial(gather_records, catalog, subject, event, waveforms, progress=progress)
-    start = prepare(subject, given, read, progress)
+    trace = None if fault_trace is None else Path(fault_trace)
+    read, offsets = gather(catalog, subject, Named(event, waveforms, gnss, insar), given, progress)
+    start = prepare(subject, given, read, progress, offsets, trace)
     _mention_missing_earth(given, start.candidates)
-    run = checked_run(subject.earthquake, start, given, progress)
+    run = checked_run(subject.earthquake, start, progress)
     if sweep:
-        return _sweep(catalog, subject, given, run, changes, scheduler, progress)
+        return _sweep(catalog, subject, start.given, run, changes, scheduler, progress)
     trials = [run.graded(plane.trial, plane) for plane in run.planes]
     return dict(zip(store.save_trials(catalog, subject, trials, run.reason), trials, strict=True))
 
 
-def plan(catalog: Catalog | None, event: str | os.PathLike[str], config: Config = None) -> list[Settings]:
+def plan(
+    catalog: Catalog | None,
+    event: str | os.PathLike[str],
+    config: Config = None,
+    *,
+    fault_trace: str | os.PathLike[str] | None = None,
+) -> list[Settings]:
     """The set-ups that `invert` would start from, one for each plane. An event file needs no catalog."""
-    return candidate_settings(store.load_subject(catalog, os.fspath(event)), given_keys(config))
+    subject, given = store.load_subject(catalog, os.fspath(event)), given_keys(config)
+    if fault_trace is not None:
+        from .tracing import on_trace
+
+        given = on_trace(Path(fault_trace), subject.earthquake, given, [], SILENT)
+    return candidate_settings(subject, given)
 
 
 def rerun(catalog: Catalog, trial: str) -> Trial:
     """Compute a stored trial again, from the catalog alone. Nothing is stored, and no search is made again."""
     stored = store.load_trial(catalog, trial)
-    windows = screened_windows([fit.record for fit in stored.fits], stored.settings)
     with blas_threads_for(Fault(stored.settings).n_unknowns):
-        again = run_trial(stored.settings, windows)
-    return replace(again, rejected=stored.rejected, intervals=stored.intervals, grade=stored.grade)
+        again = run_trial(stored.settings, stored.data)
+    return replace(again, intervals=stored.intervals, grade=stored.grade)
 
 
 def given_keys(config: Config) -> dict[str, Any]:
     return read_run_file(Path(config)) if isinstance(config, str | os.PathLike) else check(config or {})
-
-
-def gather_records(
-    catalog: Catalog,
-    subject: Subject,
-    event: str | os.PathLike[str],
-    waveforms: Waveforms,
-    settings: Settings,
-    progress: Progress,
-) -> tuple[list[Record], list[Rejection]]:
-    if waveforms is None and subject.entry and subject.entry.format == "fort.1":
-        waveforms = event
-    if isinstance(waveforms, str | os.PathLike):
-        return usable_records(Path(waveforms), subject.earthquake.time, settings, progress)
-    return list(store.stored_records(catalog, subject) if waveforms is None else waveforms), []
 
 
 def _mention_missing_earth(given: Mapping[str, Any], starts: list[Settings]) -> None:
@@ -126,20 +126,21 @@ def _sweep(
 ) -> dict[str, Trial]:
     """Each trial is stored as it ends, so a sweep that is stopped loses only those under way."""
     base = run.planes[0].trial
-    records, finished = [fit.record for fit in base.fits], store.finished_trials(catalog, subject)
+    data, finished = base.data, store.finished_trials(catalog, subject)
     setups = [swept_settings(run, given, change) for change in changes]
-    requests = {store.trial_fingerprint(settings, records): settings for settings in setups}
+    requests = {store.trial_fingerprint(settings, data.records, data.offsets): settings for settings in setups}
     trials = {
         finished[request]: store.load_trial(catalog, finished[request]) for request in requests if request in finished
     }
     todo = [request for request in requests if request not in finished]
-    jobs = [(requests[request], screened_windows(records, requests[request])) for request in todo]
-    sizes = [(Fault(settings).n_unknowns, sum(len(window.times_s) for window in windows)) for settings, windows in jobs]
+    jobs = [requests[request] for request in todo]
+    sizes = [(Fault(settings).n_unknowns, _sample_count(settings, data)) for settings in jobs]
     for size in sizes if scheduler is None else ():
         check_memory(*size)
-    results = run_jobs(_run, base.solution, jobs, scheduler, max((memory_needed(*size) for size in sizes), default=0))
+    job_bytes = max((memory_needed(*size) for size in sizes), default=0)
+    results = run_jobs(_run, (data, base.solution), jobs, scheduler, job_bytes)
     for trial, request in zip(progress.track(results, "Running trials", len(jobs)), todo, strict=True):
-        trial = run.graded(replace(trial, rejected=base.rejected), run.planes[0])
+        trial = run.graded(trial, run.planes[0])
         trials[store.save_trials(catalog, subject, [trial], request=request)[0]] = trial
 
     ranked = dict(sorted(trials.items(), key=lambda item: (_is_poor(item[1]), item[1].left_out_misfit)))
@@ -161,8 +162,13 @@ def _is_poor(trial: Trial) -> bool:
     return trial.grade is not None and trial.grade.quality == "poor"
 
 
-def _run(start: Floats | None, job: tuple[Settings, list[Window]]) -> Trial:
-    return run_trial(*job, start)
+def _sample_count(settings: Settings, data: Data) -> int:
+    windows = screened_windows(data.records, settings)
+    return sum(len(window.times_s) for window in windows) + sum(map(len, data.offsets))
+
+
+def _run(shared: tuple[Data, Floats | None], settings: Settings) -> Trial:
+    return run_trial(settings, *shared)
 
 
 def find_mechanism(
@@ -183,6 +189,7 @@ def find_mechanism(
     subject = store.load_subject(catalog, os.fspath(event))
     settings = point_source_settings(subject.earthquake, given_keys(config))
     records, rejected = gather_records(catalog, subject, event, waveforms, settings, progress)
+    check_names(records, rejected, settings)
     source = checked_point_source(subject, settings, records, rejected, progress)
     subject.point_source = source, records
     return store.save_point_source(catalog, subject, prefer), source

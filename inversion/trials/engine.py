@@ -1,58 +1,91 @@
-"""One trial, from records and settings to a slip model. Nothing here sees the database."""
+"""One trial, from data and settings to a slip model. Nothing here sees the database."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from ...physics import SlipbookError
 from ...physics.arrays import Floats
+from ...physics.offsets import Offsets
 from ...physics.progress import SILENT, Progress
 from ...physics.record import Record, Rejection
+from ..geodesy.observations import WhitenedOffsets
+from ..geodesy.screening import without
 from ..problem.fault import Fault
 from ..problem.system import System
 from ..setup.settings import Settings
 from ..teleseismic.screening import explain_spares, in_order, one_for_each_station, usable_windows, worst_contradicted
 from ..teleseismic.windows import Window, weighted
+from .data import Data
 from .trial import Trial
-from .tuning import PILOT_SMOOTHING, align, assess, choose_smoothing
+from .tuning import align, assess, choose_smoothing, pilot_smoothing
 
 _MOST_REJECTED = 0.25  # beyond this share of the records, the model is the likelier culprit
+_USUAL_GEODESY_WEIGHT = 0.9  # what weighing.py gives for records with a usual misfit
+
+
+def assemble(
+    settings: Settings, windows: list[Window], offsets: Sequence[Offsets]
+) -> tuple[System, list[WhitenedOffsets]]:
+    """The system has the windows first, and then the blocks of each set of offsets."""
+    fault, windows, weight = Fault(settings), weighted(windows, settings), 1.0
+    if windows:
+        energy = sum(window.weight**2 * window.observed @ window.observed for window in windows)
+        rms = math.sqrt(energy / sum(window.n_independent for window in windows))
+        weight = rms * (settings.geodesy_weight or _USUAL_GEODESY_WEIGHT)
+    sets = [WhitenedOffsets(kept, fault, weight) for kept in without(offsets, settings.exclude)]
+    if not windows and not sets:
+        raise SlipbookError("The run file's `exclude` leaves no data.")
+    return System(fault, [*windows, *(block for whitened in sets for block in whitened.blocks)]), sets
 
 
 @dataclass(eq=False)
 class Pilot:
     """A system whose records are aligned, with its solution at the pilot smoothing."""
 
-    system: System[Window]
+    system: System
+    sets: list[WhitenedOffsets]
     x: Floats
 
     @classmethod
-    def of(cls, settings: Settings, windows: list[Window], start: Floats | None = None) -> "Pilot":
-        system = System(Fault(settings), weighted(windows, settings))
-        return cls(
-            system, align(system, start if start is not None and len(start) == system.fault.n_unknowns else None)
-        )
+    def of(
+        cls, settings: Settings, windows: list[Window], offsets: Sequence[Offsets], start: Floats | None = None
+    ) -> "Pilot":
+        system, sets = assemble(settings, windows, offsets)
+        usable = start is not None and len(start) == system.fault.n_unknowns
+        return cls(system, sets, align(system, start if usable else None))
+
+    @property
+    def settings(self) -> Settings:
+        return self.system.fault.settings
+
+    @property
+    def windows(self) -> list[Window]:
+        return [item for item in self.system.observations if isinstance(item, Window)]
 
     @property
     def left_out_misfit(self) -> float:
-        return assess(self.system, PILOT_SMOOTHING, self.x).left_out_misfit
+        return assess(self.system, pilot_smoothing(self.settings), self.x).left_out_misfit
 
     def each_left_out(self) -> list[Floats]:
-        """Each record as all the others predict it."""
-        singly = [[k] for k in range(len(self.system.observations))]
-        return self.system.traces(self.system.left_out(PILOT_SMOOTHING, self.x, singly))
+        """Each record as all the other data predict it."""
+        singly = [[k] for k in range(len(self.windows))]
+        return self.system.traces(self.system.left_out(pilot_smoothing(self.settings), self.x, singly))[: len(singly)]
 
 
 def screen(pilot: Pilot, windows: list[Window], rejected: list[Rejection]) -> Pilot:
     """Drop contradicted records one at a time, each giving way to its station's next sensor."""
-    settings = pilot.system.fault.settings
+    settings, offsets = pilot.settings, [whitened.offsets for whitened in pilot.sets]
     for _ in range(int(_MOST_REJECTED * len(windows)) if settings.screen else 0):
-        if (worst := worst_contradicted(pilot.system.observations, pilot.each_left_out())) is None:
+        if (worst := worst_contradicted(pilot.windows, pilot.each_left_out())) is None:
             break
         rejected.append(worst[1])
         windows = [window for window in windows if window.record is not worst[0].record]
         start = pilot.x
         del pilot.system  # before its successor takes as much memory again
-        pilot = Pilot.of(settings, one_for_each_station(windows)[0], start)
-    rejected += explain_spares(pilot.system, pilot.x, one_for_each_station(windows)[1])
+        pilot = Pilot.of(settings, one_for_each_station(windows)[0], offsets, start)
+    rejected += explain_spares(pilot.windows, pilot.system.fault, pilot.x, one_for_each_station(windows)[1])
     return pilot
 
 
@@ -65,30 +98,47 @@ def finish(pilot: Pilot, smoothing: float | str, rejected: list[Rejection], prog
         x = system.solve(smoothing, pilot.x)
         point = assess(system, smoothing, x)
     if not x.any():
-        raise SlipbookError("No slip with this mechanism fits the records. Check the rake and the records' polarity.")
-    settings = system.fault.settings.but(smoothing=point.smoothing)
-    fits = [item.fit(trace) for item, trace in zip(system.observations, system.traces(system.matrix @ x), strict=True)]
-    return Trial(settings, system.fault.slip_model(x), fits, point.misfit, point.left_out_misfit, rejected, curve, x)
+        suspect = "the records' polarity" if pilot.windows else "the offsets' signs"
+        raise SlipbookError(f"No slip with this mechanism fits the data. Check the rake and {suspect}.")
+    fits = [window.fit(trace) for window, trace in zip(pilot.windows, system.traces(system.matrix @ x), strict=False)]
+    offset_fits, misfits = [], {"teleseismic": point.left_out_misfit}
+    if pilot.sets:
+        left_out = system.left_out(point.smoothing, x, system.groups())
+        blocks, final_slip_m = iter(system.traces(left_out)[len(fits) :]), system.fault.final_slip_m(x)
+        offset_fits = [each.fit(final_slip_m, list(islice(blocks, len(each.blocks)))) for each in pilot.sets]
+        misfits = system.misfits(left_out)
+    return Trial(
+        pilot.settings.but(smoothing=point.smoothing),
+        system.fault.slip_model(x),
+        fits,
+        point.misfit,
+        point.left_out_misfit,
+        rejected,
+        curve,
+        solution=x,
+        offset_fits=offset_fits,
+        left_out_misfits=misfits,
+    )
 
 
-def run_trial(settings: Settings, windows: list[Window], start: Floats | None = None) -> Trial:
-    """A trial on windows that are already screened."""
-    return finish(Pilot.of(settings, windows, start), settings.smoothing, [])
+def run_trial(settings: Settings, data: Data, start: Floats | None = None) -> Trial:
+    """A trial on data that an earlier one accepted."""
+    pilot = Pilot.of(settings, screened_windows(data.records, settings), data.offsets, start)
+    return finish(pilot, settings.smoothing, data.rejected)
 
 
 def screened_windows(records: list[Record], settings: Settings) -> list[Window]:
     """The windows of records that an earlier trial accepted, in that trial's order."""
-    return in_order(usable_windows(records, settings.but(screen=False), []))
+    return in_order(usable_windows(records, settings.but(screen=False), [])) if records else []
 
 
-def compare_planes(
-    candidates: list[Settings], records: list[Record], rejected: list[Rejection], progress: Progress = SILENT
-) -> list[Trial]:
+def compare_planes(candidates: list[Settings], data: Data, progress: Progress = SILENT) -> list[Trial]:
     """A trial for each set-up, in their order. All use the records and the smoothing that the best one chooses."""
-    windows = usable_windows(records, candidates[0], rejected)
+    rejected = list(data.rejected)
+    windows = usable_windows(data.records, candidates[0], rejected) if data.records else []
     first = [window.record for window in one_for_each_station(windows)[0]]
     planes = progress.track(candidates, "Fitting the planes")
-    pilots = [Pilot.of(settings, screened_windows(first, settings)) for settings in planes]
+    pilots = [Pilot.of(settings, screened_windows(first, settings), data.offsets) for settings in planes]
     # A search has put its likeliest plane first already.
     lead = pilots[0] if candidates[0].search or len(pilots) == 1 else min(pilots, key=lambda p: p.left_out_misfit)
     screened = screen(lead, windows, rejected)
@@ -96,6 +146,6 @@ def compare_planes(
     trials = []
     for settings, pilot in zip(candidates, pilots, strict=True):
         if pilot is not lead and screened is not lead:
-            pilot = Pilot.of(settings, screened_windows([fit.record for fit in best.fits], settings), pilot.x)
+            pilot = Pilot.of(settings, screened_windows(best.data.records, settings), data.offsets, pilot.x)
         trials.append(best if pilot is lead else finish(pilot, best.settings.smoothing, rejected))
     return trials

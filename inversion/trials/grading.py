@@ -4,7 +4,10 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+import numpy as np
+
 from ...physics import mw_from_moment
+from ...physics.offsets import OFFSET_KINDS, OffsetFit
 from ...physics.rupture import trim
 from ..problem.fault import Fault
 from ..setup.earthquake import Earthquake
@@ -12,6 +15,7 @@ from ..teleseismic.coverage import azimuthal_gap_deg, sites
 from .trial import Grade, Quality, Trial
 
 QUALITIES: tuple[Quality, ...] = ("good", "fair", "poor")
+Finding = tuple[Quality, str]
 
 
 class _Limits(NamedTuple):
@@ -28,6 +32,10 @@ class _Limits(NamedTuple):
 _STATIONS = _Limits(8, 5)  # under five, the others cannot outvote a bad one
 _GAP_DEG = _Limits(150, 240)  # seen from one side, a rupture's place trades off against its timing
 _LEFT_OUT_MISFIT = _Limits(0.45, 0.75)
+_VIEWS = _Limits(8, 4)  # GNSS stations that moved; one direction of view leaves dip, rake and slip to trade off
+_VIEWS_OF_A_TRACK = 4
+_MOVED = 3.0  # standard errors
+_LEFT_OUT_REDUCTION = _Limits(0.8, 0.4)
 _MW_DIFFERENCE = _Limits(0.15, 0.3)  # a factor of 1.7, and of 2.8, in moment
 _OTHER_SCALE_DIFFERENCE = _Limits(1.0, 1.5)  # mb and Ms saturate, so only a gross error shows
 
@@ -44,8 +52,8 @@ def grade(trial: Trial, earthquake: Earthquake, doubts: Doubts) -> Grade:
     unbounded = dict(doubts.unbounded)
     for name in sides_reached(trial):
         unbounded[name] = "slip reaches the edge of the plane"
-    gap = azimuthal_gap_deg(fit.azimuth_deg for fit in trial.fits)
-    findings: list[tuple[Quality, str]] = list(_measures(trial, earthquake, gap))
+    gap = azimuthal_gap_deg(fit.azimuth_deg for fit in trial.fits) if trial.fits else None
+    findings = [*_coverage(trial, gap), *_predictions(trial), _size(trial, earthquake)]
     for name, reason in sorted(unbounded.items()):
         findings.append(("fair", f"{name} not bounded: {reason}"))
     if doubts.plane:
@@ -57,22 +65,59 @@ def grade(trial: Trial, earthquake: Earthquake, doubts: Doubts) -> Grade:
     reasons = [text for level in QUALITIES[::-1] for quality, text in findings if quality == level]
     faults = sum(quality != "good" for quality, _ in findings)
     length, width = (False if name in unbounded else True if trial.intervals else None for name in ("length", "width"))
-    return Grade(worst, "; ".join(reasons[: faults or None]), round(gap, 1), length, width)
+    remarks = reasons[: faults or None] + ["no timing, as offsets show only final slip"] * (not trial.settings.timed)
+    return Grade(worst, "; ".join(remarks), gap and round(gap, 1), length, width)
 
 
-def _measures(trial: Trial, earthquake: Earthquake, gap_deg: float) -> Iterator[tuple[Quality, str]]:
-    stations = len(set(sites(fit.record.station for fit in trial.fits).values()))
-    yield _STATIONS.quality(stations), f"{stations} station{'s' * (stations > 1)}"
-    yield _GAP_DEG.quality(gap_deg), f"azimuthal gap of {gap_deg:.0f} degrees"
-    yield _LEFT_OUT_MISFIT.quality(trial.left_out_misfit), f"left-out misfit {trial.left_out_misfit:.2f}"
-    mw = mw_from_moment(trial.model.moment_nm)
-    if earthquake.agency_mw is not None:
-        known = earthquake.agency_mw
-        hint = " (check the records' unit and responses)" if abs(mw - known) > _OTHER_SCALE_DIFFERENCE.good else ""
-        yield _MW_DIFFERENCE.quality(abs(mw - known)), f"Mw {mw:.2f} against the catalog's {known:.2f}{hint}"
-    else:
+def _coverage(trial: Trial, gap_deg: float | None) -> list[Finding]:
+    """That of the records or that of the offsets, whichever is the better."""
+    kinds: list[list[Finding]] = []
+    if gap_deg is not None:
+        stations = len(set(sites(fit.record.station for fit in trial.fits).values()))
+        count = _STATIONS.quality(stations), _counted(stations, "station")
+        kinds.append([count, (_GAP_DEG.quality(gap_deg), f"azimuthal gap of {gap_deg:.0f} degrees")])
+    if trial.offset_fits:
+        stations = len({name for fit in trial.offset_fits for name in _stations_that_moved(fit)})
+        tracks = sum(fit.offsets.kind == "insar" and bool(_moved(fit).any()) for fit in trial.offset_fits)
+        seen = [_counted(stations, "GNSS station")] * bool(stations) + [_counted(tracks, "InSAR track")] * bool(tracks)
+        quality = _VIEWS.quality(stations + _VIEWS_OF_A_TRACK * tracks)
+        kinds.append([(quality, f"seen by {' and '.join(seen)}" if seen else "no offset is above its noise")])
+    return min(kinds, key=lambda findings: max(QUALITIES.index(quality) for quality, _ in findings))
+
+
+def _moved(fit: OffsetFit) -> np.ndarray:
+    return np.minimum(np.abs(fit.predicted_m), np.abs(fit.observed_m)) > _MOVED * fit.error_m
+
+
+def _stations_that_moved(fit: OffsetFit) -> list[str]:
+    return [name for name, moved in zip(fit.offsets.stations, _moved(fit), strict=False) if moved]
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count > 1)}"
+
+
+def _predictions(trial: Trial) -> Iterator[Finding]:
+    """Offsets that are only noise cannot be predicted, and that is no fault of the model."""
+    if trial.fits:
+        misfit = trial.left_out_misfits.get("teleseismic", trial.left_out_misfit)
+        yield _LEFT_OUT_MISFIT.quality(misfit), f"left-out misfit {misfit:.2f}"
+    for kind, title in zip(OFFSET_KINDS, ("GNSS", "InSAR"), strict=True):
+        fits = [fit for fit in trial.offset_fits if fit.offsets.kind == kind]
+        if any((np.abs(fit.observed_m) > _MOVED * fit.error_m).any() for fit in fits):
+            energies = [fit.observed_m @ fit.observed_m for fit in fits]
+            reduction = float(np.average([fit.left_out_variance_reduction for fit in fits], weights=energies))
+            yield _LEFT_OUT_REDUCTION.quality(reduction), f"variance reduction {reduction:.2f} of left-out {title}"
+
+
+def _size(trial: Trial, earthquake: Earthquake) -> Finding:
+    mw, known = mw_from_moment(trial.model.moment_nm), earthquake.agency_mw
+    if known is None:
         rough = trial.settings.mw if earthquake.mw is None else earthquake.mw
-        yield _OTHER_SCALE_DIFFERENCE.quality(abs(mw - rough)), f"Mw {mw:.2f} against a rough size of {rough:.1f}"
+        return _OTHER_SCALE_DIFFERENCE.quality(abs(mw - rough)), f"Mw {mw:.2f} against a rough size of {rough:.1f}"
+    suspect = "the records' unit and responses" if trial.fits else "the offsets' unit"
+    hint = f" (check {suspect})" if abs(mw - known) > _OTHER_SCALE_DIFFERENCE.good else ""
+    return _MW_DIFFERENCE.quality(abs(mw - known)), f"Mw {mw:.2f} against the catalog's {known:.2f}{hint}"
 
 
 def sides_reached(trial: Trial) -> set[str]:

@@ -4,6 +4,7 @@ import logging
 
 from ...physics import SlipbookError, mw_from_moment
 from ..setup.earthquake import Earthquake
+from ..setup.settings import Settings
 
 log = logging.getLogger(__name__)
 
@@ -14,18 +15,21 @@ _OVER_ROUGH_SIZE = 3.0  # mb and Ms saturate, so Mw may lie far above them
 _DOUBTFUL_MW = 0.3  # a trial so far from an agency's Mw is graded poor
 
 
-def check_size(moment_nm: float, earthquake: Earthquake, expected_mw: float) -> None:
-    """`expected_mw` is the run's `mw`. It may overrule the catalog, which is sometimes wrong."""
-    mw, agency_mw = mw_from_moment(moment_nm), earthquake.agency_mw
+def check_size(moment_nm: float, earthquake: Earthquake, settings: Settings) -> None:
+    """The run's `mw` may overrule the catalog, which is sometimes wrong."""
+    mw, agency_mw, expected_mw = mw_from_moment(moment_nm), earthquake.agency_mw, settings.mw
     near_agency = agency_mw is not None and -_UNDER_MW <= mw - agency_mw <= _OVER_MW
     near_expected = -_UNDER_MW <= mw - expected_mw <= (_OVER_ROUGH_SIZE if agency_mw is None else _OVER_MW)
     is_possible = _LEAST_MW <= mw <= _MOST_MW
     if is_possible and (near_agency or near_expected):
         return
     overrule = f" If the earthquake really has that size, --set mw={mw:.1f}." if is_possible else ""
+    data, keys = "offsets", "gnss_unit, insar_unit"
+    if settings.timed:
+        data, keys = "records", "input_unit, the SAC header idep, the responses' input unit"
     raise SlipbookError(
-        f"The records give Mw {mw:.1f} for an earthquake of about {expected_mw:.1f}, so nothing is stored. Check their "
-        f"unit (input_unit, the SAC header idep, the responses' input unit), and that they are this event's.{overrule}"
+        f"The {data} give Mw {mw:.1f} for an earthquake of about {expected_mw:.1f}, so nothing is stored. Check their "
+        f"unit ({keys}), and that they are this event's.{overrule}"
     )
 
 

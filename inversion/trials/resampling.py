@@ -1,22 +1,22 @@
-"""What the records can and cannot tell of a trial's slip. All tests keep the trial's smoothing and time shifts."""
+"""What the data can and cannot tell of a trial's slip. All tests keep the trial's smoothing and time shifts."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from ...physics import SlipbookError, source_parameters
+from ...physics import SlipbookError, SlipModel, source_parameters
 from ...physics.arrays import Floats
 from ...physics.progress import Progress
 from ..problem.fault import Fault
 from ..problem.memory import memory_needed
 from ..problem.system import System
-from ..teleseismic.windows import weighted
-from .engine import screened_windows
+from .engine import assemble, screened_windows
 from .trial import Trial
-from .workers import run_jobs
+from .workers import blas_threads_for, run_jobs
 
 _SPREAD = ("moment_nm", "mw", "length_km", "width_km", "area_km2", "mean_slip_m", "peak_slip_m", "stress_drop_mpa")
+_SMOOTHINGS = np.geomspace(1 / 3, 3, 12).tolist()  # of a trial's; left-out misfits hardly differ over this range
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +33,10 @@ class Resolution:
 def assess_resolution(
     trial: Trial, resamples: int, checker_cells: int | None, seed: int, scheduler: str | None, progress: Progress
 ) -> Resolution:
-    settings, random, shifts = (
-        trial.settings,
-        np.random.default_rng(seed),
-        {fit.record: fit.shift_s for fit in trial.fits},
-    )
-    windows = weighted(screened_windows(list(shifts), settings), settings)
-    system, smoothing = System(Fault(settings), windows), float(settings.smoothing)
-    system.observations = [window.shifted(shifts[window.record] - window.pick_s) for window in windows]
-    stations, fault = system.groups(), system.fault
-    if len(stations) < 3:
-        raise SlipbookError(f"Leaving stations out needs at least three, and this trial has {len(stations)}.")
+    settings, random, system = trial.settings, np.random.default_rng(seed), _system_of(trial)
+    groups, fault, smoothing = system.groups(), system.fault, float(settings.smoothing)
+    if len(groups) < 3:
+        raise SlipbookError(f"Leaving stations out needs at least three, and this trial has {len(groups)}.")
     x = system.solve(smoothing)
     checker = _checkerboard(fault, x, checker_cells or max(2, round(max(settings.n_strike, settings.n_dip) / 5)))
     recovered = system.solve(
@@ -53,13 +46,13 @@ def assess_resolution(
     )
     given, found = (fault.slip_model(unknowns).slip_m for unknowns in (checker, recovered))
 
-    members = np.array([[k in group for k in range(len(windows))] for group in stations], dtype=float)
-    draws = random.multinomial(len(stations), np.full(len(stations), 1 / len(stations)), size=resamples)
-    jobs = list(np.vstack([1 - np.eye(len(stations)), draws]) @ members)
+    stations = [group for group in groups if group[0] < len(trial.fits)]  # those with records, which come first
+    each_left_out = 1 - _members(system)[: len(stations)]
+    jobs = [*each_left_out, *_resampled_counts(system, resamples, random)]
     results = run_jobs(_solve, (system, smoothing, x), jobs, scheduler, memory_needed(*system.matrix.shape[::-1]))
     solutions = list(progress.track(results, "Resampling stations", len(jobs)))
 
-    left_out = np.empty(len(windows))
+    left_out = np.empty(len(trial.fits))
     for group, solution in zip(stations, solutions, strict=False):
         residual = [
             w.observed - trace
@@ -73,7 +66,12 @@ def assess_resolution(
         ],
         columns=["channel", "phase", "variance_reduction", "left_out_variance_reduction"],
     )
-    rows = [{"quantity": "left_out_variance_reduction", "value": left_out.mean(), "n": len(left_out)}]
+    rows = [
+        {"quantity": f"left_out_vr_{fit.offsets.name}", "value": fit.left_out_variance_reduction, "n": len(fit.offsets)}
+        for fit in trial.offset_fits
+    ]
+    if trial.fits:
+        rows.insert(0, {"quantity": "left_out_variance_reduction", "value": left_out.mean(), "n": len(left_out)})
     if np.ptp(given) and np.ptp(found):
         rows.append({"quantity": "checkerboard_correlation", "value": np.corrcoef(given, found)[0, 1], "n": len(given)})
     subfaults = pd.DataFrame(
@@ -96,6 +94,39 @@ def assess_resolution(
     return Resolution(
         pd.DataFrame(rows, columns=["quantity", "value", "mean", "std", "low", "high", "n"]), subfaults, records
     )
+
+
+def resampled_models(trial: Trial) -> list[SlipModel]:
+    """The models of its data drawn anew, station by station and block by block, each at another smoothing."""
+    random, models = np.random.default_rng(0), []
+    with blas_threads_for(Fault(trial.settings).n_unknowns):
+        system = _system_of(trial)
+        x = system.solve(float(trial.settings.smoothing), trial.solution)
+        for counts, factor in zip(_resampled_counts(system, len(_SMOOTHINGS), random), _SMOOTHINGS, strict=True):
+            models.append(
+                system.fault.slip_model(system.solve_reweighted(factor * float(trial.settings.smoothing), counts, x))
+            )
+    return [model for model in models if model.moment_nm] or [trial.model]
+
+
+def _system_of(trial: Trial) -> System:
+    """With its records shifted as they were."""
+    shifts = {fit.record: fit.shift_s for fit in trial.fits}
+    system = assemble(trial.settings, screened_windows(list(shifts), trial.settings), trial.data.offsets)[0]
+    for k, window in enumerate(system.observations[: len(shifts)]):
+        system.observations[k] = window.shifted(shifts[window.record] - window.pick_s)
+    return system
+
+
+def _members(system: System) -> Floats:
+    """A row for each group, with 1 for its observations."""
+    return np.array([np.isin(range(len(system.observations)), group) for group in system.groups()], dtype=float)
+
+
+def _resampled_counts(system: System, count: int, random: np.random.Generator) -> Floats:
+    """A row for each bootstrap sample, of how often it has each observation."""
+    members = _members(system)
+    return random.multinomial(len(members), np.full(len(members), 1 / len(members)), size=count) @ members
 
 
 def _solve(shared: tuple[System, float, Floats], counts: Floats) -> Floats:

@@ -1,14 +1,17 @@
 """The steps of an event's inversion that need no catalog, so that another process or machine can take them."""
 
 import logging
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from ...physics import SlipbookError
+from ...physics.offsets import Offsets
 from ...physics.progress import Progress
 from ...physics.record import Record, Rejection
+from ..geodesy.screening import excluded, without
 from ..problem.fault import Fault
 from ..problem.memory import check_memory
 from ..setup.automatic import candidate_planes, choose_settings
@@ -18,6 +21,7 @@ from ..teleseismic.point_source import POINT_SOURCE_KEYS, PointSource, fit_point
 from ..teleseismic.records import read_records
 from ..teleseismic.screening import nothing_usable
 from ..teleseismic.windows import check_names
+from .data import Data
 from .plausibility import check_size, warn_of_size
 from .run import Run, run_planes
 from .store import Subject
@@ -30,36 +34,73 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """A set-up for each plane that is to be tried, the records, and the channels that gave none."""
+    """A set-up for each plane that is to be tried, the keys that they were chosen from, and the data."""
 
     candidates: list[Settings]
-    records: list[Record]
-    rejected: list[Rejection]
+    given: Mapping[str, Any]
+    data: Data
 
 
-def prepare(subject: Subject, given: Mapping[str, Any], read: RecordReader, progress: Progress) -> Start:
-    """Read the records and choose the set-ups. A subject without a mechanism gets one from its records."""
-    if subject.earthquake.mechanism is not None or {"strike", "dip", "rake"} <= given.keys():
-        candidates = candidate_settings(subject, given)
-        return Start(candidates, *read(candidates[0]))
-    plain = {key: value for key, value in given.items() if key in POINT_SOURCE_KEYS}
-    settings = point_source_settings(subject.earthquake, plain)
-    records, rejected = read(settings)
-    source = checked_point_source(subject, settings, records, list(rejected), progress)
-    log.info(f"The event has no mechanism, so one was fitted to the records first: {source.mechanism}.")
-    subject.earthquake = replace(subject.earthquake, mechanism=source.mechanism, own_mechanism=True)
-    subject.point_source = source, records
-    return Start(candidate_settings(subject, given), records, rejected)
+def prepare(
+    subject: Subject,
+    given: Mapping[str, Any],
+    read: RecordReader | None,
+    progress: Progress,
+    offsets: Sequence[Offsets] = (),
+    trace: Path | None = None,
+) -> Start:
+    """Read the records, if there are any, and choose the set-ups. A subject without a mechanism gets one from its
+    data."""
+    names = given.get("exclude", [])
+    data = Data([], without(offsets, names), excluded(offsets, names))
+    given = {**given, "data": ["teleseismic"] * bool(read) + data.kinds}
+    if not given["data"]:
+        raise SlipbookError("The run file's `exclude` leaves no data.")
+    found = None
+    if subject.earthquake.mechanism is None and not {"strike", "dip", "rake"} <= given.keys():
+        found = _find_mechanism(subject, given, read, data.offsets, progress)
+    if trace is not None:
+        from .tracing import on_trace
+
+        given = on_trace(trace, subject.earthquake, given, data.offsets, progress)
+    candidates = candidate_settings(subject, given)
+    if read is not None:
+        records, rejected = found or read(candidates[0])
+        data = Data(records, data.offsets, rejected + data.rejected)
+    check_names(data.records, data.rejected, candidates[0], {name for o in offsets for name in (o.name, *o.stations)})
+    return Start(candidates, given, data)
 
 
-def checked_run(earthquake: Earthquake, start: Start, given: Mapping[str, Any], progress: Progress) -> Run:
+def _find_mechanism(
+    subject: Subject, given: Mapping[str, Any], read: RecordReader | None, offsets: list[Offsets], progress: Progress
+) -> tuple[list[Record], list[Rejection]] | None:
+    """Gives the subject a mechanism. Returns what was read of the records, if they were what told it."""
+    found = None
+    if read is None:
+        from ..geodesy.rectangle import fit_rectangle
+
+        mechanism = fit_rectangle(offsets, subject.earthquake).mechanism
+    else:
+        plain = {key: value for key, value in given.items() if key in POINT_SOURCE_KEYS}
+        settings = point_source_settings(subject.earthquake, plain)
+        records, rejected = found = read(settings)
+        source = checked_point_source(subject, settings, records, list(rejected), progress)
+        subject.point_source, mechanism = (source, records), source.mechanism
+    log.info(
+        f"The event has no mechanism, so one was fitted to the {'records' if read else 'offsets'} first: {mechanism}."
+    )
+    subject.earthquake = replace(subject.earthquake, mechanism=mechanism, own_mechanism=True)
+    return found
+
+
+def checked_run(earthquake: Earthquake, start: Start, progress: Progress) -> Run:
     """The run on every candidate plane. One whose moment cannot be the event's is refused."""
-    run = run_planes(earthquake, start.candidates, given, start.records, start.rejected, progress)
-    check_size(run.planes[0].trial.model.moment_nm, earthquake, start.candidates[0].mw)
+    run = run_planes(earthquake, start.candidates, start.given, start.data, progress)
+    check_size(run.planes[0].trial.model.moment_nm, earthquake, start.candidates[0])
     if not run.decided:
         log.warning(
-            "The records do not tell the two nodal planes apart. "
-            "Choose with aftershocks or geology, by `slipbook prefer`."
+            f"The {'offsets' if not start.data.records else 'data' if start.data.offsets else 'records'} do not tell "
+            "the two nodal planes apart. Choose with aftershocks or geology, by `slipbook prefer`."
         )
     return run
 
@@ -70,7 +111,6 @@ def usable_records(
     records, rejected = read_records(path, origin_time, settings, progress)
     if not records:
         raise nothing_usable(rejected)
-    check_names(records, rejected, settings)
     return records, rejected
 
 
@@ -88,6 +128,6 @@ def checked_point_source(
 ) -> PointSource:
     with blas_threads_for(settings.n_windows):
         source = fit_point_source(settings, records, rejected, progress)
-    check_size(source.moment_nm, subject.earthquake, settings.mw)
+    check_size(source.moment_nm, subject.earthquake, settings)
     warn_of_size(source.moment_nm, subject.earthquake)
     return source

@@ -4,7 +4,8 @@ import itertools
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...physics import Mechanism
+from ...physics import Mechanism, SlipbookError
+from ..geodesy.gathering import FILE_KEYS
 from ..problem.fault import Fault
 from ..setup.automatic import choose_settings
 from ..setup.runfile import check
@@ -13,6 +14,7 @@ from ..teleseismic.greens.rays import trace_ray
 from .run import Run
 
 _DATA_KEYS = ("low_hz", "high_hz", "interval_s", "p_length_s", "sh_length_s")
+_READING_KEYS = {"data", *FILE_KEYS}
 _SMOOTHING_FORM = {"method", "spatial_smoothing"}
 _ALIGNMENT = {"max_shift_s", "picks_s", "shifts_s"}
 RECORD_KEYS = {
@@ -25,11 +27,18 @@ RECORD_KEYS = {
     "weights",
     "exclude",
     "stop_at_later_phases",
+    "insar_ramp",
+    "offset_errors",
+    "geodesy_weight",
 }
 
 
 def combinations(sweep: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
     """Every combination of the values, checked."""
+    if fixed := _READING_KEYS & sweep.keys():
+        raise SlipbookError(
+            f"{min(fixed)} says which data are read and how, so it cannot be swept. Give it with --set."
+        )
     return [check(dict(zip(sweep, values, strict=True))) for values in itertools.product(*sweep.values())]
 
 
@@ -41,6 +50,7 @@ def swept_settings(run: Run, given: Mapping[str, Any], changes: Mapping[str, Any
     """
     base, samples = run.planes[0].trial, run.planes[0].samples
     kept = {"strike", "dip", "rake", *_DATA_KEYS} - ({"interval_s"} if "high_hz" in changes else set())
+    kept |= {"data", "offset_errors", "geodesy_weight"}
     if not _SMOOTHING_FORM & changes.keys():
         kept.add("smoothing")
     values = {**given, **{key: getattr(base.settings, key) for key in kept}, **changes}
@@ -49,7 +59,7 @@ def swept_settings(run: Run, given: Mapping[str, Any], changes: Mapping[str, Any
         settings = run.outcome.settings(samples, values, run.planes[0].frame)
     else:
         plane = Mechanism(values["strike"], values["dip"], values["rake"])
-        settings = choose_settings(run.earthquake, values, plane).but(search=False)
+        settings = choose_settings(run.earthquake, values, plane).but(search=bool(searched and base.settings.search))
     Fault(settings)  # an impossible geometry is refused before any trial runs
     if _ALIGNMENT & changes.keys():
         return settings

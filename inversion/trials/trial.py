@@ -10,6 +10,7 @@ from ...physics.arrays import Floats
 from ...physics.offsets import OffsetFit, variance_reduction
 from ...physics.record import RecordFit, Rejection
 from ..setup.settings import Settings
+from .data import Data
 from .tuning import CurvePoint
 
 Quality = Literal["good", "fair", "poor"]
@@ -53,6 +54,7 @@ class Trial:
     intervals: dict[str, Interval] = field(default_factory=dict)
     grade: Grade | None = None
     offset_fits: list[OffsetFit] = field(default_factory=list)
+    left_out_misfits: dict[str, float] = field(default_factory=dict)  # by kind of data, for grading; not stored
 
     def variance_reduction(self, phase: str) -> float | None:
         """The mean over the records of "P" or "SH", or that of all offsets of "gnss" or "insar"."""
@@ -62,6 +64,10 @@ class Trial:
         return float(np.mean(values)) if values else None
 
     @property
+    def data(self) -> Data:
+        """What it fitted."""
+        return Data([fit.record for fit in self.fits], [fit.offsets for fit in self.offset_fits], self.rejected)
+
+    @property
     def synthetic(self) -> bool:
-        data = [fit.record for fit in self.fits] + [fit.offsets for fit in self.offset_fits]
-        return any(item.synthetic for item in data)
+        return any(item.synthetic for item in (*self.data.records, *self.data.offsets))

@@ -5,11 +5,15 @@ from dataclasses import dataclass
 from ...physics.arrays import Floats
 from ...physics.progress import Progress
 from ..problem.system import System
+from ..setup.settings import Settings
 
 PILOT_SMOOTHING = 2.0  # firm enough that slip cannot absorb one record's error
 
-_LADDER = tuple(2.0**k for k in range(-4, 8))
-_AS_GOOD = 0.02
+_STATIC_PILOT_SMOOTHING = 0.125  # offsets are far more exact than records
+
+_LADDER = tuple(2.0**k for k in range(-9, 8))
+_LEAST_FOR_RECORDS = 0.0625
+_AS_GOOD, _AS_GOOD_STATIC = 0.02, 0.004  # of the left-out misfit; offsets are many, so less tells
 # Stations predict each other's coda too. Inside an outline only rough slip can explain it, and would be chosen.
 _LEAST_IN_OUTLINE = 0.5
 _SHIFT_ROUNDS = 3
@@ -24,15 +28,20 @@ class CurvePoint:
     moment_nm: float
 
 
+def pilot_smoothing(settings: Settings) -> float:
+    return PILOT_SMOOTHING if settings.timed else _STATIC_PILOT_SMOOTHING
+
+
 def align(system: System, start: Floats | None = None) -> Floats:
     """Fit the nuisance terms and the slip in turn. Returns the pilot solution."""
-    x = system.solve(PILOT_SMOOTHING, start)
+    smoothing = pilot_smoothing(system.fault.settings)
+    x = system.solve(smoothing, start)
     for _ in range(_SHIFT_ROUNDS):
         before, predicted = system.observations, system.traces(system.matrix @ x)
         system.observations = [item.adjusted(trace) for item, trace in zip(before, predicted, strict=True)]
         if system.observations == before:
             break
-        x = system.solve(PILOT_SMOOTHING, x)
+        x = system.solve(smoothing, x)
     return x
 
 
@@ -41,13 +50,16 @@ def choose_smoothing(
 ) -> tuple[CurvePoint, Floats, list[CurvePoint]]:
     """Walk from the pilot weight by factors of two. Returns the chosen point, its solution, and the curve.
 
-    ABIC takes its least value. The left-out misfit is flat near its least, so the smoothest model within 2 % of that
-    is taken.
+    ABIC takes its least value. The left-out misfit is flat near its least, so the smoothest model that is about as
+    good is taken.
     """
-    lowest = _LADDER.index(_LEAST_IN_OUTLINE) if system.fault.settings.outline_km else 0
+    settings, lowest, as_good = system.fault.settings, 0, _AS_GOOD_STATIC
+    if settings.timed:
+        as_good = _AS_GOOD
+        lowest = _LADDER.index(_LEAST_IN_OUTLINE if settings.outline_km else _LEAST_FOR_RECORDS)
     solutions: dict[int, Floats] = {}
     curve: dict[int, CurvePoint] = {}
-    wanted = [chosen := _LADDER.index(PILOT_SMOOTHING)]
+    wanted = [chosen := _LADDER.index(pilot_smoothing(settings))]
     while wanted:
         progress.update("Choosing the smoothing", len(curve), None)
         k = wanted[0]
@@ -57,8 +69,8 @@ def choose_smoothing(
         chosen = best = min(scores, key=scores.__getitem__)
         falling = True
         if rule != "abic":
-            chosen = max(j for j in scores if scores[j] <= (1 + _AS_GOOD) * scores[best])
-            falling = best + 1 not in scores or scores[best + 1] > (1 + _AS_GOOD / 2) * scores[best]
+            chosen = max(j for j in scores if scores[j] <= (1 + as_good) * scores[best])
+            falling = best + 1 not in scores or scores[best + 1] > (1 + as_good / 2) * scores[best]
         wanted = [j for j in (best - falling, chosen + 1) if j not in curve and lowest <= j < len(_LADDER)]
     progress.update("Choosing the smoothing", len(curve), len(curve))
     return curve[chosen], solutions[chosen], [curve[k] for k in sorted(curve)]
