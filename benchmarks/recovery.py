@@ -1,6 +1,6 @@
 """The yardstick: how well `invert`, with no options, recovers the size of synthetic ruptures that it did not make.
 
-    python benchmarks/recovery.py --seed 2000 --cases 60 [--no-earth] [--no-search] [--table FILE.csv]
+    python benchmarks/recovery.py --seed 2000 --cases 60 [--data KINDS] [--under MW] [--no-earth] [--no-search]
 
 Seeds under 2000 were used to tune the search, so they flatter it.
 """
@@ -17,20 +17,17 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from common import data, in_processes
+from offsets import draw_offsets
 from ruptures import MAGNITUDES, STRESS_DROPS_MPA, Rupture, catalog_entry, draw_rupture
 from seismograms import draw_records
 
 from slipbook.catalog import Catalog, models
 from slipbook.inversion import invert
 from slipbook.physics import source_parameters
+from slipbook.physics.offsets import Offsets
 from slipbook.physics.record import Record
 
-INTERVALS = {
-    "mw": ("mw_low", "mw_high"),
-    "length_km": ("length_low_km", "length_high_km"),
-    "width_km": ("width_low_km", "width_high_km"),
-    "stress_drop_mpa": ("stress_drop_low_mpa", "stress_drop_high_mpa"),
-}
+QUANTITIES = ("mw", "length_km", "width_km", "area_km2", "stress_drop_mpa")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,17 +35,24 @@ class Case:
     seed: int
     rupture: Rupture
     event: str  # a CMTSOLUTION
-    records: list[Record]
+    records: list[Record] | None
+    offsets: list[Offsets]
 
 
-def make_case(seed: int) -> Case:
+def magnitude(seed: int) -> float:
     """Magnitude and stress drop follow two unrelated, evenly spread sequences, so any run of seeds covers both."""
+    return float(np.interp(seed * 0.7548777 % 1, (0, 1), MAGNITUDES))
+
+
+def make_case(seed: int, kinds: str = "teleseismic") -> Case:
     logging.disable(logging.WARNING)
     random = np.random.default_rng(seed)
-    mw = np.interp(seed * 0.7548777 % 1, (0, 1), MAGNITUDES)
     stress_drop = math.exp(np.interp(seed * 0.5698403 % 1, (0, 1), np.log(STRESS_DROPS_MPA)))
-    rupture = draw_rupture(random, float(mw), stress_drop)
-    return Case(seed, rupture, catalog_entry(random, rupture), draw_records(random, rupture))
+    rupture = draw_rupture(random, magnitude(seed), stress_drop)
+    event = catalog_entry(random, rupture)
+    records = None if kinds == "geodesy" else draw_records(random, rupture)
+    offsets = [] if kinds == "teleseismic" else draw_offsets(np.random.default_rng([seed, 1]), rupture)
+    return Case(seed, rupture, event, records, offsets)
 
 
 def recover(case: Case, config: dict[str, object]) -> dict[str, object]:
@@ -57,12 +61,15 @@ def recover(case: Case, config: dict[str, object]) -> dict[str, object]:
     truth, start = source_parameters(case.rupture.model), time.process_time()
     with tempfile.TemporaryDirectory() as folder, Catalog(f"{folder}/c.db", create=True) as catalog:
         (event := Path(folder, "CMTSOLUTION")).write_text(case.event)
-        key, trial = next(iter(invert(catalog, event, case.records, config).items()))
+        key, trial = next(
+            iter(invert(catalog, event, case.records, config, gnss=case.offsets[:1], insar=case.offsets[1:]).items())
+        )
         found = models(catalog).set_index("model").loc[key]
     normals = (model.segments[0].axes()[2] for model in (trial.model, case.rupture.model))
     row = {"seed": case.seed, "shape": case.rupture.shape, "faulting": truth.mechanism.faulting}
-    for name, bounds in INTERVALS.items():
-        row |= {f"true_{name}": getattr(truth, name), name: found[name], **{end: found[end] for end in bounds}}
+    for name in QUANTITIES:
+        low, high = trial.intervals.get(name, (math.nan, math.nan))
+        row |= {f"true_{name}": getattr(truth, name), name: found[name], f"low_{name}": low, f"high_{name}": high}
     row |= {name: found[name] for name in ("quality", "quality_note", "length_resolved", "width_resolved")}
     right_plane = abs(np.dot(*normals)) > math.sqrt(0.5)
     return row | {"right_plane": right_plane, "left_out": trial.left_out_misfit, "cpu_s": time.process_time() - start}
@@ -71,8 +78,8 @@ def recover(case: Case, config: dict[str, object]) -> dict[str, object]:
 def scores(table: pd.DataFrame) -> pd.DataFrame:
     """Errors are in magnitude units for Mw, and in log10 for the rest."""
     rows = []
-    for name, bounds in INTERVALS.items():
-        values = table[[f"true_{name}", name, *bounds]].to_numpy(float)
+    for name in QUANTITIES:
+        values = table[[f"true_{name}", name, f"low_{name}", f"high_{name}"]].to_numpy(float)
         true, found, low, high = (values if name == "mw" else np.log10(values)).T
         rows.append(
             {
@@ -102,11 +109,14 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--seed", type=int, default=2000, help="of the first case")
     parser.add_argument("--cases", type=int, default=60)
+    parser.add_argument("--data", choices=("teleseismic", "geodesy", "both"), default="teleseismic")
+    parser.add_argument("--under", type=float, default=math.inf, help="keep only the cases under this Mw")
     parser.add_argument("--no-earth", action="store_true", help="invert without CRUST1.0 and Slab2")
     parser.add_argument("--no-search", action="store_true", help="on the plane of a scaling law, for comparison")
     parser.add_argument("--table", help="write every case to this CSV file")
     options = parser.parse_args()
-    cases = in_processes(make_case, range(options.seed, options.seed + options.cases), data("earth"))
+    seeds = [seed for seed in range(options.seed, options.seed + options.cases) if magnitude(seed) < options.under]
+    cases = in_processes(partial(make_case, kinds=options.data), seeds, data("earth"))
     work = partial(recover, config={"search": False} if options.no_search else {})
     results = pd.DataFrame(in_processes(work, cases, None if options.no_earth else data("earth")))
     if options.table:

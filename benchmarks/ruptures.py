@@ -145,7 +145,7 @@ def catalog_entry(random: np.random.Generator, rupture: Rupture) -> str:
     (nn, ne, nd), (_, ee, ed), (_, _, dd) = tensor
     components = {"Mrr": dd, "Mtt": nn, "Mpp": ee, "Mrt": nd, "Mrp": -ed, "Mtp": -ne}
     lines = [
-        f" PDE 2030  1  1  0  0  0.00 {start.latitude:8.4f} {start.longitude:9.4f} {depth:5.1f} 0.0 0.0 SYNTHETIC",
+        f" PDE 2020  1  1  0  0  0.00 {start.latitude:8.4f} {start.longitude:9.4f} {depth:5.1f} 0.0 0.0 SYNTHETIC",
         "event name: synthetic",
         f"time shift: {centroid_time:.1f}",
         f"half duration: {centroid_time:.1f}",
