@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from slipbook.inversion.geodesy.conventions import settle
-from slipbook.inversion.geodesy.conventions_variants import variants
+from slipbook.inversion.geodesy.conventions.variants import variants
 from slipbook.inversion.geodesy.files import read_gnss, read_insar
 from slipbook.inversion.geodesy.files.reading import FileOptions, Reading, Stated
 from slipbook.inversion.geodesy.rectangle import fit_rectangle

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...physics.arrays import Floats
-from .conventions_swath import suit_swath
-from .files.reading import Reading
+from ....physics.arrays import Floats
+from ..files.reading import Reading
+from .swath import suit_swath
 
 AS_GIVEN = "as-given"
 _LOOKS = {AS_GIVEN: (1, 1, 1), "reverse-east": (-1, 1, 1), "reverse-north": (1, -1, 1), "reverse-up": (1, 1, -1)}

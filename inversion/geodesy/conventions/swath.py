@@ -7,10 +7,10 @@ import math
 
 import numpy as np
 
-from ...physics import Point
-from ...physics.arrays import Floats
-from ...physics.geodesy import to_local
-from ...physics.offsets import Offsets
+from ....physics import Point
+from ....physics.arrays import Floats
+from ....physics.geodesy import to_local
+from ....physics.offsets import Offsets
 
 _FEWEST, _MOST = 20, 500  # points
 _DEG_PER_KM = (0.02, 0.15)  # from orbits of 500 to 800 km, at any usual incidence

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...physics import SlipbookError, moment_from_mw, mw_from_moment
-from ...physics.arrays import Floats
-from ..setup.earthquake import Earthquake
-from .conventions_evidence import Evidence
-from .conventions_signs import Finding
-from .files.reading import METRES, Reading
+from ....physics import SlipbookError, moment_from_mw, mw_from_moment
+from ....physics.arrays import Floats
+from ...setup.earthquake import Earthquake
+from ..files.reading import METRES, Reading
+from .evidence import Evidence
+from .signs import Finding
 
 # How far a right unit may miss, and how far a stated one must miss to be refused. Rigidity, afterslip and uniform slip
 # account for a factor of 2, and a magnitude of another scale may be half a unit off.

@@ -10,15 +10,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...physics import SlipbookError
-from ...physics.offsets import Offsets
-from ..setup.earthquake import Earthquake
-from .conventions_evidence import Evidence, weigh
-from .conventions_signs import Finding, judge_gnss, judge_track
-from .conventions_units import judge_units
-from .conventions_variants import SETTLED, Variant, stated_sign, variants
-from .files.reading import Reading
-from .rectangle import samples_of
+from ....physics import SlipbookError
+from ....physics.offsets import Offsets
+from ...setup.earthquake import Earthquake
+from ..files.reading import Reading
+from ..rectangle import samples_of
+from .evidence import Evidence, weigh
+from .signs import Finding, judge_gnss, judge_track
+from .units import judge_units
+from .variants import SETTLED, Variant, stated_sign, variants
 
 _UNSEEN = (
     "it shows no sign of this earthquake, so its unit and signs are untested. Check its dates, its coordinates and "

@@ -3,10 +3,10 @@
 import logging
 from typing import NamedTuple
 
-from ...physics import SlipbookError
-from .conventions_evidence import CLEAR, Evidence
-from .conventions_variants import AS_GIVEN, Variant, oddity, stated_look, stated_sign
-from .files.reading import Reading
+from ....physics import SlipbookError
+from ..files.reading import Reading
+from .evidence import CLEAR, Evidence
+from .variants import AS_GIVEN, Variant, oddity, stated_look, stated_sign
 
 _DISTINCT, _ALIKE = 1.5, 4.0  # the leads by which one fault is chosen over another, and the other goes unmentioned
 _OWN_PATTERN = "the pattern that slip on a fault makes"

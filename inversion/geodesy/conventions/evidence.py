@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...physics.arrays import Floats
-from ..setup.earthquake import Earthquake
-from .conventions_slip import Choice, Grid, Slipped
-from .conventions_variants import Variant
-from .rectangle import MANY_PLACES, best_fits, families
-from .rectangle_misfit import Fit, Misfit, Sample
-from .rectangle_shapes import DIP, RAKE, STRIKE, Family
+from ....physics.arrays import Floats
+from ...setup.earthquake import Earthquake
+from ..rectangle import MANY_PLACES, best_fits, families
+from ..rectangle_misfit import Fit, Misfit, Sample
+from ..rectangle_shapes import DIP, RAKE, STRIKE, Family
+from .slip import Choice, Grid, Slipped
+from .variants import Variant
 
 _HOPELESS = 15.0  # a plane so far behind the best does not catch up by reading one set in another way
 _SAME_SHAPE = 0.3  # in standard deviations
