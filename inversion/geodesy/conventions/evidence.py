@@ -14,8 +14,8 @@ import numpy as np
 from ....physics.arrays import Floats
 from ...setup.earthquake import Earthquake
 from ..rectangle import MANY_PLACES, best_fits, families
-from ..rectangle_misfit import Fit, Misfit, Sample
-from ..rectangle_shapes import DIP, RAKE, STRIKE, Family
+from ..rectangle.misfit import Fit, Misfit, Sample
+from ..rectangle.shapes import DIP, RAKE, STRIKE, Family
 from .slip import Choice, Grid, Slipped
 from .variants import Variant
 

@@ -12,8 +12,8 @@ from scipy.optimize import nnls
 
 from ....physics.arrays import Floats
 from ....physics.okada.surface import Cells, responses
-from ..rectangle_misfit import Sample, unexplained_cost
-from ..rectangle_shapes import DIP, EAST, LENGTH, NORTH, RAKE, STRIKE, TOP, WIDTH, Family, rigidity_pa
+from ..rectangle.misfit import Sample, unexplained_cost
+from ..rectangle.shapes import DIP, EAST, LENGTH, NORTH, RAKE, STRIKE, TOP, WIDTH, Family, rigidity_pa
 
 Choice = tuple[int, ...]  # a variant of each set
 

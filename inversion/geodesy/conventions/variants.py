@@ -1,6 +1,6 @@
 """The ways in which the signs of a file may be meant, or may be wrong, and how unlikely each is beforehand.
 
-Odds are natural logarithms, like the costs of `rectangle_misfit`: 3 is 20 to 1.
+Odds are natural logarithms, like the costs of `rectangle.misfit`: 3 is 20 to 1.
 """
 
 from dataclasses import dataclass

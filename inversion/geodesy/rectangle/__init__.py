@@ -6,13 +6,13 @@ from itertools import product
 
 import numpy as np
 
-from ...physics import Mechanism, Point, SlipbookError
-from ...physics.geodesy import to_geographic
-from ...physics.offsets import Offsets
-from ...physics.sizes import rupture_size_km
-from ..setup.earthquake import Earthquake
-from .rectangle_misfit import Fit, Misfit, Sample, Slip, sample
-from .rectangle_shapes import EAST, NORTH, RAKE, Family, epicentre, family
+from ....physics import Mechanism, Point, SlipbookError
+from ....physics.geodesy import to_geographic
+from ....physics.offsets import Offsets
+from ....physics.sizes import rupture_size_km
+from ...setup.earthquake import Earthquake
+from .misfit import Fit, Misfit, Sample, Slip, sample
+from .shapes import EAST, NORTH, RAKE, Family, epicentre, family
 
 _ANY_MW = (5.8, 6.6, 7.4, 8.2)  # sizes to start from where none is known
 _STRIKES, _DIPS, _RAKES = range(0, 360, 30), (25.0, 65.0), np.arange(-180.0, 180.0, 30.0)

@@ -10,13 +10,13 @@ from itertools import product
 
 import numpy as np
 
-from ...physics import Mechanism, Point
-from ...physics.arrays import Floats
-from ...physics.geodesy import to_local
-from ...physics.okada.surface import Cells
-from ...physics.sizes import rupture_size_km
-from ..setup.automatic import unknown_value
-from ..setup.earthquake import Earthquake
+from ....physics import Mechanism, Point
+from ....physics.arrays import Floats
+from ....physics.geodesy import to_local
+from ....physics.okada.surface import Cells
+from ....physics.sizes import rupture_size_km
+from ...setup.automatic import unknown_value
+from ...setup.earthquake import Earthquake
 
 NORTH, EAST, TOP, STRIKE, DIP, LENGTH, WIDTH, RAKE = range(8)
 

@@ -11,12 +11,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...physics import Point
-from ...physics.arrays import Floats, Integers
-from ...physics.geodesy import to_local
-from ...physics.offsets import Offsets
-from ...physics.okada.surface import responses
-from .rectangle_shapes import RAKE, Family
+from ....physics import Point
+from ....physics.arrays import Floats, Integers
+from ....physics.geodesy import to_local
+from ....physics.offsets import Offsets
+from ....physics.okada.surface import responses
+from .shapes import RAKE, Family
 
 # One slip for all the sets; or for each its own, which is positive, or of either sign.
 Slip = Literal["shared", "positive", "signed"]
