@@ -10,9 +10,10 @@ import tifffile
 from pyproj import Transformer
 from scipy.io import netcdf_file
 
-from slipbook.inversion.geodesy.files import grids_pixels, grids_raster
 from slipbook.inversion.geodesy.files.grids import grids_in, is_grid, read_grid
-from slipbook.inversion.geodesy.files.grids_pixels import open_raster
+from slipbook.inversion.geodesy.files.grids import pixels as grids_pixels
+from slipbook.inversion.geodesy.files.grids import raster as grids_raster
+from slipbook.inversion.geodesy.files.grids.pixels import open_raster
 from slipbook.inversion.geodesy.files.reading import FileOptions, Stated
 from slipbook.inversion.geodesy.files.thinning import thin_points
 from slipbook.physics import Point, SlipbookError

@@ -6,16 +6,16 @@ from pathlib import Path
 
 import numpy as np
 
-from ....physics import SlipbookError
-from ....physics.arrays import Booleans
-from ....physics.offsets import Offsets
-from . import grids_names as names
-from .grids_look import Look, tagged_number
-from .grids_names import grids_in, is_grid
-from .grids_pixels import Pixels, chosen_pixels, open_raster
-from .grids_raster import Raster, wrapped_phase
-from .reading import METRES, FileOptions, Reading, Stated
-from .thinning import farthest_km, thinned
+from .....physics import SlipbookError
+from .....physics.arrays import Booleans
+from .....physics.offsets import Offsets
+from ..reading import METRES, FileOptions, Reading, Stated
+from ..thinning import farthest_km, thinned
+from . import names
+from .look import Look, tagged_number
+from .names import grids_in, is_grid
+from .pixels import Pixels, chosen_pixels, open_raster
+from .raster import Raster, wrapped_phase
 
 __all__ = ["grids_in", "is_grid", "read_grid"]
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ....physics import SlipbookError
-from ....physics.arrays import Floats, Integers
+from .....physics import SlipbookError
+from .....physics.arrays import Floats, Integers
 
 MOST_PIXELS = 200_000_000  # several Sentinel-1 frames at 30 m; with its look grids, about a minute of reading
 _BAND_PIXELS = 2_000_000  # read at once

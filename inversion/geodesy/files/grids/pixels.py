@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....physics.arrays import Floats
-from ....physics.geodesy import distance_km
+from .....physics.arrays import Floats
+from .....physics.geodesy import distance_km
+from ..reading import FileOptions
+from ..thinning import farthest_km
 from .geotiff import is_geotiff, open_geotiff
-from .grids_raster import Raster, reporting_damage, wrapped_phase
 from .netcdf import open_netcdf
-from .reading import FileOptions
-from .thinning import farthest_km
+from .raster import Raster, reporting_damage, wrapped_phase
 
 _MOST_SQUARES = 160_000  # 400 a side: under a kilometre on a radar frame, and finer than any slip that it resolves
 _LATTICE = 65  # places along each side at which the distance from the earthquake is tried

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....physics import SlipbookError
-from ....physics.arrays import Floats
-from .grids_raster import Raster, check_header, reporting_damage
+from .....physics import SlipbookError
+from .....physics.arrays import Floats
+from .raster import Raster, check_header, reporting_damage
 
 _SIGNATURES = (b"CDF\1", b"CDF\2", b"CDF\5", b"\x89HDF")
 _X_NAMES = ("x", "lon", "longitude", "easting")

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from ....physics import SlipbookError
-from ....physics.arrays import Floats
-from .grids_raster import Raster, check_header, reporting_damage, unknown_projection
+from .....physics import SlipbookError
+from .....physics.arrays import Floats
+from .raster import Raster, check_header, reporting_damage, unknown_projection
 
 _SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")  # TIFF and BigTIFF, in either byte order
 _PROJECTED, _PIXEL_IS_POINT, _USER_DEFINED = 1, 2, 32767  # values of GeoTIFF's keys

@@ -8,12 +8,12 @@ Angles give the vector from the ground to the satellite:
 
 import numpy as np
 
-from ....physics import SlipbookError
-from ....physics.arrays import Floats
-from .grids_names import LookGrids, look_grids
-from .grids_pixels import Pixels, open_raster
-from .grids_raster import Raster
-from .reading import FileOptions
+from .....physics import SlipbookError
+from .....physics.arrays import Floats
+from ..reading import FileOptions
+from .names import LookGrids, look_grids
+from .pixels import Pixels, open_raster
+from .raster import Raster
 
 _LENGTH_ERROR = 0.05  # more, and the pixel was blended with a gap, or this is no unit vector
 _LEAST_COVERED = 0.5  # of the pixels; look grids that cover less are probably another track's

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from pathlib import Path
 
-from ....physics import SlipbookError
+from .....physics import SlipbookError
 from .geotiff import is_geotiff
 from .netcdf import is_netcdf
 
