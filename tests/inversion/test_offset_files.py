@@ -368,3 +368,23 @@ def test_real_files(read, path, near, rows, first, unit, sign):
     (reading,) = read([shared(f"joint/{path}")], options(Point(*near), 100))
     assert len(reading.offsets) == rows and reading.offsets.displacement_m[0] == pytest.approx(first)
     assert (reading.unit and reading.unit.value, reading.sign and reading.sign.value) == (unit, sign)
+
+
+@pytest.mark.parametrize(("point", "group"), [",.", ".,"])
+def test_a_mark_that_may_part_thousands_is_judged_by_the_whole_table(insar, point, group):
+    def table(*values):
+        rows = [f"-120.3;35.9{k};{{}};-0.6;-0.1;0.794".replace(".", point).format(v) for k, v in enumerate(values)]
+        return "\n".join(["lon;lat;los_mm;look_east;look_north;look_up", *rows])
+
+    with pytest.raises(SlipbookError, match=r"line 3.*decimals or thousands"):
+        insar(table("12", f"-1{group}250"))
+    assert insar(table("12", f"-1{point}250")).offsets.displacement_m == pytest.approx([0.012, -0.00125])
+    assert insar(table("12", f"-1{group}250{point}5")).offsets.displacement_m == pytest.approx([0.012, -1.2505])
+
+
+def test_a_spreadsheets_error_is_no_comment(insar, gnss):
+    with pytest.raises(SlipbookError, match=r"line 2.*#DIV/0!"):
+        insar(track().replace("-120.3", "#DIV/0!"))
+    assert "1 of 2 rows without data" in insar(track().replace("-120.3", "#N/A")).offsets.note
+    with pytest.raises(SlipbookError, match=r"line 3.*#REF!"):
+        gnss("lon\tlat\teast_m\tnorth_m\tup_m\n-120.3\t35.9\t0.1\t0.2\t0.3\n-120.5\t35.7\t0.1\t0.2\t#REF!\n")

@@ -13,7 +13,8 @@ from .titles import Title, are_titles, parse_title, spelled_unit
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _COMMENT_MARKS = "#%!>/="  # a star marks a station as often as a comment
-_TRAILING_COMMENT = re.compile(r"\s(#(?!N/A)|% |! |//).*")
+_SHEET_ERROR = r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)"  # a cell, and no comment
+_TRAILING_COMMENT = re.compile(rf"\s((?!{_SHEET_ERROR})#|% |! |//).*")
 _LEAST_NUMBERS = 3  # a place and a displacement
 _MOSTLY = 0.7  # a line with this share of known words is titles, even if it does not fit the rows
 _MAY_BE_LEFT_OFF = ("up", "sigma_up", "station")  # at the end of a row
@@ -57,7 +58,8 @@ def read_table(file: InputFile) -> Table:
 
 
 def _is_comment(text: str) -> bool:
-    return text.lstrip(' \t"')[:1] in _COMMENT_MARKS
+    text = text.lstrip(' \t"')
+    return text[:1] in _COMMENT_MARKS and not re.match(_SHEET_ERROR, text)
 
 
 def _split(text: str, delimiter: str) -> list[str]:

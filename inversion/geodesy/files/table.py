@@ -3,11 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ....catalog.formats.tables.numbers import MISSING, spelled_number
 from ....catalog.formats.text import InputFile, UnknownFormatError
+from ....catalog.formats.times import AmbiguousError
 from ....physics import SlipbookError
 from ....physics.arrays import Floats
 from .titles import Title
@@ -15,6 +17,8 @@ from .titles import Title
 SEARCHED_ROWS = 200
 
 _NUMBER = re.compile(r"[-+−–]?(\d+(\.\d*|,\d+)?|[.,]\d+)([eEdD][-+]?\d+)?(°?\s?[NSEW]|°)?|[-+]?nan", re.IGNORECASE)
+_WITH_MARK = re.compile(r"[-+−–]?[\d., ]*([.,])\d+([eEdD][-+]?\d+)?")
+_THOUSANDS = re.compile(r"[-+−–]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*")
 _NO_DATA = (-999, 999.99, -999.99, 9999, -9999, 9999.99, -9999.99, 99999, -99999, -32768)
 
 
@@ -25,6 +29,19 @@ def no_table(file: InputFile, problem: str) -> UnknownFormatError:
 
 def count_numbers(cells: Sequence[str]) -> int:
     return sum(1 for cell in cells if _NUMBER.fullmatch(cell))
+
+
+def _plain_numbers(cells: Sequence[str]) -> Floats | None:
+    try:
+        return np.array(cells, dtype=float)
+    except ValueError:
+        return None
+
+
+def _decimal_marks(cells: Sequence[str]) -> set[str]:
+    """Those that cannot be parting thousands: the comma of 12,5 but not that of 1,250."""
+    numbers = [_WITH_MARK.fullmatch(cell) for cell in cells if not _THOUSANDS.fullmatch(cell)]
+    return {number[1] for number in numbers if number}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,11 +86,10 @@ class Table:
     def numbers(self, column: int, name: str = "") -> Floats:
         """NaN where a cell is empty or says that it is missing. The `name` latitude or longitude allows N, S, E, W."""
         cells = self.columns[column]
-        try:
-            values = np.array(cells, dtype=float)
-        except ValueError:
+        values = None if "," in self._marks else _plain_numbers(cells)
+        if values is None:
             name = name or (self.titles[column].text if self.titles else f"column {column + 1}")
-            decimal_comma = not any("." in cell for cell in cells)
+            decimal_comma = self._has_decimal_comma(cells)
             spelled = [
                 self._number(cell, name, decimal_comma, line) for cell, line in zip(cells, self.lines, strict=True)
             ]
@@ -85,8 +101,20 @@ class Table:
         values = self.numbers(column)
         return np.where(np.isin(values, _NO_DATA) | (np.abs(values) > 1e30), np.nan, values)
 
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks of its first rows."""
+        return _decimal_marks([cell for column in self.columns for cell in column[:SEARCHED_ROWS]])
+
+    def _has_decimal_comma(self, cells: Sequence[str]) -> bool:
+        """A column of such as 1.250 does not show its own decimal mark, and takes the table's."""
+        marks = _decimal_marks(cells) or self._marks
+        return marks == {","} if marks else not any("." in cell for cell in cells)
+
     def _number(self, cell: str, name: str, decimal_comma: bool, line: int) -> float | None:
         try:
             return spelled_number(re.sub(r"(?<=\d)[dD](?=[-+]\d)", "e", cell), name, decimal_comma)
+        except AmbiguousError as error:
+            raise self.file.error(str(error), line) from None
         except SlipbookError as error:
             raise self.file.error(f"{error}. Correct it, or write NaN", line) from None
