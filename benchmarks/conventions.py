@@ -48,7 +48,7 @@ GNSS_FAULTS = {
     "GNSS up": (1, np.diag([1, 1, -1]), "up has"),
 }
 UNIT_FAULTS = {"x 10": (10, np.eye(3), "=mm"), "x 100": (100, np.eye(3), "=cm"), "x 1000": (1000, np.eye(3), "=mm")}
-OUTCOMES = ("named", "named with another", "misnamed", "missed")
+OUTCOMES = ("named", "named with another", "doubted", "misnamed", "missed")
 
 Found = list[tuple[Reading, float]]
 
@@ -118,6 +118,8 @@ def outcome(messages: list[str], name: str, words: str) -> str:
     own = " ".join(message for message in messages if message.startswith(name))
     if not any(word in own for word in words.split("|")):
         return "misnamed" if messages else "missed"
+    if "kept as it is" in own:
+        return "doubted"
     doubtful = any(word in own for word in ("cannot tell", "much the same", "or if", "left-looking"))
     return "named with another" if doubtful else "named"
 

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 from slipbook.inversion.geodesy.conventions import settle
+from slipbook.inversion.geodesy.conventions.evidence import Evidence
+from slipbook.inversion.geodesy.conventions.signs import judge_gnss, judge_track
 from slipbook.inversion.geodesy.conventions.variants import variants
 from slipbook.inversion.geodesy.files import read_gnss, read_insar
 from slipbook.inversion.geodesy.files.reading import FileOptions, Reading, Stated
@@ -158,6 +160,29 @@ def test_a_wrong_magnitude_is_overruled_and_a_rough_one_is_borne():
         settle([reading(stations())], replace(EVENT, mw=5.4, agency_mw=5.4))
     for mw in (6.05, 7.3):
         assert_same(settle([reading(stations())], replace(EVENT, mw=mw, agency_mw=None))[0], stations())
+
+
+def test_where_no_unit_fits_well_the_nearest_is_named():
+    with pytest.raises(SlipbookError, match=r"No unit fits well.*insar_unit.asc=mm"):
+        settle([reading(track(), 15_000)], EVENT)
+    with pytest.raises(SlipbookError, match=r"No unit that .* takes fits"):
+        settle([reading(track(), 1e6)], EVENT)
+
+
+@pytest.mark.parametrize(
+    ("judge", "file", "words"),
+    [
+        (judge_gnss, reading(stations()), "better if east and north are swapped"),
+        (judge_track, reading(track()), "--set insar_sign.asc=away turns it"),
+        (judge_track, replace(reading(track()), options=replace(OPTIONS, sign="toward")), None),
+    ],
+)
+def test_a_doubt_too_weak_to_overturn_a_file_is_voiced(judge, file, words):
+    given, rival, *others = variants(file)
+    costs = {given: 4.0, rival: 0.0} | dict.fromkeys(others, 9.0)
+    kept, findings = judge(file, Evidence(costs, frozenset(), 0.5, False, 19.0, np.zeros(1), 0.1), "the mechanism")
+    warnings = [finding.text for finding in findings if finding.level == logging.WARNING]
+    assert kept is given and (words in warnings[0] if words else not warnings)
 
 
 def test_where_no_unit_fits_phase_is_suggested():

@@ -29,13 +29,17 @@ class Finding(NamedTuple):
 
 def judge_gnss(reading: Reading, evidence: Evidence, grounds: str) -> tuple[Variant, list[Finding]]:
     given = next(iter(evidence.costs))
+    likely = sorted((v for v, cost in evidence.costs.items() if cost < _DISTINCT), key=evidence.costs.__getitem__)
+    faults = ", or if ".join(fault.name for fault in likely)
     if given in evidence.contradicted:
-        faults = sorted((v for v, cost in evidence.costs.items() if cost < _DISTINCT), key=evidence.costs.__getitem__)
         raise SlipbookError(
-            f"{reading.offsets.name}: the offsets contradict {grounds or _OWN_PATTERN}, and agree if "
-            f"{', or if '.join(fault.name for fault in faults)}. Mend the columns or their titles. If the mechanism is "
-            "what is wrong, give --set strike=, --set dip= and --set rake=."
+            f"{reading.offsets.name}: the offsets contradict {grounds or _OWN_PATTERN}, and agree if {faults}. Mend "
+            "the columns or their titles. If the mechanism is what is wrong, give --set strike=, --set dip= and "
+            "--set rake=."
         )
+    if evidence.seen and evidence.costs[given] >= CLEAR:
+        text = f"it is kept as it is, but would fit {grounds or _OWN_PATTERN} better if {faults}: check the columns"
+        return given, [Finding(text, logging.WARNING)]
     return given, []
 
 
@@ -49,6 +53,7 @@ def judge_track(reading: Reading, evidence: Evidence, grounds: str) -> tuple[Var
         findings += corrections
     elif sign is not None:
         findings.insert(0, Finding(f"{_SIGN_WORDS[sign]}, as {_sign_source(reading)} says"))
+        findings += _doubted_sign(reading, evidence, chosen, grounds or _OWN_PATTERN)
     if sign is None:
         lead = min(cost for v, cost in costs.items() if v.sign != chosen.sign and _may_be(reading, v)) - costs[chosen]
         if not (grounds and evidence.clear and lead >= CLEAR):
@@ -56,6 +61,19 @@ def judge_track(reading: Reading, evidence: Evidence, grounds: str) -> tuple[Var
         findings.insert(0, Finding(f"{_SIGN_WORDS[chosen.sign]} (by {grounds})", logging.INFO))
     odd = None if reading.options.look else oddity(reading, chosen)
     return chosen, findings + ([Finding(f"its look vector {odd}", logging.WARNING)] if odd else [])
+
+
+def _doubted_sign(reading: Reading, evidence: Evidence, kept: Variant, grounds: str) -> list[Finding]:
+    """Where the data lean against the file's sign, but not enough to overturn it."""
+    costs = evidence.costs
+    opposite = next(v for v in costs if v.name == kept.name and v.sign != kept.sign)
+    if not (evidence.seen and _may_be(reading, opposite) and costs[kept] - costs[opposite] >= CLEAR):
+        return []
+    text = (
+        f"it is kept as it is, but would fit {grounds} better if {_faults(reading, opposite, kept)}. Check that; "
+        f"{_options(reading, opposite, kept)} turns it"
+    )
+    return [Finding(text, logging.WARNING)]
 
 
 def _by_swath(reading: Reading, evidence: Evidence, stated: Variant) -> tuple[Variant, list[Finding]]:

@@ -126,8 +126,14 @@ def _likely_unit(reading: Reading, evidence: Evidence, yardstick: _Yardstick) ->
     if reading.unit.value not in METRES:
         return f"Check insar_wavelength_m, or if it is not phase give {_option(reading)}m, cm or mm."
     unit, factor = _best_unit(reading, evidence, yardstick)
-    if yardstick.miss(evidence, factor) > yardstick.widened(evidence)[1]:
+    miss, most = yardstick.miss(evidence, factor), yardstick.widened(evidence)[1]
+    if miss > most + _NO_RIVAL:
         return f"No unit that {_option(reading)} takes fits: check that the file is of this earthquake."
+    if miss > most:
+        return (
+            f"No unit fits well, so check that the file is of this earthquake. The nearest is Mw "
+            f"{_mw(evidence, factor):.1f}, with {_option(reading)}{unit}."
+        )
     advice = f"In {unit} it is Mw {_mw(evidence, factor):.1f}: give {_option(reading)}{unit}"
     phase = _as_phase(reading, evidence, yardstick, 1 / METRES[reading.unit.value], factor)
     return f"{advice}; {phase}." if phase else f"{advice}."
