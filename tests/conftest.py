@@ -1,25 +1,61 @@
+import gc
 import json
 import logging
 import os
 import shutil
 import sys
 import uuid
+from contextlib import closing
+from functools import cache
 from types import SimpleNamespace
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the tests run in two processes already
+os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")  # as the program sets it, so that idle threads do not spin
 os.environ["no_proxy"] = "127.0.0.1"
 
 import pytest
+import typer.main
+from databases import Server, new_catalog
 from filelock import FileLock
 from hypothesis import settings
 
+from slipbook.analysis import update_source_parameters
 from slipbook.catalog import Catalog, load_studies
 from slipbook.cli import main
 from slipbook.report import run_demo
-from support import shared
+from support import ILLAPEL_COMMANDS, ROOT, program, shared
 
 settings.register_profile("quick", max_examples=60, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
+
+# These start first, so that the processes end together on short files. The first two make what later ones share.
+SLOW_FILES = (
+    "test_installation.py",
+    "inversion/test_real_earthquakes.py",
+    "inversion/test_search.py",
+    "inversion/test_survey_real.py",
+    "catalog/test_real_files.py",
+    "inversion/test_trials.py",
+    "test_docs.py",
+    "catalog/test_importing.py",
+    "report/test_site.py",
+    "report/test_figures.py",
+    "report/test_updating.py",
+    "compatibility/test_interface.py",
+)
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    places = {ROOT / "tests" / name: place for place, name in enumerate(SLOW_FILES)}
+    items.sort(key=lambda item: places.get(item.path, len(places)))
+
+
+def pytest_collection_finish():
+    """Spares the garbage collector from walking through every library again and again."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -34,9 +70,9 @@ def _hide_the_users_earth_data(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def earth_cache(tmp_path_factory, monkeypatch):
     """The test's own cache of earth data, which does not exist until something is put into it."""
-    cache = tmp_path_factory.getbasetemp() / "caches" / uuid.uuid4().hex
-    monkeypatch.setenv("SLIPBOOK_CACHE", str(cache))
-    return cache / "earth"
+    folder = tmp_path_factory.getbasetemp() / "caches" / uuid.uuid4().hex
+    monkeypatch.setenv("SLIPBOOK_CACHE", str(folder))
+    return folder / "earth"
 
 
 @pytest.fixture
@@ -47,53 +83,48 @@ def earth_data(monkeypatch):
     return folder
 
 
-@pytest.fixture
-def postgres_url():
-    """A URL whose tables go into a new schema."""
-    if not (url := os.environ.get("SLIPBOOK_TEST_POSTGRES_URL")):
-        pytest.skip("needs a PostgreSQL server (set SLIPBOOK_TEST_POSTGRES_URL)")
-    import psycopg
-
-    name = f"test_{uuid.uuid4().hex}"
-    with psycopg.connect(url, autocommit=True) as connection:
-        connection.execute(f"CREATE SCHEMA {name}")
-        yield f"{url}{'&' if '?' in url else '?'}options=-csearch_path%3D{name}"
-        connection.execute(f"DROP SCHEMA {name} CASCADE")
-
-
-@pytest.fixture(params=["sqlite", "postgresql"])
-def location(request, tmp_path):
-    return str(tmp_path / "test.db") if request.param == "sqlite" else request.getfixturevalue("postgres_url")
-
-
 @pytest.fixture(scope="session")
-def empty_file(tmp_path_factory):
-    """To be copied, which is quicker than running the migrations for each test."""
-    with Catalog(tmp_path_factory.mktemp("empty") / "empty.db", create=True) as opened:
-        return opened.path
-
-
-@pytest.fixture
-def catalog(location, empty_file):
-    """An empty catalog, on each database in turn."""
-    if "://" not in location and not os.path.exists(location):
-        shutil.copy(empty_file, location)
-    with Catalog(location, create=True) as opened:
+def postgres_server():
+    with closing(Server()) as opened:
         yield opened
 
 
 @pytest.fixture
-def empty(tmp_path, empty_file):
+def postgres_url(postgres_server):
+    """A URL whose tables go into a new schema."""
+    with postgres_server.schema() as url:
+        yield url
+
+
+@pytest.fixture(params=["sqlite", "postgresql"])
+def location(request, tmp_path):
+    """Of an empty catalog, on each database in turn."""
+    if request.param == "sqlite":
+        new_catalog(tmp_path / "test.db").close()
+        yield str(tmp_path / "test.db")
+        return
+    server = request.getfixturevalue("postgres_server")
+    with server.filled("empty", lambda url: Catalog(url, create=True).close()) as url:
+        yield url
+
+
+@pytest.fixture
+def catalog(location):
+    """An empty catalog, on each database in turn."""
+    with Catalog(location) as opened:
+        yield opened
+
+
+@pytest.fixture
+def empty(tmp_path):
     """An empty SQLite catalog, where the `run` fixture looks for one."""
-    if not (tmp_path / "slipbook.db").exists():
-        shutil.copy(empty_file, tmp_path / "slipbook.db")
-    with Catalog(tmp_path / "slipbook.db") as opened:
+    with new_catalog(tmp_path / "slipbook.db") as opened:
         yield opened
 
 
 @pytest.fixture(scope="session")
 def studies_file(tmp_path_factory):
-    with Catalog(tmp_path_factory.mktemp("studies") / "studies.db", create=True) as opened:
+    with new_catalog(tmp_path_factory.mktemp("studies") / "studies.db") as opened:
         load_studies(opened)
     return opened.path
 
@@ -106,14 +137,63 @@ def studies(studies_file, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def demo(tmp_path_factory, worker_id):
-    """The folder that the demo writes, made once for all the test processes. Read it, or copy from it."""
+def measured_file(studies_file, tmp_path_factory):
+    with Catalog(shutil.copy(studies_file, tmp_path_factory.mktemp("measured"))) as opened:
+        update_source_parameters(opened)
+    return opened.path
+
+
+@pytest.fixture
+def measured(measured_file, tmp_path):
+    """Like `studies`, with the models measured, which the first analysis would otherwise do."""
+    with Catalog(shutil.copy(measured_file, tmp_path / "slipbook.db")) as opened:
+        yield opened
+
+
+@pytest.fixture(scope="session")
+def made_once(tmp_path_factory, worker_id):
+    """Gives the folder that `make(folder)` writes, once for all the test processes. Read it, or copy from it."""
     base = tmp_path_factory.getbasetemp()
-    folder = (base if worker_id == "master" else base.parent) / "demo"
-    with FileLock(f"{folder}.lock"):
-        if not (folder / "report" / "index.html").exists():
-            run_demo(folder)
-    return folder
+
+    def folder_of(name, make):
+        folder = (base if worker_id == "master" else base.parent) / name
+        with FileLock(f"{folder}.lock"):
+            if not (done := folder.with_suffix(".done")).exists():
+                shutil.rmtree(folder, ignore_errors=True)
+                make(folder)
+                done.touch()
+        return folder
+
+    return folder_of
+
+
+@pytest.fixture(scope="session")
+def demo(made_once):
+    """The folder that the demo writes. It is that of test_installation.py, if that has run."""
+    return made_once("demo", run_demo)
+
+
+@pytest.fixture(scope="session")
+def illapel_folder(made_once):
+    """As the tutorial's first commands leave it, with the inversion's `out.json` and `err.txt`."""
+    data = shared("waveforms/illapel2015")
+
+    def make(folder):
+        folder.mkdir()
+        for name in ("raw", "CMTSOLUTION"):
+            (folder / name).symlink_to(data / name)
+        init, invert = ILLAPEL_COMMANDS
+        for words in (init, [*invert, "--format", "json"]):
+            job = program(*words, "--db", "slipbook.db", cwd=folder)
+            out, err = job.communicate()
+            assert job.returncode == 0, err
+        (folder / "out.json").write_text(out)
+        (folder / "err.txt").write_text(err)
+
+    return made_once("illapel", make)
+
+
+_parser_of = cache(typer.main.get_command)  # building it takes longer than most commands
 
 
 @pytest.fixture
@@ -121,6 +201,7 @@ def run(capsys, monkeypatch, tmp_path):
     """Runs a command in this process, in the test's folder. With `fails`, it must give one error and no traceback."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("SLIPBOOK_DB", "")
+    monkeypatch.setattr(typer.main, "get_command", _parser_of)
     log = logging.getLogger("slipbook")
     for name in ("handlers", "propagate", "level"):
         monkeypatch.setattr(log, name, getattr(log, name))

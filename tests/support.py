@@ -14,6 +14,10 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 SHARED = Path(os.environ.get("SLIPBOOK_TEST_DATA", ROOT.parent / "shared" / "data"))
+ILLAPEL_COMMANDS = [
+    ["init", "--studies"],
+    ["invert", "CMTSOLUTION", "--waveforms", "raw", "--write-config", "run.toml"],
+]
 
 
 def shared(path):

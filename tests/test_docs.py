@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 from slipbook.catalog import Catalog, copy_catalog, sql
-from support import ROOT, shared
+from support import ILLAPEL_COMMANDS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 GENERATE = runpy.run_path(str(ROOT / "docs" / "generate.py"))
@@ -25,15 +25,17 @@ def commands(page, language):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page, "sh")], ids=lambda page: page.name)
 def test_commands_run(page, run, tmp_path, request):
+    to_run = commands(page, "sh")
     if page.name == "tutorial.md":
-        for name in ("raw", "CMTSOLUTION"):
-            (tmp_path / name).symlink_to(shared(f"waveforms/illapel2015/{name}"))
+        shutil.copytree(request.getfixturevalue("illapel_folder"), tmp_path, symlinks=True, dirs_exist_ok=True)
+        done, to_run = to_run[: len(ILLAPEL_COMMANDS)], to_run[len(ILLAPEL_COMMANDS) :]
+        assert done == ILLAPEL_COMMANDS and (tmp_path / "run.toml").stat().st_size
     else:
         shutil.copy(request.getfixturevalue("demo") / "slipbook.db", tmp_path)
         shutil.copytree(
             ROOT / "examples", tmp_path / ("examples" if page.name == "README.md" else ""), dirs_exist_ok=True
         )
-    for words in commands(page, "sh"):
+    for words in to_run:
         run(*words)
         assert all((tmp_path / word).stat().st_size for word in words if re.fullmatch(r"\w+\.[a-z]{2,4}", word)), words
     for block in blocks(page, "python"):

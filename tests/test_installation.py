@@ -33,7 +33,7 @@ def with_nowhere_to_cache(package, tmp_path):
 
 
 @pytest.mark.skipif(os.name == "nt" or not shutil.which("git"), reason="needs git and a POSIX system")
-def test_the_demo_of_a_wheel_built_from_a_git_url_runs_read_only_and_beside_the_users_modules(tmp_path):
+def test_the_demo_of_a_wheel_built_from_a_git_url_runs_read_only_and_beside_the_users_modules(tmp_path, made_once):
     source, environment, work = tmp_path / "source", tmp_path / "environment", tmp_path / "work"
     for name in FOLDERS:
         shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns("__pycache__"))
@@ -62,6 +62,7 @@ def test_the_demo_of_a_wheel_built_from_a_git_url_runs_read_only_and_beside_the_
     out = call(environment / "bin" / "slipbook", "demo", **inside)
     assert all(words in out for words in ("length_km", "29 events", "uniform slip", "SYNTHETIC"))
     assert (work / "slipbook-demo" / "report" / "index.html").exists()
+    made_once("demo", lambda folder: shutil.copytree(work / "slipbook-demo", folder))  # for the fixture `demo`
 
 
 def test_every_dependency_has_a_minimum_for_ci_to_install():

@@ -1,13 +1,14 @@
 """A stored fit says when the catalog has moved on, and renewing it gives what a fresh fit does."""
 
 import logging
+import shutil
 
 import pandas as pd
 import pytest
 
 from slipbook.analysis import FitOptions, ScalingRequest, fit_scaling, load_relations, relations_table
 from slipbook.analysis.scaling.renewing import renew_fits, stale_fits
-from slipbook.catalog import Selection, add_event, add_model, remove, sql
+from slipbook.catalog import Catalog, Selection, add_event, add_model, remove, sql
 from support import patch_model
 
 AREA = ScalingRequest("area_km2", by_faulting=True, options=FitOptions(bootstrap=50))
@@ -35,23 +36,35 @@ CHANGES = {
 }
 
 
+@pytest.fixture(scope="module")
+def fitted_file(studies_file, tmp_path_factory):
+    with Catalog(shutil.copy(studies_file, tmp_path_factory.mktemp("fitted"))) as catalog:
+        fit_scaling(catalog, AREA, save_as="area")
+        fit_scaling(catalog, ScalingRequest("duration_s", selection=Selection(study="budakoglu2017")), save_as="other")
+        assert stale_fits(catalog) == {}
+    return catalog.path
+
+
+@pytest.fixture
+def fitted(fitted_file, tmp_path):
+    with Catalog(shutil.copy(fitted_file, tmp_path)) as catalog:
+        yield catalog
+
+
 @pytest.mark.parametrize("reason", CHANGES)
-def test_each_change_is_told_and_renewed(studies, caplog, monkeypatch, reason):
-    fit_scaling(studies, AREA, save_as="area")
-    fit_scaling(studies, ScalingRequest("duration_s", selection=Selection(study="budakoglu2017")), save_as="other")
-    assert stale_fits(studies) == {}
-    CHANGES[reason](studies)
+def test_each_change_is_told_and_renewed(fitted, caplog, monkeypatch, reason):
+    CHANGES[reason](fitted)
     caplog.clear()
     with monkeypatch.context() as patch, caplog.at_level(logging.INFO):
-        patch.setattr(type(studies), "writing", None)
-        stale = stale_fits(studies)
+        patch.setattr(type(fitted), "writing", None)
+        stale = stale_fits(fitted)
     assert reason in stale["area"] and not caplog.records
     assert ("other" in stale) == ("notes" in reason)
 
-    renew_fits(studies, stale)
-    assert stale_fits(studies) == {}
-    renewed = load_relations(studies)["area"][1]
-    pd.testing.assert_frame_equal(relations_table(renewed), relations_table(fit_scaling(studies, AREA)))
+    renew_fits(fitted, stale)
+    assert stale_fits(fitted) == {}
+    renewed = load_relations(fitted)["area"][1]
+    pd.testing.assert_frame_equal(relations_table(renewed), relations_table(fit_scaling(fitted, AREA)))
 
 
 def test_whatever_reads_a_stale_fit_warns(studies, run):

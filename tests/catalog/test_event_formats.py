@@ -6,9 +6,10 @@ from datetime import datetime
 
 import obspy
 import pytest
+from databases import new_catalog
 from event_samples import read_text
 
-from slipbook.catalog import Catalog, events, export, import_files, sql
+from slipbook.catalog import events, export, import_files, sql
 from slipbook.catalog.formats import read_one_event
 from slipbook.catalog.formats.text import UnknownFormatError
 from slipbook.physics import SlipbookError
@@ -150,7 +151,7 @@ class TestCmtsolution:
         (report,) = import_files(empty, tmp_path / "cmt")
         assert "isotropic" in report.warnings[0]
         export(empty, tmp_path / "e.xml")
-        with Catalog(tmp_path / "other.db", create=True) as other:
+        with new_catalog(tmp_path / "other.db") as other:
             import_files(other, tmp_path / "e.xml")
             for catalog in (empty, other):
                 assert events(catalog)["moment_nm"][0] == pytest.approx(3e15, rel=0.01)

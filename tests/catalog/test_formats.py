@@ -7,12 +7,12 @@ import numpy as np
 import obspy
 import pandas as pd
 import pytest
+from databases import new_catalog
 from event_samples import OTHER_FORMATS
 from obspy.core.inventory import Inventory, Network, Station
 from obspy.io.quakeml.core import _validate
 
 from slipbook.catalog import (
-    Catalog,
     ReadOptions,
     add_event,
     add_model,
@@ -78,7 +78,7 @@ def samples(tmp_path_factory):
     folder = tmp_path_factory.mktemp("samples")
     for name, text in TYPED.items():
         (folder / name).write_text(text)
-    with Catalog(folder / "c.db", create=True) as catalog:
+    with new_catalog(folder / "c.db") as catalog:
         key = add_model(
             catalog,
             add_event(catalog, time="2020-02-03T04:05:06", latitude=39, longitude=40, depth_km=10, mw=6.6),
@@ -153,7 +153,7 @@ def test_a_model_round_trips(model, form, empty, tmp_path):
     start = model.segments[0].anchor
     event = add_event(empty, time="2020-02-03T04:05:06", **vars(start), name="[odd] name = 5")
     export(empty, path := tmp_path / f"m.{form}", model=add_model(empty, event, model, "a", synthetic=True))
-    with Catalog(tmp_path / "other.db", create=True) as other:
+    with new_catalog(tmp_path / "other.db") as other:
         assert import_files(other, path)[0].error is None
         back, row = load_model(other, models(other)["model"][0]), models(other).iloc[0]
     assert [s.shape for s in back.segments] == [s.shape for s in model.segments] and row["kind"] == "synthetic"
@@ -178,7 +178,7 @@ def test_events_round_trip(form, studies, tmp_path):
         studies, time="2021-01-01T01:02:03.5", latitude=1, longitude=2, magnitude=4.2, name='=1+1 <b> "q"', region="-x"
     )
     export(studies, path := tmp_path / f"events.{form}")
-    with Catalog(tmp_path / "other.db", create=True) as other:
+    with new_catalog(tmp_path / "other.db") as other:
         assert import_files(other, path)[0].error is None
         pd.testing.assert_frame_equal(events(other), events(studies))
 

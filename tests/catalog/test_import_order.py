@@ -7,8 +7,9 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 import pytest
+from databases import new_catalog
 
-from slipbook.catalog import Catalog, doubtful_matches, events, import_files, models, rank_agencies
+from slipbook.catalog import doubtful_matches, events, import_files, models, rank_agencies
 
 
 @dataclass(frozen=True)
@@ -133,7 +134,7 @@ def catalogs(rng):
 def outcome(path, files, rng, ranked):
     folder = path.with_suffix("")
     folder.mkdir()
-    with Catalog(path, create=True) as catalog:
+    with new_catalog(path) as catalog:
         rank_at = rng.randrange(len(files))
         for step, name in enumerate(rng.sample(sorted(files), len(files))):
             entries, formats = files[name]

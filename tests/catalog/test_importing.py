@@ -174,7 +174,10 @@ def test_a_wrong_match_can_be_parted(catalog, load):
     assert events(catalog)["mw"].tolist() == [6.5, 6.4]
 
 
-def test_two_imports_at_once(location, tmp_path):
+@pytest.mark.parametrize("database", ["sqlite", "postgresql"])
+def test_two_imports_at_once(database, tmp_path, request):
+    """They also race to make the catalog."""
+    location = tmp_path / "test.db" if database == "sqlite" else request.getfixturevalue("postgres_url")
     for name in "ab":
         (tmp_path / f"{name}.csv").write_text(HEADER + many(3000, name))
     jobs = [program("import", tmp_path / f"{name}.csv", "--db", location) for name in "aab"]
@@ -194,7 +197,7 @@ def test_a_killed_import_leaves_the_catalog_as_it_was(catalog, location, load, t
     (tmp_path / "big.csv").write_text(HEADER + many(200_000))
     job, writing = (
         program("import", tmp_path / "big.csv", "--db", location),
-        "SELECT count(*) FROM pg_stat_activity WHERE query LIKE 'COPY origins%'",
+        "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND query LIKE 'COPY origins%'",
     )
     while job.poll() is None and not (
         (tmp_path / "test.db-journal").exists() if catalog.path else one(catalog, writing)

@@ -4,9 +4,9 @@ import re
 from itertools import permutations
 
 import pytest
+from databases import new_catalog
 
 from slipbook.catalog import (
-    Catalog,
     add_event,
     add_model,
     dismiss_match,
@@ -31,7 +31,7 @@ def header(tmp_path):
     """Writes a model of one synthetic earthquake, with this date and place in its header."""
 
     def writing(name, date="2010-05-20", latitude=39.0, longitude=40.0, **model):
-        with Catalog(tmp_path / f"{name}.db", create=True) as scratch:
+        with new_catalog(tmp_path / f"{name}.db") as scratch:
             event = add_event(scratch, time=date, name=name)
             rupture = patch_model(latitude, longitude, **{"peak": 6} | model)
             export(scratch, tmp_path / f"{name}.fsp", model=add_model(scratch, event, rupture, name))
@@ -124,7 +124,7 @@ def test_real_files_leave_each_earthquake_once_in_either_order(tmp_path):
     (tmp_path / "gcmt.csv").write_text(title + "".join(filter(months.search, rows)))
     outcomes = []
     for step in (1, -1):
-        with Catalog(tmp_path / f"{step}.db", create=True) as catalog:
+        with new_catalog(tmp_path / f"{step}.db") as catalog:
             load_studies(catalog)
             for paths in [tmp_path / "gcmt.csv", srcmod, usgs][::step]:
                 import_files(catalog, paths)

@@ -7,10 +7,11 @@ from pathlib import Path
 import obspy
 import pandas as pd
 import pytest
+from databases import new_catalog
 from event_samples import read_text
 from lxml import etree  # pyright: ignore[reportAttributeAccessIssue]
 
-from slipbook.catalog import Catalog, add_event, events, export, import_files, sql
+from slipbook.catalog import add_event, events, export, import_files, sql
 from slipbook.catalog.formats import quakeml
 from slipbook.physics import SlipbookError
 
@@ -151,7 +152,7 @@ class TestExport:
         export(studies, path := tmp_path / "events.xml")
         self.assert_valid(path.read_bytes())
         assert len(obspy.read_events(str(path))) == len(events(studies))
-        with Catalog(tmp_path / "other.db", create=True) as other:
+        with new_catalog(tmp_path / "other.db") as other:
             (report,) = import_files(other, path)
             assert (report.error, report.warnings) == (None, [])
             pd.testing.assert_frame_equal(events(other), events(studies))
@@ -163,7 +164,7 @@ class TestExport:
         assert len(sql(studies, query)) > 40
         for name in ("events.xml", "events.geojson"):
             export(studies, tmp_path / name)
-            with Catalog(tmp_path / f"{name}.db", create=True) as other:
+            with new_catalog(tmp_path / f"{name}.db") as other:
                 assert import_files(other, tmp_path / name)[0].error is None
                 pd.testing.assert_frame_equal(sql(other, query), sql(studies, query))
 

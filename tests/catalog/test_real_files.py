@@ -3,9 +3,9 @@
 import numpy as np
 import obspy
 import pytest
+from databases import new_catalog
 
 from slipbook.catalog import (
-    Catalog,
     ReadOptions,
     Selection,
     describe,
@@ -74,7 +74,7 @@ def test_ndk_and_quakeml_as_obspy_reads_them(tmp_path):
 
 @pytest.fixture(scope="module")
 def everything(tmp_path_factory):
-    with Catalog(tmp_path_factory.mktemp("real") / "all.db", create=True) as catalog:
+    with new_catalog(tmp_path_factory.mktemp("real") / "all.db") as catalog:
         load_studies(catalog)
         reports = import_files(
             catalog, [shared("catalogs/gcmt"), shared("slip_models/srcmod"), shared("slip_models/usgs")]

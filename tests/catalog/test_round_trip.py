@@ -2,8 +2,9 @@
 
 import pandas as pd
 import pytest
+from databases import new_catalog
 
-from slipbook.catalog import Catalog, add_event, add_model, events, export, import_files, models, sql
+from slipbook.catalog import add_event, add_model, events, export, import_files, models, sql
 from slipbook.catalog.formats import reader_for
 from slipbook.catalog.formats.event_row import RUPTURE, TENSOR, row_solution
 from slipbook.catalog.formats.text import InputFile
@@ -23,7 +24,7 @@ def parameters(catalog):
 
 @pytest.fixture
 def other(tmp_path):
-    with Catalog(tmp_path / "other.db", create=True) as opened:
+    with new_catalog(tmp_path / "other.db") as opened:
         yield opened
 
 

@@ -62,9 +62,7 @@ def test_the_catalog_is_the_option_then_the_variable(run, tmp_path, monkeypatch)
         ("undo 7", "7"),
     ],
 )
-def test_bad_input_gives_one_message_and_changes_nothing(run, studies, command, words):
-    run("init", "--studies")
-    run("scaling", "--y", "length_km", "--bootstrap", "0")  # measures the models
-    before = contents(studies)
+def test_bad_input_gives_one_message_and_changes_nothing(run, measured, command, words):
+    before = contents(measured)
     result = run(*command.split(), fails=True)
-    assert words.lower() in result.err.lower() and result.out == "" and contents(studies) == before
+    assert words.lower() in result.err.lower() and result.out == "" and contents(measured) == before

@@ -45,11 +45,15 @@ def old_file(release, tmp_path):
 
 
 @pytest.fixture
-def old_server(old_file, postgres_url):
+def old_server(old_file, postgres_server):
     """The same on PostgreSQL."""
-    with connected(old_file) as source, connected(postgres_url) as target:
-        copy_in_first_format(source, target)
-    return postgres_url
+
+    def fill(url):
+        with connected(old_file) as source, connected(url) as target:
+            copy_in_first_format(source, target)
+
+    with postgres_server.filled("first format", fill) as url:
+        yield url
 
 
 @pytest.fixture(params=["old_file", "old_server"], ids=["sqlite", "postgresql"])

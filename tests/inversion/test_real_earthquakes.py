@@ -12,34 +12,18 @@ from slipbook.physics import Mechanism, Point, mw_from_moment, source_parameters
 from slipbook.physics.elastic import HalfSpace, Places, dislocations, displacement_m
 from slipbook.physics.geodesy import distance_km, to_local
 from slipbook.physics.mechanism import kagan_angle
-from support import ROOT, program, shared
+from support import ROOT, shared
 
 ILLAPEL = "201509162254A"
 
 
 @pytest.fixture(scope="module")
-def illapel(studies_file, tmp_path_factory):
+def illapel(illapel_folder, tmp_path_factory):
     """The catalog after the plain command, with its preferred trial."""
-    folder, work = shared("waveforms/illapel2015"), tmp_path_factory.mktemp("illapel")
-    db = shutil.copy(studies_file, work / "c.db")
-    job = program(
-        "invert",
-        "CMTSOLUTION",
-        "--waveforms",
-        "raw",
-        "--db",
-        db,
-        "--format",
-        "json",
-        "--write-config",
-        work / "run.toml",
-        cwd=folder,
-    )
-    out, err = job.communicate()
-    assert job.returncode == 0, err
-    best, other = json.loads(out)
+    work = shutil.copytree(illapel_folder, tmp_path_factory.mktemp("illapel"), symlinks=True, dirs_exist_ok=True)
+    (best, other), err = json.loads((work / "out.json").read_text()), (work / "err.txt").read_text()
     assert best["preferred"] and other["dip"] > 60 and "margin" in err
-    with Catalog(db) as catalog:
+    with Catalog(work / "slipbook.db") as catalog:
         yield catalog, best["trial"], load_trial(catalog, best["trial"])
 
 

@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
+from databases import new_catalog
 
 from quakes import ring
 from slipbook.analysis import update_source_parameters
@@ -40,7 +41,7 @@ def rupture(catalog, patches, **known):
 
 @pytest.fixture(scope="module")
 def long_run(tmp_path_factory):
-    with Catalog(tmp_path_factory.mktemp("long") / "c.db", create=True) as catalog:
+    with new_catalog(tmp_path_factory.mktemp("long") / "c.db") as catalog:
         event, records, truth = rupture(catalog, LONG, **PLANE)
         return catalog.path, event, invert(catalog, event, records), truth
 
@@ -68,7 +69,7 @@ def test_a_long_rupture_is_found_with_its_depth_and_plane(searched):
 
 
 def test_a_short_rupture_of_the_same_magnitude_is_short_and_gets_its_mechanism_first(searched, tmp_path):
-    with Catalog(tmp_path / "short.db", create=True) as catalog:
+    with new_catalog(tmp_path / "short.db") as catalog:
         event, records, truth = rupture(catalog, SHORT)
         best = next(iter(invert(catalog, event, records).values()))
         stored = sql(catalog, "SELECT strike, dip, rake FROM event_summary").iloc[0]

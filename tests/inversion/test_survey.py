@@ -11,10 +11,11 @@ from dataclasses import replace
 import numpy as np
 import obspy
 import pytest
+from databases import new_catalog
 from obspy.core.inventory import Channel, Inventory, Network, Station
 
 from quakes import SMALL, quake
-from slipbook.catalog import Catalog, Selection, add_event, sql
+from slipbook.catalog import Selection, add_event, sql
 from slipbook.catalog.ingest import web
 from slipbook.inversion import invert, survey
 from slipbook.inversion.survey import driver, jobs, local
@@ -79,7 +80,7 @@ def centre(monkeypatch):
 @pytest.fixture(scope="module")
 def trial(tmp_path_factory):
     """One that passes for an inversion of real records."""
-    with Catalog(tmp_path_factory.mktemp("trial") / "c.db", create=True) as catalog:
+    with new_catalog(tmp_path_factory.mktemp("trial") / "c.db") as catalog:
         event, records = quake(catalog)
         (found,) = invert(catalog, event, [replace(record, synthetic=False) for record in records], SMALL).values()
     return replace(found, intervals={"mw": Interval(6.6, 6.8), "length_km": Interval(20, 50)})

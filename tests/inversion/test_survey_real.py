@@ -6,9 +6,10 @@ import time
 from contextlib import suppress
 
 import pytest
+from databases import new_catalog
 
 from data_centre import DataCentre, event_file
-from slipbook.catalog import Catalog, import_files, sql
+from slipbook.catalog import import_files, sql
 from slipbook.inversion import invert, load_trial, rerun
 from support import program, serve, shared
 
@@ -104,7 +105,7 @@ def check_the_end(catalog, rows, centre, records, tmp_path):
     assert sql(catalog, "SELECT effective_length_km FROM source_parameters").notna().all(axis=None)  # it was updated
 
     surveyed = load_trial(catalog, rows[PALU]["trial"])
-    with Catalog(tmp_path / "by-hand.db", create=True) as other:
+    with new_catalog(tmp_path / "by-hand.db") as other:
         by_hand, _ = invert(other, event_file(shared("waveforms/palu2018")), records / PALU, CHEAP).values()
     assert surveyed.model.slip_m == pytest.approx(by_hand.model.slip_m, abs=1e-6) and surveyed.grade == by_hand.grade
     assert rerun(catalog, rows[PALU]["trial"]).misfit == pytest.approx(surveyed.misfit)

@@ -4,6 +4,7 @@ import shutil
 
 import pandas as pd
 import pytest
+from databases import new_catalog
 
 from slipbook.analysis import ScalingRequest, SequenceRequest, coulomb_sequence, fit_scaling, load_relations, load_runs
 from slipbook.catalog import (
@@ -48,7 +49,7 @@ def has_notice(folder):
 
 
 def test_add_edit_and_import_each_make_results_stale_until_update(worked, tmp_path, caplog):
-    with Catalog(tmp_path / "other.db", create=True) as other:
+    with new_catalog(tmp_path / "other.db") as other:
         model = add_model(other, shock(other, 1, 6.4), patch_model(39.2, 40 + 1 / 7), "grid")
         export(other, tmp_path / "grid.fsp", model=model)
     steps = [
