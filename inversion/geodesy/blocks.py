@@ -36,9 +36,9 @@ def amplitudes_m(offsets: Offsets) -> Floats:
             sizes[rows] = np.linalg.norm(offsets.displacement_m[rows])
         return sizes
     places = earth_centred_km(offsets.latitude, offsets.longitude)
-    nearest = KDTree(places).query(places, list(range(1, min(_NEIGHBOURS, len(offsets)) + 1)))[1]
+    nearest = KDTree(places).query(places, min(_NEIGHBOURS, len(offsets)))[1]
     moved = offsets.displacement_m - np.median(offsets.displacement_m)
-    return np.sqrt(np.mean(moved[nearest] ** 2, axis=1))
+    return np.sqrt(np.mean(moved[nearest].reshape(len(offsets), -1) ** 2, axis=1))
 
 
 def blocks(offsets: Offsets, count: int) -> list[Integers]:

@@ -23,7 +23,7 @@ from .blocks import amplitudes_m, places_km
 
 _VERTICAL_NOISE = 2.5  # of GNSS, against the horizontal
 # The model's error falls with this power of the displacement: layers change the far field by more than the near one.
-_FALL_OFF = 0.7
+_FALL_OFF = 0.5
 _FREE_RAMP_M = 10.0  # an error so large leaves a track's offset and ramp free
 _RAMP_TERMS = {"none": 0, "offset": 1, "plane": 3}
 _MOST_POINTS = 200  # of a sparse track; estimates are made from so many

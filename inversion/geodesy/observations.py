@@ -14,7 +14,7 @@ from .blocks import blocks
 from .errors import USUAL, ErrorModel, Errors, whitened
 from .kernel import kernel
 
-_BLOCKS = 24  # of a track, each left out whole, since neighbouring points would predict each other's noise
+_BLOCKS = 48  # of a track, each left out whole, since neighbouring points would predict each other's noise
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,5 +1,7 @@
 """What a trial penalises: roughness, as the sparse matrix L'L of |L x|^2, and slip that the data do not need."""
 
+import math
+
 import numpy as np
 from scipy import sparse
 
@@ -7,11 +9,29 @@ from ...physics.arrays import Floats
 from ...physics.layout import neighbours
 from .fault import Fault
 
+LEAST_SMOOTHING = 1e-3  # what 0 stands for: with none at all the solution is not unique
+STATIC_SMOOTHING = 0.125  # until one is chosen; offsets are far more exact than records
+
 _RIDGE = 1e-6  # keeps L'L positive definite, which ABIC needs
 _LEAST_ENVELOPE = 0.03
 _FULL_PRICE_AT = 0.25  # of the rupture's length, width or duration beyond its end
 # Of the full price. Slip cannot be negative, so noise can only add to it, most of all where it radiates little.
 _INSIDE_PRICE = 0.01
+
+
+class Penalty:
+    """Roughness and prices on the scale of some data, given as the sum of the squares of their weighted kernel."""
+
+    def __init__(self, fault: Fault, power: float) -> None:
+        self.roughness = roughness(fault).tocoo()
+        self._unit = power / self.roughness.trace()
+        scale = envelope(fault)
+        self.roughness.data /= scale[self.roughness.row] * scale[self.roughness.col]
+        self.prices = slip_prices(fault) * math.sqrt(power / fault.n_unknowns)
+
+    def weight2(self, smoothing: float) -> float:
+        """What multiplies the roughness."""
+        return float(max(smoothing, LEAST_SMOOTHING) ** 2 * self._unit)
 
 
 def roughness(fault: Fault) -> sparse.csr_array:
@@ -68,11 +88,13 @@ def slip_prices(fault: Fault) -> Floats:
     """The price of each unknown: small inside the rupture's outline and duration, and rising with distance beyond.
 
     Slip enters only where its synthetics correlate with the residual by more than their price, in units of a typical
-    unknown's synthetics and of the data's norm. With neither an outline nor a duration, slip is free.
+    unknown's synthetics and of the data's norm. With neither an outline nor a duration, slip is free to records.
     """
     settings, prices = fault.settings, np.zeros(fault.shape)
     if settings.outline_km:
         prices += _INSIDE_PRICE + (np.maximum(_reach(fault) - 1, 0)[:, None, None] / (2 * _FULL_PRICE_AT)) ** 2
+    elif not settings.timed:
+        prices += _INSIDE_PRICE
     if settings.duration_s:
         peaks_s = (
             fault.front_s()[:, None, None] + settings.half_width_s + settings.spacing_s * np.arange(fault.shape[2])

@@ -10,19 +10,18 @@ from ...physics.arrays import Booleans, Floats
 from .data import Observation
 from .fault import Fault
 from .memory import check_memory
-from .smoothing import envelope, roughness, slip_prices
+from .smoothing import STATIC_SMOOTHING, Penalty
 from .solver import Pivoting, cholesky, forward, gram_matrix
 
 Kind = TypeVar("Kind", bound=Observation)
 
-LEAST_SMOOTHING = 1e-3  # what 0 stands for: with none at all the solution is not unique
 _NEGLIGIBLE = 1e-3  # of the largest singular value of an observation's synthetics
 
 
 class System(Generic[Kind]):
     """min |W(Gx - d)|^2 + w^2 |Lx|^2 + 2 p'x over x >= 0, where w = smoothing * sqrt(sum G^2 / sum L^2) and p is the
-    price of slip. Where some data are timed, those alone set the scale of w and p: static data can be so much more
-    exact that they would smooth the history of slip away.
+    price of slip. Where data are both timed and static, each sort has a w and p of its own, the static ones on final
+    slip alone: they can be so much more exact that one weight would smooth the history of slip away.
 
     Synthetics are smoother than their sampling, so an observation's rows of `matrix` and `data` are not its samples but
     their coefficients in a short orthonormal basis that spans the synthetics.
@@ -39,20 +38,27 @@ class System(Generic[Kind]):
         self.matrix = np.concatenate([_for_all_windows(block, fault) for block in blocks])
         del blocks
         counts = [rows.stop - rows.start for rows in self.rows]
-        self._kinds = np.repeat([item.kind for item in observations], counts)
         timed = np.repeat([item.timed for item in observations], counts)
         self._leading = timed if timed.any() else ~timed
-        self._hessian = gram_matrix(self.matrix)
-        self._roughness = roughness(fault).tocoo()
-        self._entries = self._roughness.row, self._roughness.col
+        leading = self.matrix if self._leading.all() else self.matrix[self._leading]
+        self._hessian = gram_matrix(leading)
+        del leading
+        self._penalty, self._final_penalty = Penalty(fault, np.trace(self._hessian)), None
+        if not self._leading.all():
+            self._final_penalty = self._add_static(self.matrix[~self._leading, :: fault.shape[2]])
+        self._entries = self._penalty.roughness.row, self._penalty.roughness.col
         self._unsmoothed = self._hessian[self._entries]
-        power = np.trace(self._hessian) - np.sum(self.matrix[~self._leading] ** 2)
-        self._unit = power / self._roughness.trace()
-        scale = envelope(fault)
-        self._roughness.data /= scale[self._roughness.row] * scale[self._roughness.col]
-        self._prices = slip_prices(fault) * math.sqrt(power / fault.n_unknowns)
         self._smoothing, self._solver = math.nan, Pivoting(self._hessian)
         self._leverage: tuple[Booleans, Floats] | None = None  # the free unknowns, and G inv(L') for them
+
+    def _add_static(self, kernel: Floats) -> Penalty:
+        """Add the normal equations of static rows, with their own smoothing of final slip."""
+        settings, count = self.fault.settings, kernel.shape[1]
+        final = gram_matrix(np.ascontiguousarray(kernel))
+        penalty = Penalty(Fault(settings.untimed()), np.trace(final))
+        final += penalty.weight2(settings.offset_smoothing or STATIC_SMOOTHING) * penalty.roughness.toarray()
+        self._hessian.reshape(count, -1, count, self.fault.shape[2])[:] += final[:, None, :, None]
+        return penalty
 
     @property
     def data(self) -> Floats:
@@ -86,22 +92,29 @@ class System(Generic[Kind]):
         return math.prod(misfits) ** (1 / len(misfits))
 
     def misfits(self, predicted: Floats) -> dict[str, float]:
-        """Weighted residual energy over weighted data energy, for each kind of data."""
-        twice_less = 2 * self.data - predicted
-        return {
-            kind: max(1 - float(twice_less[self._kinds == kind] @ predicted[self._kinds == kind]) / energy, 0.0)
-            for kind, energy in self._energies().items()
-        }
+        """Weighted residual energy over weighted data energy, for each kind of data.
+
+        Static observations add as norms, which are then squared. Otherwise a few of them would decide everything, at
+        a bend or a landslide that no model of planes fits.
+        """
+        sums: dict[str, Floats] = {}
+        for item, energies in zip(self.observations, self._energies(predicted), strict=True):
+            sums[item.kind] = sums.get(item.kind, 0.0) + (energies if item.timed else np.sqrt(energies))
+        powers = {item.kind: 1 if item.timed else 2 for item in self.observations}
+        return {kind: float(residual / data) ** powers[kind] for kind, (residual, data) in sums.items()}
 
     def _target(self, data: Floats) -> Floats:
         """The right-hand side of the normal equations. As no unknown is negative, a price on each only lowers it."""
-        return data @ self.matrix - self._prices * np.linalg.norm(data[self._leading])
+        prices = self._penalty.prices * np.linalg.norm(data[self._leading])
+        if self._final_penalty:
+            prices += np.repeat(self._final_penalty.prices, self.fault.shape[2]) * np.linalg.norm(data[~self._leading])
+        return data @ self.matrix - prices
 
-    def _energies(self) -> dict[str, float]:
-        energies: dict[str, float] = {}
-        for item in self.observations:
-            energies[item.kind] = energies.get(item.kind, 0.0) + float(item.weight**2 * item.observed @ item.observed)
-        return energies
+    def _energies(self, predicted: Floats) -> Floats:
+        """A row for each observation: the weighted energy of its residual, and its own."""
+        gains = (2 * self.data - predicted) * predicted
+        own = np.array([item.weight**2 * item.observed @ item.observed for item in self.observations])
+        return np.column_stack([np.maximum(own - [gains[rows].sum() for rows in self.rows], 0.0), own])
 
     def groups(self) -> list[list[int]]:
         """The numbers of the observations that are left out together."""
@@ -132,18 +145,16 @@ class System(Generic[Kind]):
     def abic(self, smoothing: float, x: Floats) -> float:
         """Akaike's Bayesian information criterion (Yabuki and Matsu'ura 1992), up to a constant."""
         weight2 = self._smooth(smoothing)
-        misfits = self.misfits(self.matrix @ x)
-        cost = sum(misfits[kind] * energy for kind, energy in self._energies().items())
-        cost += weight2 * x @ (self._roughness @ x)
+        cost = self._energies(self.matrix @ x)[:, 0].sum() + weight2 * x @ (self._penalty.roughness @ x)
         n_independent = sum(item.n_independent for item in self.observations)
         log_determinant = 2 * np.log(cholesky(self._hessian.copy()).diagonal()).sum()
         return float(n_independent * math.log(cost) - len(x) * math.log(weight2) + log_determinant)
 
     def _smooth(self, smoothing: float) -> float:
         """Set the smoothing in place, since a second matrix of this size may not fit in memory."""
-        weight2 = float(max(smoothing, LEAST_SMOOTHING) ** 2 * self._unit)
+        weight2 = self._penalty.weight2(smoothing)
         if smoothing != self._smoothing:
-            self._hessian[self._entries] = self._unsmoothed + weight2 * self._roughness.data
+            self._hessian[self._entries] = self._unsmoothed + weight2 * self._penalty.roughness.data
             self._smoothing, self._solver, self._leverage = smoothing, Pivoting(self._hessian), None
         return weight2
 

@@ -9,8 +9,9 @@ import numpy as np
 from ...physics import Mechanism, Point, Segment, SlipbookError, VelocityModel, moment_from_mw
 from ...physics.geodesy import moved, to_local
 from ...physics.mechanism import kagan_angle
+from ...physics.offsets import OFFSET_KINDS
 from ...physics.sizes import half_duration_s, rupture_size_km
-from .crusts import ak135_crust, regional_crust, source_crust
+from .crusts import about_interface, ak135_crust, regional_crust, source_crust
 from .earthquake import Earthquake
 from .settings import LENGTH_KEYS, PRESETS, Settings
 
@@ -96,6 +97,8 @@ def _choose_crust(values: dict[str, Any], given: Mapping[str, Any], centroid: Po
         north, east, _ = to_local(Point(latitude, longitude), centroid.latitude, centroid.longitude)
         latitude, longitude = map(float, moved(latitude, longitude, trust * north, trust * east))
     layers, water_km = regional_crust(latitude, longitude, values["depth_km"] + values["width_km"] / 4)
+    if set(values.get("data", ())) & set(OFFSET_KINDS) and 30 < values["rake"] < 150:
+        layers = about_interface(layers, Point(values["latitude"], values["longitude"], values["depth_km"]))
     values["crust"] = list(map(tuple, layers))
     if water_km:
         values.setdefault("water_depth_km", min(water_km, _room_for_sea_km(values, given)))

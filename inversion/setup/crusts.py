@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ...earth import local_crust
-from ...physics import Layer, VelocityModel
+from ...earth import local_crust, slab_at
+from ...physics import Layer, Point, VelocityModel
 
 # Kennett, Engdahl and Buland (1995); below 120 km, layer averages.
 AK135 = (
@@ -18,6 +18,8 @@ AK135 = (
 
 _SEDIMENT, _SEDIMENT_KM = Layer(0, 3.4, 1.8, 2250), 2.0
 _MANTLE_KM_S = 7.6  # no crust has a faster P wave
+_OCEANIC_CRUST_KM = 7.0
+ON_SLAB_KM, DEEPEST_INTERFACE_KM = 22.0, 65.0  # a thrust so near a slab's top, above this depth, may be on it
 
 
 def ak135_crust(down_to_km: float = 35.0) -> VelocityModel:
@@ -36,6 +38,23 @@ def regional_crust(latitude: float, longitude: float, down_to_km: float) -> tupl
         return standard, 0.0
     deeper = [layer for layer in standard if layer.top_km > max(local.layers[-1].top_km, 35)]
     return (*local.layers, *deeper), local.water_depth_km
+
+
+def about_interface(layers: tuple[Layer, ...], hypocentre: Point) -> tuple[Layer, ...]:
+    """With the mantle no higher than the base of a slab's crust, if a thrust at this place may be on the slab.
+
+    Near a trench a global model has the thin crust of the ocean, and would put the interface in the mantle. Waveforms
+    alone give the moment nonetheless, but offsets give slip, which the rigidity turns into moment.
+    """
+    slab = slab_at(hypocentre.latitude, hypocentre.longitude)
+    if slab is None or slab.depth_km > DEEPEST_INTERFACE_KM or abs(hypocentre.depth_km - slab.depth_km) > ON_SLAB_KM:
+        return layers
+    moho_km = round(slab.depth_km + _OCEANIC_CRUST_KM, 1)
+    crust = [layer for layer in layers if layer.vp_km_s <= _MANTLE_KM_S]
+    mantle = VelocityModel(layers).layer_at(moho_km)
+    if not crust or mantle in crust:
+        return layers
+    return (*crust, mantle._replace(top_km=moho_km), *(layer for layer in layers if layer.top_km > moho_km))
 
 
 def source_crust(layers: Any, water_depth_km: float) -> VelocityModel:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from ...physics import Point
+from ...physics.offsets import OFFSET_KINDS
 
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
@@ -161,6 +162,7 @@ class Settings(BaseModel):
     offset_errors: dict[str, tuple[Positive, NonNegative, Positive, NonNegative]] = _key(
         "by table or track: white noise (m), correlated noise (m), its range (km), and the model's share of error", {}
     )
+    offset_smoothing: Positive | None = _key("of final slip, against the offsets, when there are records too", None)
     geodesy_weight: Positive | None = _key("of one standard error of an offset, against the weighted records", None)
 
     smoothing: NonNegative | Literal["left-out", "abic"] = _key(
@@ -192,6 +194,13 @@ class Settings(BaseModel):
 
     def t_star_s(self, phase: str) -> float:
         return self.t_star_p_s if phase == "P" else self.t_star_sh_s
+
+    def untimed(self) -> "Settings":
+        """The same fault as its offsets alone see it."""
+        if not self.timed:
+            return self
+        kinds = [kind for kind in self.data if kind in OFFSET_KINDS]
+        return self.but(data=kinds, n_windows=1, duration_s=None, smoothing=self.offset_smoothing or "left-out")
 
     def but(self, **changes: Any) -> "Settings":
         """A copy with some keys changed."""

@@ -94,6 +94,13 @@ def whitening(records: SketchedRecords, spectra: Complexes, crust_doubt: float =
     )
 
 
+def misfit(records: SketchedRecords, spectrum: Complexes, shifts_s: Floats) -> float:
+    """Residual energy over data energy, in the median record."""
+    observed = _observed(records, shifts_s)
+    residual = observed - records.traces(spectrum)
+    return float(np.median(np.sum(residual**2, axis=1) / (np.sum(observed**2, axis=1) + 1e-300)))
+
+
 def _shared_errors(records: SketchedRecords, spectrum: Complexes, crust_errors: Complexes, slope: Floats) -> Floats:
     """One standard deviation of each, on a last axis."""
     length_s = max(float(window.times_s[-1]) for window in records.windows)

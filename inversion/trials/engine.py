@@ -25,6 +25,10 @@ _MOST_REJECTED = 0.25  # beyond this share of the records, the model is the like
 _USUAL_GEODESY_WEIGHT = 0.9  # what weighing.py gives for records with a usual misfit
 
 
+class NoSlipError(SlipbookError):
+    pass
+
+
 def assemble(
     settings: Settings, windows: list[Window], offsets: Sequence[Offsets]
 ) -> tuple[System, list[WhitenedOffsets]]:
@@ -99,7 +103,7 @@ def finish(pilot: Pilot, smoothing: float | str, rejected: list[Rejection], prog
         point = assess(system, smoothing, x)
     if not x.any():
         suspect = "the records' polarity" if pilot.windows else "the offsets' signs"
-        raise SlipbookError(f"No slip with this mechanism fits the data. Check the rake and {suspect}.")
+        raise NoSlipError(f"No slip with this mechanism fits the data. Check the rake and {suspect}.")
     fits = [window.fit(trace) for window, trace in zip(pilot.windows, system.traces(system.matrix @ x), strict=False)]
     offset_fits, misfits = [], {"teleseismic": point.left_out_misfit}
     if pilot.sets:

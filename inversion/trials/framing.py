@@ -8,14 +8,16 @@ from ...physics.progress import Progress
 from ..problem.fault import Fault
 from ..setup.settings import Settings
 from .data import Data
-from .engine import compare_planes, run_trial
+from .engine import Pilot, compare_planes, run_trial, screened_windows
 from .grading import sides_reached
 from .search.outcome import Frame, Outcome
 from .trial import Trial
-from .weighing import reweighed, screened
+from .weighing import geodesy_weight, static_trial, weigh
 from .workers import blas_threads_for
 
 _CLEARLY_BETTER = 0.05  # of the left-out misfit; coda alone gained under 4 % on benchmarks/recovery.py
+_CLEARLY_BETTER_OFFSETS = 0.15  # far slip gains a little by standing in for the layers and for afterslip
+_NO_WORSE = 0.03
 _GROWTHS = 2  # times that a plane's margins are doubled before slip is left at its edge
 
 
@@ -23,14 +25,20 @@ def framed_trials(
     outcome: Outcome, given: Mapping[str, Any], data: Data, progress: Progress
 ) -> tuple[list[Trial], list[Frame]]:
     """The planes are grown until the likeliest one's slip dies out inside it, as far as the user left them free."""
-    frames, keys, curve = [outcome.first_frame] * len(outcome.planes), given, None
-    if "outline_km" not in given or data.offsets:
-        (first,) = trials_on([outcome.settings(outcome.planes[0], given, frames[0])], data, progress)
-        keys, data = {**given, **reweighed(first, given)}, screened(data, first)
-        if data.records:  # without them, choosing again costs little
-            keys["smoothing"], curve = first.settings.smoothing, first.curve
-        if "outline_km" not in given:
-            frames = _better_frames(outcome, given, first)
+    frames, keys, curve, static = [outcome.first_frame] * len(outcome.planes), given, None, None
+    if data.offsets:
+        weighing = weigh([outcome.settings(outcome.planes[0], given, frames[0])], given, data)
+        keys, data, static = {**given, **weighing.keys}, weighing.data, weighing.trial
+        if data.records:
+            keys.setdefault("geodesy_weight", geodesy_weight(outcome.planes[0].records_misfit))
+    settings = outcome.settings(outcome.planes[0], keys, frames[0])
+    if settings.outline_km and "outline_km" not in given:
+        if static and outcome.led_by_offsets:
+            frames = [_geodetic_frame(outcome, keys, static), *frames[1:]]
+        else:
+            (first,) = trials_on([settings], data, progress)
+            keys, curve = {**keys, "smoothing": first.settings.smoothing}, first.curve
+            frames = _better_frames(outcome, keys, first)
     free = set() if given.get("segments") else {name for name in ("length", "width") if f"{name}_km" not in given}
     growths = 0
     while True:
@@ -41,30 +49,48 @@ def framed_trials(
         frames, growths = [replace(frame, margin=2 * frame.margin) for frame in frames], growths + 1
 
 
-def _better_frames(outcome: Outcome, given: Mapping[str, Any], first: Trial) -> list[Frame]:
+def _better_frames(outcome: Outcome, keys: Mapping[str, Any], first: Trial) -> list[Frame]:
     """For each plane. A sketch can miss a weak, far patch, so a longer outline is taken if it clearly predicts
-    left-out data better. Otherwise, where only records see it, the likeliest plane's outline is fitted to the size that
-    the search found."""
+    left-out data better. Otherwise the likeliest plane's outline is fitted to the size that the search found."""
     frames = [outcome.first_frame] * len(outcome.planes)
-    keys = {**given, "smoothing": first.settings.smoothing}
     longer = outcome.settings(outcome.planes[0], keys, frames[0].extended())
     with blas_threads_for(Fault(longer).n_unknowns):
         probe = run_trial(longer, first.data)
     if probe.left_out_misfit < (1 - _CLEARLY_BETTER) * first.left_out_misfit:
         return [frame.extended() for frame in frames]
-    if first.offset_fits:
-        return frames
     return [frames[0].refitted(first.model, outcome.planes[0]), *frames[1:]]
 
 
+def _geodetic_frame(outcome: Outcome, keys: Mapping[str, Any], first: Trial) -> Frame:
+    """Likewise for the likeliest plane, as left-out offsets judge it. They may ask for a wider outline too, and may
+    object to the search's size."""
+
+    def misfit(frame: Frame) -> float:
+        settings = outcome.settings(outcome.planes[0], keys, frame).untimed().but(smoothing=first.settings.smoothing)
+        return static_trial(settings, first.data).left_out_misfit
+
+    frame, least = outcome.first_frame, first.left_out_misfit
+    for enlarged in (Frame.extended, Frame.widened):
+        found = misfit(enlarged(frame))
+        if found < (1 - _CLEARLY_BETTER_OFFSETS) * least:
+            frame, least = enlarged(frame), found
+    refitted = frame.refitted(first.model, outcome.planes[0])
+    if frame == outcome.first_frame != refitted and misfit(refitted) < (1 + _NO_WORSE) * least:
+        return refitted
+    return frame
+
+
 def weighed_trials(candidates: list[Settings], given: Mapping[str, Any], data: Data, progress: Progress) -> list[Trial]:
-    """On planes that need no search. Offsets are fitted twice, the first time to find their errors."""
-    trials = trials_on(candidates, data, progress)
+    """On planes that need no search. Offsets and records are first fitted apart, to find their errors."""
     if not data.offsets:
-        return trials
-    first = min(trials, key=lambda trial: trial.left_out_misfit)
-    keys = reweighed(first, given)
-    return trials_on([settings.but(**keys) for settings in candidates], screened(data, first), progress)
+        return trials_on(candidates, data, progress)
+    weighing = weigh(candidates, given, data)
+    keys = dict(weighing.keys)
+    if data.records and "geodesy_weight" not in given:
+        with blas_threads_for(Fault(candidates[0]).n_unknowns):
+            misfits = [Pilot.of(s, screened_windows(data.records, s), []).left_out_misfit for s in candidates]
+        keys["geodesy_weight"] = geodesy_weight(min(misfits))
+    return trials_on([settings.but(**keys) for settings in candidates], weighing.data, progress)
 
 
 def trials_on(candidates: list[Settings], data: Data, progress: Progress) -> list[Trial]:

@@ -52,7 +52,7 @@ def swept_settings(run: Run, given: Mapping[str, Any], changes: Mapping[str, Any
     kept = {"strike", "dip", "rake", *_DATA_KEYS} - ({"interval_s"} if "high_hz" in changes else set())
     kept |= {"data", "offset_errors", "geodesy_weight"}
     if not _SMOOTHING_FORM & changes.keys():
-        kept.add("smoothing")
+        kept |= {"smoothing", "offset_smoothing"}
     values = {**given, **{key: getattr(base.settings, key) for key in kept}, **changes}
     searched = (PRESETS[values.get("method", "default")] | values).get("search")
     if searched and run.outcome and samples:

@@ -18,7 +18,7 @@ from .data import Data
 from .engine import run_trial
 from .trial import Trial
 from .tuning import pilot_smoothing
-from .weighing import reweighed
+from .weighing import error_keys
 from .workers import blas_threads_for
 
 _TILT_STEP_DEG, _MOST_TILTS = 5.0, 6
@@ -53,7 +53,7 @@ def _fitted(trace: Trace, earthquake: Earthquake, given: Mapping[str, Any], sets
         return run_trial(settings.but(smoothing=pilot_smoothing(settings)), data)
 
     first = tried(traced_keys(trace, earthquake, given))
-    errors, usual_km = reweighed(first, given), Fault(first.settings).deepest_km
+    errors, usual_km = error_keys(first, given), Fault(first.settings).deepest_km
 
     def keys_at(tilts: int, deepenings: int) -> dict[str, Any]:
         bottom_km = usual_km * _DEEPER**deepenings if deepenings else None

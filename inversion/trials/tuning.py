@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 from ...physics.arrays import Floats
 from ...physics.progress import Progress
+from ..problem.smoothing import STATIC_SMOOTHING
 from ..problem.system import System
 from ..setup.settings import Settings
 
 PILOT_SMOOTHING = 2.0  # firm enough that slip cannot absorb one record's error
 
-_STATIC_PILOT_SMOOTHING = 0.125  # offsets are far more exact than records
-
 _LADDER = tuple(2.0**k for k in range(-9, 8))
 _LEAST_FOR_RECORDS = 0.0625
-_AS_GOOD, _AS_GOOD_STATIC = 0.02, 0.004  # of the left-out misfit; offsets are many, so less tells
+_AS_GOOD = 0.02  # of the left-out misfit
+_AS_GOOD_STATIC = 0.05  # of it times the share that is explained, since noise that no model fits is no yardstick
 # Stations predict each other's coda too. Inside an outline only rough slip can explain it, and would be chosen.
 _LEAST_IN_OUTLINE = 0.5
 _SHIFT_ROUNDS = 3
@@ -29,7 +29,7 @@ class CurvePoint:
 
 
 def pilot_smoothing(settings: Settings) -> float:
-    return PILOT_SMOOTHING if settings.timed else _STATIC_PILOT_SMOOTHING
+    return PILOT_SMOOTHING if settings.timed else STATIC_SMOOTHING
 
 
 def align(system: System, start: Floats | None = None) -> Floats:
@@ -53,9 +53,8 @@ def choose_smoothing(
     ABIC takes its least value. The left-out misfit is flat near its least, so the smoothest model that is about as
     good is taken.
     """
-    settings, lowest, as_good = system.fault.settings, 0, _AS_GOOD_STATIC
+    settings, lowest = system.fault.settings, 0
     if settings.timed:
-        as_good = _AS_GOOD
         lowest = _LADDER.index(_LEAST_IN_OUTLINE if settings.outline_km else _LEAST_FOR_RECORDS)
     solutions: dict[int, Floats] = {}
     curve: dict[int, CurvePoint] = {}
@@ -69,11 +68,18 @@ def choose_smoothing(
         chosen = best = min(scores, key=scores.__getitem__)
         falling = True
         if rule != "abic":
+            as_good = _as_good(settings, scores[best])
             chosen = max(j for j in scores if scores[j] <= (1 + as_good) * scores[best])
             falling = best + 1 not in scores or scores[best + 1] > (1 + as_good / 2) * scores[best]
         wanted = [j for j in (best - falling, chosen + 1) if j not in curve and lowest <= j < len(_LADDER)]
     progress.update("Choosing the smoothing", len(curve), len(curve))
     return curve[chosen], solutions[chosen], [curve[k] for k in sorted(curve)]
+
+
+def _as_good(settings: Settings, least_misfit: float) -> float:
+    if settings.timed:
+        return _AS_GOOD / len(settings.data)  # the other kinds in the mean hardly feel this weight
+    return _AS_GOOD_STATIC * max(1 - least_misfit, 0.05)
 
 
 def assess(system: System, smoothing: float, x: Floats, with_abic: bool = False) -> CurvePoint:

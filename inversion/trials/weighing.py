@@ -1,15 +1,19 @@
-"""What a first trial tells of the offsets: their errors, their weight against the records, and their bad stations."""
+"""What offsets tell when they are fitted alone: their errors, their bad points, and the smoothing that suits them."""
 
 import math
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ...physics.offsets import OffsetFit
 from ..geodesy.errors import USUAL, Errors, estimate_errors
-from ..geodesy.screening import unexplained, without
+from ..geodesy.screening import off_the_trace, unexplained, without
+from ..problem.fault import Fault
+from ..setup.settings import Settings
 from .data import Data
+from .engine import NoSlipError, run_trial
 from .trial import Trial
+from .workers import blas_threads_for
 
 # Records share their errors, such as coda, far more than offsets do once those are whitened. The searches allow for
 # that by about this ratio of variances.
@@ -17,23 +21,64 @@ _RECORDS_SHARED = 3.0
 _MOST_ABSORBED = 2.0  # slip absorbs some noise, but is not taken to have hidden more than this factor of it
 
 
-def reweighed(first: Trial, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The keys `offset_errors` and `geodesy_weight`, as far as the user left them free. They make a standard error
-    count the same in every set and in the records, when each is predicted by the rest."""
-    if not first.offset_fits:
-        return {}
+@dataclass(frozen=True, eq=False)
+class Weighing:
+    """`keys` are those of the run file that it settles, `data` are all that pass, and `trial` is of offsets alone."""
+
+    keys: dict[str, Any]
+    data: Data
+    trial: Trial | None
+
+
+def weigh(candidates: list[Settings], given: Mapping[str, Any], data: Data) -> Weighing:
+    """On the set-up that predicts the offsets best. Beside records, they may be noise that no slip fits."""
+    try:
+        return _weigh(candidates, given, data)
+    except NoSlipError:
+        if not data.records:
+            raise
+        return Weighing({}, data, None)
+
+
+def _weigh(candidates: list[Settings], given: Mapping[str, Any], data: Data) -> Weighing:
+    first = min((static_trial(settings, data) for settings in candidates), key=lambda trial: trial.left_out_misfit)
+    passed = _screened(data, first) if first.settings.screen else data
+    if len(passed.rejected) > len(data.rejected):
+        first = static_trial(first.settings, passed, first)
+    keys = error_keys(first, given)
+    trial = static_trial(first.settings.but(smoothing=candidates[0].untimed().smoothing, **keys), passed, first)
+    if data.records:
+        keys["offset_smoothing"] = trial.settings.smoothing
+    return Weighing(keys, passed, trial)
+
+
+def static_trial(settings: Settings, data: Data, similar: Trial | None = None) -> Trial:
+    static = settings.untimed()
+    with blas_threads_for(Fault(static).n_unknowns):
+        return run_trial(static, Data(offsets=data.offsets), similar and similar.solution)
+
+
+def error_keys(first: Trial, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The key `offset_errors`, as far as the user left it free."""
     errors = {fit.offsets.name: tuple(_errors(fit, first)) for fit in first.offset_fits}
-    keys: dict[str, Any] = {"offset_errors": errors | given.get("offset_errors", {})}
-    if first.fits:
-        weight = math.sqrt(_RECORDS_SHARED * first.left_out_misfits["teleseismic"])
-        keys["geodesy_weight"] = given.get("geodesy_weight", round(weight, 2))
-    return keys
+    return {"offset_errors": errors | given.get("offset_errors", {})}
 
 
-def screened(data: Data, first: Trial) -> Data:
-    """Less the GNSS stations that this trial leaves unexplained."""
-    bad = [item for fit in first.offset_fits if first.settings.screen for item in unexplained(fit)]
-    return replace(data, offsets=without(data.offsets, [item.channel for item in bad]), rejected=data.rejected + bad)
+def geodesy_weight(records_misfit: float) -> float:
+    """That which makes a standard error count the same in the offsets and in records with this misfit."""
+    return round(math.sqrt(_RECORDS_SHARED * max(records_misfit, 0.01)), 2)
+
+
+def _screened(data: Data, first: Trial) -> Data:
+    """Less the GNSS stations that this trial leaves unexplained, and the InSAR points on its trace."""
+    bad = [item for fit in first.offset_fits for item in unexplained(fit)]
+    sets, at_surface = [], Fault(first.settings).at_surface()
+    for offsets in without(data.offsets, [item.channel for item in bad]):
+        if offsets.kind == "insar":
+            offsets, left_out = off_the_trace(offsets, first.model, at_surface)
+            bad += left_out
+        sets.append(offsets)
+    return replace(data, offsets=sets, rejected=data.rejected + bad)
 
 
 def _errors(fit: OffsetFit, trial: Trial) -> Errors:

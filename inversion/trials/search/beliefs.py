@@ -13,6 +13,7 @@ from ....physics.geodesy import to_local
 from ....physics.mechanism import fault_vectors
 from ....physics.moment import circular_stress_drop_mpa
 from ...problem.sketch import Moments
+from ...setup.crusts import DEEPEST_INTERFACE_KM, ON_SLAB_KM
 from ...setup.earthquake import Earthquake
 from ...setup.settings import Settings
 
@@ -29,7 +30,7 @@ _CENTROID_LAG_S = 1.0  # an agency's centroid time also takes up some slowness o
 _MW_ERROR, _MW_SHORTFALL = 0.08, 0.05  # a sketch lacks the weak slip outside its outline, and its rough detail
 _MW_FREEDOM = 20  # shorter tails: an agency's moment is seldom far off, as its centroid can be
 
-_ON_SLAB_KM, _ALONG_SLAB_DEG, _DEEPEST_INTERFACE_KM = 22.0, 25.0, 65.0
+_ALONG_SLAB_DEG = 25.0
 _INTERFACE_ODDS = 30.0  # that a thrust at the slab's top, with a plane along it, broke that plane
 _SLAB_DIP_ERROR_DEG = 4.0
 
@@ -66,7 +67,7 @@ def believe(earthquake: Earthquake, start: Settings, given: Mapping[str, Any]) -
 def interface_at(hypocentre: Point, plane: Mechanism) -> Slab | None:
     """The slab whose top this plane is a thrust on, if there is one."""
     slab = slab_at(hypocentre.latitude, hypocentre.longitude) if 30 < plane.rake < 150 else None
-    if slab is None or slab.depth_km > _DEEPEST_INTERFACE_KM or abs(hypocentre.depth_km - slab.depth_km) > _ON_SLAB_KM:
+    if slab is None or slab.depth_km > DEEPEST_INTERFACE_KM or abs(hypocentre.depth_km - slab.depth_km) > ON_SLAB_KM:
         return None
     ours, slabs = (fault_vectors(surface.strike, surface.dip, 90)[0] for surface in (plane, slab))
     return slab if ours @ slabs > math.cos(math.radians(_ALONG_SLAB_DEG)) else None

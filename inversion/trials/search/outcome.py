@@ -25,6 +25,8 @@ _NEAR_ENOUGH, _MOST_REFITTED = 0.08, 1.3  # about half a subfault; and beyond th
 _FRONT_LEADS = (1.15, 1.4)
 _LATE_SLIP = 0.1  # of the rupture's travel time: how long after it the windows stay open, besides the rise time
 _EXTENSION = 1.5
+_SPAN_OF_RECORDS = 2.0  # about the least factor within which they give a length
+_ABOVE_GROUND = 0.3  # of a rupture's width
 _SAME_PLACE = 0.3  # of a rupture's size: hypocentres this near each other are in one group
 _ON_RUPTURE, _SUBFAULTS = 85, (200, 360)  # subfaults on the rupture, as far as the whole plane's number allows
 _ROWS = (7, 20)  # subfaults are square, unless that leaves too few rows to measure a width
@@ -43,6 +45,9 @@ class Frame:
 
     def extended(self) -> "Frame":
         return replace(self, longer=_EXTENSION * self.longer, later=_EXTENSION * self.later)
+
+    def widened(self) -> "Frame":
+        return replace(self, wider=_EXTENSION * self.wider)
 
     def refitted(self, model: SlipModel, samples: PlaneSamples) -> "Frame":
         """One in which a model like this would trim to the size of that rupture.
@@ -71,8 +76,14 @@ class Outcome:
     offset_errors: Mapping[str, Errors]  # empty unless offsets took part
 
     @property
+    def led_by_offsets(self) -> bool:
+        """Whether they are all that there is, or bound the rupture better than records can."""
+        space = self.planes[0].space
+        return not space.start.timed or space.seen_span < _SPAN_OF_RECORDS
+
+    @property
     def first_frame(self) -> Frame:
-        return _GEODETIC_FRAME if self.offset_errors else Frame()
+        return _GEODETIC_FRAME if self.led_by_offsets else Frame()
 
     def settings(self, samples: PlaneSamples, given: Mapping[str, Any], frame: Frame) -> Settings:
         """A plane about the typical one of these ruptures, with its timing. Keys that the user gave stay as they are.
@@ -113,9 +124,8 @@ class Outcome:
             values["outline_km"] = None  # the offsets tell which segments slipped
         values |= given
         to_surface_km = max(values["depth_km"] - sea_km, 0) / max(math.sin(math.radians(values["dip"])), 1e-9)
-        first, last, top, bottom = np.multiply(guess.outline, np.repeat([frame.longer, frame.wider], 2)).tolist()
-        lowered = max(0.0, -top - to_surface_km)
-        outline = Outline(first, last, top + lowered, bottom + lowered)
+        enlarged = _about_middle if self.led_by_offsets else _about_hypocentre
+        outline = enlarged(guess.outline, frame, to_surface_km)
         values.setdefault("outline_km", tuple(round(edge, 2) for edge in outline))
         if start.segments:
             plane = {key: getattr(start, key) for key in _PLANE_KEYS}
@@ -123,6 +133,22 @@ class Outcome:
             plane = _plane_about(Outline(*values["outline_km"]), given, to_surface_km, frame)
         mechanism = Mechanism(values["strike"], values["dip"], values["rake"])
         return choose_settings(self.earthquake, plane | values, mechanism)
+
+
+def _about_hypocentre(outline: Outline, frame: Frame, to_surface_km: float) -> Outline:
+    """Enlarged, and pushed back under the ground."""
+    first, last, top, bottom = np.multiply(outline, np.repeat([frame.longer, frame.wider], 2)).tolist()
+    lowered = max(0.0, -top - to_surface_km)
+    return Outline(first, last, top + lowered, bottom + lowered)
+
+
+def _about_middle(outline: Outline, frame: Frame, to_surface_km: float) -> Outline:
+    """Enlarged. One that reaches the ground goes on above it, so that slip need not taper where offsets show a step."""
+    along, down = (frame.longer - 1) * outline.length_km / 2, (frame.wider - 1) * outline.width_km / 2
+    top, bottom = outline.top_km - down, outline.bottom_km + down
+    if top < -to_surface_km:
+        top, bottom = top - _ABOVE_GROUND * outline.width_km, bottom + down
+    return Outline(outline.start_km - along, outline.end_km + along, top, bottom)
 
 
 def typical_guess(samples: PlaneSamples) -> Guess:

@@ -14,7 +14,7 @@ from ...setup.automatic import expected_duration_s, low_corner_hz, window_length
 from ...setup.crusts import alternative_crusts, is_ak135
 from ...setup.earthquake import Earthquake
 from ...setup.settings import LENGTH_KEYS, Settings
-from ...teleseismic.noise import first_whitening, whitening
+from ...teleseismic.noise import first_whitening, misfit, whitening
 from ...teleseismic.screening import one_for_each_station, usable_windows, well_spread
 from ...teleseismic.sketching import SketchedRecords
 from ...teleseismic.windows import Window, recorded_lengths_s, station_name, weighted
@@ -106,7 +106,8 @@ def _carried_over(scorer: Scorer, earlier: Population, steps: int, random: np.ra
 def _samples(scorer: Scorer, history: list[Population], every_record: SketchedRecords) -> PlaneSamples:
     guesses = scorer.space.guesses(Population.joined(history[::2]).points)
     magnitudes = {guess: scorer.mw(guess) for guess in set(guesses)}
-    aligned = whitening(every_record, scorer.prediction(history[-1].points[::6], every_record))
+    prediction = scorer.prediction(history[-1].points[::6], every_record)
+    aligned = whitening(every_record, prediction)
     windows = every_record.windows
     return PlaneSamples(
         scorer.space,
@@ -115,6 +116,7 @@ def _samples(scorer: Scorer, history: list[Population], every_record: SketchedRe
         score=float(Population.joined(history).scores.mean()),
         shifts_s={station_name(w.record): round(s, 2) for w, s in zip(windows, aligned.shifts_s.tolist(), strict=True)},
         clear_s=_clear_s(windows),
+        records_misfit=misfit(every_record, prediction[0], aligned.shifts_s),
     )
 
 

@@ -20,6 +20,7 @@ class PlaneSamples:
     score: float  # their mean log likelihood, beyond that of the offsets which narrowed the space
     shifts_s: dict[str, float] = field(default_factory=dict)
     clear_s: float = math.inf  # for how long the records show the rupture
+    records_misfit: float = math.nan  # of their mean prediction, in the search's band
 
     @property
     def log_odds(self) -> float:

@@ -19,7 +19,7 @@ _WAVEFORM_KEYS = """
     rupture_velocity_km_s n_windows half_width_s spacing_s duration_s points_along_strike points_down_dip time_smoothing
     receiver_crust travel_times t_star_p_s t_star_sh_s quantity input_unit phases min_distance_deg max_distance_deg
     low_hz high_hz interval_s p_length_s sh_length_s stop_at_later_phases max_shift_s weighting sh_weight
-    min_signal_to_noise picks_s shifts_s geodesy_weight water_depth_km
+    min_signal_to_noise picks_s shifts_s offset_smoothing geodesy_weight water_depth_km
 """
 
 
