@@ -19,8 +19,9 @@ def blocks(page, language):
 
 
 def commands(page, language):
-    lines = (line for block in blocks(page, language) for line in block.replace("\\\n", "").splitlines())
-    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("slipbook ")]
+    text = "".join(blocks(page, language)).replace("\\\n", "")
+    lines = re.findall(r'(?m)^slipbook (?:"[^"]*"|.)*', text)  # a quotation may go on in the next line
+    return [shlex.split(line, comments=True)[1:] for line in lines]
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page, "sh")], ids=lambda page: page.name)

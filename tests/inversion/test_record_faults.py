@@ -2,6 +2,7 @@
 
 import io
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import obspy
@@ -153,7 +154,7 @@ def test_a_result_of_an_impossible_size_is_not_stored(work, factor, empty):
     ],
 )
 def test_the_sizes_that_pass(found, agency, expected, passes):
-    arguments = moment_from_mw(found), Earthquake(agency_mw=agency), expected
+    arguments = moment_from_mw(found), Earthquake(agency_mw=agency), SimpleNamespace(mw=expected, timed=True)
     if passes:
         check_size(*arguments)
     else:

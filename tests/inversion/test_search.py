@@ -12,8 +12,8 @@ from slipbook.catalog import Catalog, add_event, models, sql, trials
 from slipbook.inversion import invert, load_trial, plan, rerun, trial_settings
 from slipbook.inversion.problem.fault import Fault
 from slipbook.inversion.teleseismic.synthetic import patchy_rupture, synthetic_records
-from slipbook.inversion.trials import grading
-from slipbook.inversion.trials import run as running
+from slipbook.inversion.trials import framing, grading
+from slipbook.inversion.trials.search.outcome import Frame, Outcome
 from slipbook.physics import Mechanism, moment_from_mw, source_parameters
 from slipbook.physics.mechanism import kagan_angle
 from support import one
@@ -101,7 +101,8 @@ def test_a_larger_plane_gives_the_same_size_and_the_command_says_how_sure_it_is(
 
 def test_a_plane_that_is_too_short_leaves_the_length_unbounded_and_is_not_preferred(searched):
     catalog, event, found, _ = searched
-    ((key, trial),) = invert(catalog, event, config={"strike": 80, "length_km": 60}).items()
+    keys = {"strike": 80, "length_km": 60, "n_strike": 12, "n_dip": 6}
+    ((key, trial),) = invert(catalog, event, config=keys).items()
     row = models(catalog).set_index("model").loc[key]
     assert not row["length_resolved"] and "length not bounded" in trial.grade.note
     assert trials(catalog, event).query("preferred")["trial"].item() == next(iter(found))
@@ -110,8 +111,8 @@ def test_a_plane_that_is_too_short_leaves_the_length_unbounded_and_is_not_prefer
 def test_a_plane_grows_while_slip_reaches_its_edge(searched, monkeypatch):
     """The first plane is given no margin to speak of."""
     catalog, event, _, _ = searched
-    monkeypatch.setattr(running, "_FIRST_FRAME", running.Frame(margin=0.02))
-    monkeypatch.setattr(running, "_GROWTHS", 5)
+    monkeypatch.setattr(Outcome, "first_frame", Frame(margin=0.02))
+    monkeypatch.setattr(framing, "_GROWTHS", 5)
     keys = {"strike": 80, "outline_km": [0, 100, -8, 8], "n_strike": 24, "n_dip": 8, "n_windows": 3, "smoothing": 1}
     (trial,) = invert(catalog, event, config=keys).values()
     assert trial.settings.length_km > 115 and not grading.sides_reached(trial)
@@ -119,8 +120,8 @@ def test_a_plane_grows_while_slip_reaches_its_edge(searched, monkeypatch):
 
 def test_an_outline_that_the_search_cut_short_is_extended(searched, monkeypatch):
     catalog, event, _, truth = searched
-    monkeypatch.setattr(running, "_FIRST_FRAME", running.Frame(longer=0.65))
-    monkeypatch.delattr(running.Frame, "refitted")
+    monkeypatch.setattr(Outcome, "first_frame", Frame(longer=0.65))
+    monkeypatch.delattr(Frame, "refitted")
     (trial,) = invert(catalog, event, config={"strike": 80}).values()
     assert source_parameters(trial.model).length_km == pytest.approx(truth.length_km, rel=0.25)
 

@@ -29,6 +29,8 @@ class Gauge:
     weight: float = 2.0
     zero: float = 0.0
     n_independent: float = 12
+    kind: str = "gauge"
+    timed: bool = True
 
     @property
     def observed(self):
