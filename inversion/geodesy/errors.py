@@ -88,9 +88,9 @@ def whitened(factor: Floats, values: Floats) -> Floats:
     return solve_triangular(factor, values, lower=True, check_finite=False)
 
 
-def estimate_errors(offsets: Offsets, residual_m: Floats, ramp: str, start: Errors) -> Errors:
-    """The likeliest. A track's noise is taken from its quieter half, away from the source, and the model's share from
-    all of it."""
+def estimate_errors(offsets: Offsets, predicted_m: Floats, residual_m: Floats, ramp: str, start: Errors) -> Errors:
+    """The likeliest. A track's noise is taken from the half that the model moves least, and the model's share from all
+    of it. The half that was seen to move least would be that with the least noise."""
     every = np.arange(len(offsets))
 
     def likeliest(rows: Integers, names: tuple[str, ...], errors: Errors) -> Errors:
@@ -99,7 +99,7 @@ def estimate_errors(offsets: Offsets, residual_m: Floats, ramp: str, start: Erro
 
     if offsets.kind == "gnss":
         return likeliest(every, ("white_m", "share"), start)
-    quiet = np.sort(np.argsort(amplitudes_m(offsets), kind="stable")[: max(len(offsets) // 2, 1)])
+    quiet = np.sort(np.argsort(np.abs(predicted_m), kind="stable")[: max(len(offsets) // 2, 1)])
     noise = likeliest(_some(quiet), ("white_m", "correlated_m", "range_km"), start)
     return likeliest(_some(every), ("share",), noise)
 

@@ -86,9 +86,11 @@ class System(Generic[Kind]):
             for rows, item, basis in zip(self.rows, self.observations, self._bases, strict=True)
         ]
 
-    def misfit(self, predicted: Floats) -> float:
-        """The geometric mean of `misfits`, in which a tenth off any kind's counts the same."""
-        misfits = self.misfits(predicted).values()
+    def misfit(self, predicted: Floats, *, leading: bool = False) -> float:
+        """The geometric mean of `misfits`, in which a tenth off any kind's counts the same. With `leading`, it is that
+        of the timed kinds, if there are any."""
+        timed = {item.kind for item in self.observations if item.timed and leading}
+        misfits = [misfit for kind, misfit in self.misfits(predicted).items() if kind in timed or not timed]
         return math.prod(misfits) ** (1 / len(misfits))
 
     def misfits(self, predicted: Floats) -> dict[str, float]:

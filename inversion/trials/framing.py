@@ -62,8 +62,8 @@ def _better_frames(outcome: Outcome, keys: Mapping[str, Any], first: Trial) -> l
 
 
 def _geodetic_frame(outcome: Outcome, keys: Mapping[str, Any], first: Trial) -> Frame:
-    """Likewise for the likeliest plane, as left-out offsets judge it. They may ask for a wider outline too, and may
-    object to the search's size."""
+    """Likewise for the likeliest plane, as left-out offsets judge it. They may ask for a wider outline too. Slip that
+    they do not bound spreads, and is drawn in to the search's size unless they object."""
 
     def misfit(frame: Frame) -> float:
         settings = outcome.settings(outcome.planes[0], keys, frame).untimed().but(smoothing=first.settings.smoothing)
@@ -74,10 +74,11 @@ def _geodetic_frame(outcome: Outcome, keys: Mapping[str, Any], first: Trial) -> 
         found = misfit(enlarged(frame))
         if found < (1 - _CLEARLY_BETTER_OFFSETS) * least:
             frame, least = enlarged(frame), found
+    if frame != outcome.first_frame:
+        return frame
     refitted = frame.refitted(first.model, outcome.planes[0])
-    if frame == outcome.first_frame != refitted and misfit(refitted) < (1 + _NO_WORSE) * least:
-        return refitted
-    return frame
+    smaller = replace(frame, longer=min(frame.longer, refitted.longer), wider=min(frame.wider, refitted.wider))
+    return smaller if smaller != frame and misfit(smaller) < (1 + _NO_WORSE) * least else frame
 
 
 def weighed_trials(candidates: list[Settings], given: Mapping[str, Any], data: Data, progress: Progress) -> list[Trial]:

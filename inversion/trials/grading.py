@@ -9,6 +9,7 @@ import numpy as np
 from ...physics import mw_from_moment
 from ...physics.offsets import OFFSET_KINDS, OffsetFit
 from ...physics.rupture import trim
+from ..geodesy.errors import USUAL, ErrorModel, Errors
 from ..problem.fault import Fault
 from ..setup.earthquake import Earthquake
 from ..teleseismic.coverage import azimuthal_gap_deg, sites
@@ -35,7 +36,8 @@ _LEFT_OUT_MISFIT = _Limits(0.45, 0.75)
 _VIEWS = _Limits(8, 4)  # GNSS stations that moved; one direction of view leaves dip, rake and slip to trade off
 _VIEWS_OF_A_TRACK = 4
 _MOVED = 3.0  # standard errors
-_LEFT_OUT_REDUCTION = _Limits(0.8, 0.4)
+_LEFT_OUT_REDUCTION = _Limits(0.8, 0.4)  # of the energy that is not noise
+_LEAST_SIGNAL = 0.7  # of the energy; with less, the noise is too ill known to subtract
 _MW_DIFFERENCE = _Limits(0.15, 0.3)  # a factor of 1.7, and of 2.8, in moment
 _OTHER_SCALE_DIFFERENCE = _Limits(1.0, 1.5)  # mb and Ms saturate, so only a gross error shows
 
@@ -104,10 +106,19 @@ def _predictions(trial: Trial) -> Iterator[Finding]:
         yield _LEFT_OUT_MISFIT.quality(misfit), f"left-out misfit {misfit:.2f}"
     for kind, title in zip(OFFSET_KINDS, ("GNSS", "InSAR"), strict=True):
         fits = [fit for fit in trial.offset_fits if fit.offsets.kind == kind]
-        if any((np.abs(fit.observed_m) > _MOVED * fit.error_m).any() for fit in fits):
-            energies = [fit.observed_m @ fit.observed_m for fit in fits]
+        energies = [float(fit.observed_m @ fit.observed_m) for fit in fits]
+        signal = 1 - sum(_noise_energy(fit, trial) for fit in fits) / max(sum(energies), 1e-30)
+        if fits and signal > _LEAST_SIGNAL:
             reduction = float(np.average([fit.left_out_variance_reduction for fit in fits], weights=energies))
-            yield _LEFT_OUT_REDUCTION.quality(reduction), f"variance reduction {reduction:.2f} of left-out {title}"
+            quality = _LEFT_OUT_REDUCTION.quality(reduction / signal)
+            yield quality, f"variance reduction {reduction:.2f} of left-out {title}"
+
+
+def _noise_energy(fit: OffsetFit, trial: Trial) -> float:
+    offsets, settings = fit.offsets, trial.settings
+    errors = Errors(*settings.offset_errors.get(offsets.name, USUAL[offsets.kind]))._replace(share=0.0)
+    deviations_m = ErrorModel(offsets, np.arange(len(offsets)), "none").deviations_m(errors)
+    return float(deviations_m @ deviations_m)
 
 
 def _size(trial: Trial, earthquake: Earthquake) -> Finding:

@@ -58,17 +58,17 @@ def choose_smoothing(
         lowest = _LADDER.index(_LEAST_IN_OUTLINE if settings.outline_km else _LEAST_FOR_RECORDS)
     solutions: dict[int, Floats] = {}
     curve: dict[int, CurvePoint] = {}
+    scores: dict[int, float] = {}
     wanted = [chosen := _LADDER.index(pilot_smoothing(settings))]
     while wanted:
         progress.update("Choosing the smoothing", len(curve), None)
         k = wanted[0]
         solutions[k] = system.solve(_LADDER[k], solutions.get(k - 1, solutions.get(k + 1, pilot)))
-        curve[k] = assess(system, _LADDER[k], solutions[k], rule == "abic")
-        scores = {j: point.left_out_misfit if point.abic is None else point.abic for j, point in curve.items()}
+        curve[k], scores[k] = _scored(system, _LADDER[k], solutions[k], rule == "abic")
         chosen = best = min(scores, key=scores.__getitem__)
         falling = True
         if rule != "abic":
-            as_good = _as_good(settings, scores[best])
+            as_good = _AS_GOOD if settings.timed else _AS_GOOD_STATIC * max(1 - scores[best], 0.05)
             chosen = max(j for j in scores if scores[j] <= (1 + as_good) * scores[best])
             falling = best + 1 not in scores or scores[best + 1] > (1 + as_good / 2) * scores[best]
         wanted = [j for j in (best - falling, chosen + 1) if j not in curve and lowest <= j < len(_LADDER)]
@@ -76,17 +76,18 @@ def choose_smoothing(
     return curve[chosen], solutions[chosen], [curve[k] for k in sorted(curve)]
 
 
-def _as_good(settings: Settings, least_misfit: float) -> float:
-    if settings.timed:
-        return _AS_GOOD / len(settings.data)  # the other kinds in the mean hardly feel this weight
-    return _AS_GOOD_STATIC * max(1 - least_misfit, 0.05)
+def assess(system: System, smoothing: float, x: Floats) -> CurvePoint:
+    return _scored(system, smoothing, x, with_abic=False)[0]
 
 
-def assess(system: System, smoothing: float, x: Floats, with_abic: bool = False) -> CurvePoint:
-    return CurvePoint(
+def _scored(system: System, smoothing: float, x: Floats, with_abic: bool) -> tuple[CurvePoint, float]:
+    """With the score to be made least. Offsets beside records have a smoothing of their own, and so no say."""
+    left_out = system.left_out(smoothing, x, system.groups())
+    point = CurvePoint(
         smoothing,
         system.misfit(system.matrix @ x),
-        system.misfit(system.left_out(smoothing, x, system.groups())),
+        system.misfit(left_out),
         system.abic(smoothing, x) if with_abic else None,
         system.fault.slip_model(x).moment_nm,
     )
+    return point, system.misfit(left_out, leading=True) if point.abic is None else point.abic

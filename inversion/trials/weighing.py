@@ -88,4 +88,4 @@ def _errors(fit: OffsetFit, trial: Trial) -> Errors:
     energies = (1 - fit.left_out_variance_reduction) / max(1 - fit.variance_reduction, 1e-12)
     absorbed = min(max(energies, 1.0) ** 0.25, _MOST_ABSORBED)
     before = Errors(*settings.offset_errors.get(offsets.name, USUAL[offsets.kind]))
-    return estimate_errors(offsets, absorbed * fit.residual_m, settings.insar_ramp, before)
+    return estimate_errors(offsets, fit.predicted_m, absorbed * fit.residual_m, settings.insar_ramp, before)

@@ -24,6 +24,9 @@ _CALIBRATION = {
 }
 # Offsets see weak slip too. Where they bound a rupture, the least spans fall as far as this power of those above.
 _SEEN_BY_OFFSETS = 0.6
+# Smoothing spreads the slip of a compact rupture, by up to these factors in its sizes. Only a model that offsets fix
+# shows that: otherwise the search's outline holds it in.
+_SPREADING = {"length_km": 1.1, "width_km": 1.15, "area_km2": 1.3, "stress_drop_mpa": 1 / 1.5}
 _ONE_SUBFAULT = 1.1  # about the factor that it makes in a size
 _WIDEST_BOUNDED = 4.0  # an interval wider than this factor is little more than the search's prior
 _AT_LIMIT, _PRESSING = 0.9, 0.25  # a size is not bounded if such a share of the samples is this near its limit
@@ -51,7 +54,7 @@ def intervals(model: SlipModel, own: PlaneSamples, others: list[PlaneSamples]) -
         "area_km2": lengths * widths,
         "stress_drop_mpa": np.array(list(map(circular_stress_drop_mpa, moments, lengths * widths))),
     }
-    unseen = float(np.clip(math.log(own.space.seen_span, _CALIBRATION["length_km"][1]), _SEEN_BY_OFFSETS, 1))
+    unseen = min(math.log(own.space.seen_span, _CALIBRATION["length_km"][1]), 1.0)
     for name, values in sizes.items():
         result[name] = _size_interval(name, getattr(found, name), _quantiles(values, weights), unseen)
 
@@ -71,7 +74,7 @@ def intervals_of_models(model: SlipModel, others: list[SlipModel]) -> dict[str, 
     result = {"mw": _mw_interval(found.mw, _quantiles(np.array([other.mw for other in drawn]), weights))}
     for name in _CALIBRATION:
         quantiles = _quantiles(np.array([getattr(other, name) for other in drawn]), weights)
-        result[name] = _size_interval(name, getattr(found, name), quantiles, _SEEN_BY_OFFSETS)
+        result[name] = _size_interval(name, getattr(found, name), quantiles, unseen=0.0)
     return result
 
 
@@ -82,12 +85,15 @@ def _mw_interval(mw: float, quantiles: list[float]) -> Interval:
 
 
 def _size_interval(name: str, value: float, quantiles: list[float], unseen: float) -> Interval:
-    """`unseen` is the power that the least span is raised to."""
+    """`unseen` runs from 0, where offsets fix the rupture, to 1. They see where slip dies out inside a sketch's
+    rectangle, and the model is then the better estimate."""
     (low, middle, high), (power, least) = quantiles, _CALIBRATION[name]
-    centre, below, above = math.sqrt(value * middle), (middle / low) ** power, (high / middle) ** power
-    more = math.sqrt(max(least**unseen / (below * above), 1.0))
+    centre = value * (middle / value) ** (unseen**2 / 2)
+    below, above = (middle / low) ** power, (high / middle) ** power
+    more = math.sqrt(max(least ** max(unseen, _SEEN_BY_OFFSETS) / (below * above), 1.0))
     low, high = centre / (below * more), centre * above * more
-    return Interval(min(low, value / _ONE_SUBFAULT), max(high, value * _ONE_SUBFAULT))
+    spread = _SPREADING[name] ** (1 - unseen**2)
+    return Interval(min(low, low / spread, value / _ONE_SUBFAULT), max(high, high / spread, value * _ONE_SUBFAULT))
 
 
 def too_wide(found: dict[str, Interval]) -> dict[str, str]:

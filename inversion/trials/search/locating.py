@@ -106,8 +106,9 @@ def _errors(
     assert guess is not None
     amounts, errors = scorer.fitted(guess).amounts, {}
     for offsets in sets:
-        residual_m = offsets.displacement_m - amounts @ columns(guess, *in_frame(offsets, start.hypocentre))
-        errors[offsets.name] = estimate_errors(offsets, residual_m, start.insar_ramp, before[offsets.name])
+        predicted_m = amounts @ columns(guess, *in_frame(offsets, start.hypocentre))
+        residual_m = offsets.displacement_m - predicted_m
+        errors[offsets.name] = estimate_errors(offsets, predicted_m, residual_m, start.insar_ramp, before[offsets.name])
     return errors
 
 
