@@ -12,12 +12,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from common import data, in_processes
 
 from slipbook.catalog import Catalog, table_text
 from slipbook.inversion import invert
 from slipbook.physics import source_parameters
+from slipbook.physics.elastic import HalfSpace, Places, dislocations, displacement_m
 from slipbook.report import plot, save_figure
 
 # From the metadata of INGV's product, which gives no mechanism.
@@ -36,12 +38,16 @@ class Files:
     trace: str = ""
     event: str = "event.*"
     waveforms: str = ""
+    withheld: str = ""  # GNSS that is only predicted
 
 
 EVENTS = {
     "Illapel": Files("illapel2015", 8.27, "static/gnss*", "static/insar*", event=ILLAPEL + "CMTSOLUTION"),
     "Illapel, joint": Files(
         "illapel2015", 8.27, "static/gnss*", "static/insar*", "", ILLAPEL + "CMTSOLUTION", ILLAPEL + "raw"
+    ),
+    "Illapel, GNSS withheld": Files(
+        "illapel2015", 8.27, "", "static/insar*", "", ILLAPEL + "CMTSOLUTION", ILLAPEL + "raw", "static/gnss*"
     ),
     "L'Aquila": Files("laquila2009", 6.3, insar="*xn.csv"),
     "Elazığ": Files("elazig2020", 6.75, insar="*.okinv"),
@@ -76,6 +82,12 @@ def measure(name: str, figures: Path | None) -> dict[str, Any]:
         return f"{getattr(source, quantity):{form}} ({low:{form}} to {high:{form}})"
 
     reductions = {f"vr_{kind.lower()}": trial.variance_reduction(kind) for kind in ("gnss", "insar", "P")}
+    for path in found(files.withheld):
+        stations = pd.read_csv(path, sep=r"\s+", skiprows=2, header=None).to_numpy()[:, 1:6].astype(float)
+        places = Places(stations[:, 1], stations[:, 0], 0)
+        north, east, down = displacement_m(dislocations(trial.model), places, HalfSpace()).T
+        residual = stations[:, 2:] - np.column_stack([east, north, -down])
+        reductions["vr_gnss"] = 1 - np.sum(residual**2) / np.sum(stations[:, 2:] ** 2)
     return {
         "Event": name,
         "Mw": spanned("mw", ".2f"),

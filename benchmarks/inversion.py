@@ -1,4 +1,4 @@
-"""Illapel from raw files beside release 0af261b, a sweep against one trial, and the memory of 20,000 unknowns.
+"""Illapel from raw files beside release 0af261b, and with offsets; a sweep against one trial; 20,000 unknowns.
 
 WISP is not a package, so it is not run here: its 115 CPU seconds were measured once, on the same files and grid.
 """
@@ -37,6 +37,20 @@ def beside_release(folder: str) -> None:
     print(f"Illapel with no options: {now}; release 0af261b: {before} ({now.cpu_s / before.cpu_s:.1f} times its CPU)")
 
 
+def joint(folder: str) -> None:
+    """Likewise, with and without GNSS and two InSAR tracks."""
+    raw, static = data("waveforms/illapel2015/raw"), data("joint/illapel2015/static")
+    offsets = ["--gnss", static / "gnss_data"]
+    offsets += ["--insar", static / "insar_ascending.txt", "--insar", static / "insar_descending.txt"]
+    costs = {"records": [], "joint": []}
+    for turn in range(2):
+        for name, more in zip(costs, ([], offsets), strict=True):
+            options = "--waveforms", raw, *more, "--db", f"{folder}/{name}{turn}.db"
+            costs[name].append(command("invert", raw.parent / "CMTSOLUTION", *options))
+    alone, both = (min(runs, key=lambda cost: cost.cpu_s) for runs in costs.values())
+    print(f"Illapel with offsets: {both}; records alone: {alone} ({both.cpu_s / alone.cpu_s:.2f} times their CPU)")
+
+
 def sweep(folder: str) -> None:
     event, trial = "2003-bingol", "2003-bingol/BIR31"
     with Catalog(f"{folder}/sweep.db", create=True) as catalog:
@@ -54,6 +68,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["SLIPBOOK_EARTH"] = str(data("earth"))
         beside_release(scratch)
+        joint(scratch)
         illapel(scratch, "WISP's grid and band, both planes", f"{WISP} search=false")
         illapel(scratch, "WISP's grid and band, its plane", f"{WISP} search=false strike=6.6")
         sweep(scratch)

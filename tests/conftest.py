@@ -33,6 +33,8 @@ SLOW_FILES = (
     "test_installation.py",
     "inversion/test_real_earthquakes.py",
     "inversion/test_search.py",
+    "inversion/test_real_geodesy.py",
+    "inversion/test_geodesy.py",
     "inversion/test_survey_real.py",
     "catalog/test_real_files.py",
     "inversion/test_trials.py",
