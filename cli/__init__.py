@@ -1,5 +1,7 @@
 """The command line. Each command imports what it needs when it runs, so that the program starts at once."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -62,6 +64,9 @@ class _Messages(logging.Handler):
 def main() -> None:
     # NumPy and SciPy each bring an OpenBLAS, whose idle threads would otherwise spin on the cores that the other needs.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "12")
+    # Importing the libraries makes a million objects that last, and collecting them at the exit only delays it.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     log = logging.getLogger("slipbook")
     log.handlers, log.propagate = [_Messages()], False
     log.setLevel(logging.INFO)
