@@ -24,6 +24,7 @@ _VIEW_ROWS = {
     "source_parameters": "A slip model. [Methods](methods.md#source-parameters) gives the rule for each column.",
     "trial_summary": "A trial, run here or published.",
     "stress_summary": "An event of a stored Coulomb sequence, with the change from all earlier ones.",
+    "offset_fits": "A GNSS component or an InSAR point, as a trial fits it.",
     "stress_transfers": "A source and a receiver of a stored Coulomb sequence.",
 }
 _SHARED_OPTIONS = {
