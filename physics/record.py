@@ -1,4 +1,4 @@
-"""A teleseismic record, as it is stored."""
+"""A teleseismic or near-field record, as it is stored."""
 
 from dataclasses import dataclass, field
 
@@ -9,6 +9,7 @@ from .filters import PolesZeros
 from .geodesy import Point
 
 PHASES = ("P", "SH")
+COMPONENTS = ("E", "N", "Z")  # east, north and up: the `phase` of a near-field record
 
 
 @dataclass(frozen=True)
@@ -26,10 +27,12 @@ class Station:
 
 @dataclass(frozen=True, eq=False)
 class Record:
-    """P on the vertical (positive up) or SH on the transverse (positive clockwise seen from the source).
+    """P on the vertical (positive up) or SH on the transverse (positive clockwise seen from the source); or,
+    near the source, all the motion of one component.
 
     The samples are ground displacement in m as seen through `response`, which is whatever filter or instrument is left
-    in them. Synthetics go through the same response. `start_s` and `pick_s` count from the origin time.
+    in them. Synthetics go through the same response. `start_s` and `pick_s` count from the origin time. Outside
+    `band_hz`, a near-field record is noise, or has been through a filter that `response` lacks.
     """
 
     station: Station
@@ -42,6 +45,7 @@ class Record:
     pick_s: float | None = None
     ends_at: str = "the end of the file"  # or the gap or clipping that cut it short
     synthetic: bool = False
+    band_hz: tuple[float, float] | None = None
 
     @property
     def times_s(self) -> Floats:
@@ -63,7 +67,8 @@ class Rejection:
 
 @dataclass(frozen=True, eq=False)
 class RecordFit:
-    """A record's fitted window. Times count from the predicted arrival; the traces are in m or m/s."""
+    """A record's fitted window. Times count from the predicted arrival or, near the source, from the origin time.
+    The traces are in m or m/s."""
 
     record: Record
     distance_deg: float

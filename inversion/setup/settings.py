@@ -20,7 +20,8 @@ RadarUnit = Literal["m", "cm", "mm", "rad"]
 Sign = Literal["toward", "away"]
 Look = Literal["as-given", "reverse-east", "reverse-north", "reverse-up"]
 Incidence = Annotated[float, Field(gt=0, lt=90)]
-DataKind = Literal["teleseismic", "gnss", "insar"]
+MotionUnit = Literal["m", "cm", "mm", "m/s", "cm/s", "m/s2", "cm/s2", "g"]
+DataKind = Literal["teleseismic", "gnss", "insar", "near-field"]
 Method = Literal["default", "hartzell-heaton", "kikuchi", "yagi"]
 
 
@@ -59,6 +60,9 @@ class ExtraSegment(BaseModel):
         "in place of `join`: latitude, longitude and depth (km) of the top corner where its strike starts", None
     )
     delay_s: NonNegative = _key("added to the time of the rupture front", 0.0)
+    rupture_velocity_km_s: Annotated[float, Field(gt=0.1, le=15)] | None = _key(
+        "of a front that runs along-fault; default: that of the first segment", None
+    )
 
 
 class Settings(BaseModel):
@@ -71,7 +75,8 @@ class Settings(BaseModel):
         "search for the rupture's size, depth, dip and timing, and give intervals; on for the default method", False
     )
     data: Annotated[list[DataKind], Field(min_length=1)] = _key(
-        "kinds to fit: teleseismic, gnss, insar. Those named by no file come from the catalog", ["teleseismic"]
+        "kinds to fit: teleseismic, gnss, insar, near-field. Those named by no file come from the catalog",
+        ["teleseismic"],
     )
 
     latitude: Latitude = _key("degrees north", section="Hypocentre")
@@ -100,6 +105,10 @@ class Settings(BaseModel):
 
     rupture_velocity_km_s: Annotated[float, Field(gt=0.1, le=15)] = _key(
         "of the front that opens each first window", section="Rupture"
+    )
+    front: Literal["straight", "along-fault"] = _key(
+        "reaches other segments straight through the rock, or along-fault, keeping the delays that it has met",
+        "straight",
     )
     n_windows: Count = _key("time windows on each subfault")
     half_width_s: Annotated[float, Field(ge=0.05)] = _key("of each window's triangle")
@@ -159,11 +168,27 @@ class Settings(BaseModel):
     insar_incidence_deg: Incidence | dict[str, Incidence] | None = _key("from the vertical, likewise", None)
     insar_points: Annotated[int, Field(ge=50, le=10000)] = _key("a track with more is thinned", 2500)
     insar_ramp: Literal["plane", "offset", "none"] = _key("what is free in each track: plane, offset or none", "plane")
+    offset_medium: Literal["layered", "half-space"] = _key("layered, as `crust` is, or a uniform half-space", "layered")
     offset_errors: dict[str, tuple[Positive, NonNegative, Positive, NonNegative]] = _key(
         "by table or track: white noise (m), correlated noise (m), its range (km), and the model's share of error", {}
     )
     offset_smoothing: Positive | None = _key("of final slip, against the offsets, when there are records too", None)
     geodesy_weight: Positive | None = _key("of one standard error of an offset, against the weighted records", None)
+
+    near_unit: MotionUnit | None = _key(
+        "of files that give none: m, cm, mm, m/s, cm/s, m/s2, cm/s2 or g", None, "Near-field records"
+    )
+    near_origin: tuple[Latitude, Angle] | None = _key("of stations that are given in km; default the epicentre", None)
+    near_start_s: float | None = _key("of the first sample after the origin time, in files without a clock", None)
+    near_max_distance_km: Positive | None = _key("stations farther from the fault are left out", None)
+    near_quantity: Literal["displacement", "velocity"] = _key("displacement or velocity", "displacement")
+    near_low_hz: NonNegative | None = _key("corner of the causal high-pass; a record's own band may raise it", None)
+    near_high_hz: Positive | None = _key("corner of the causal low-pass", None)
+    near_length_s: Positive | None = _key("fitted after the waves from the farthest subfault set in", None)
+    near_delay_s: float = _key("of all records behind the origin time", 0.0)
+    near_max_shift_s: NonNegative | None = _key("bound on each station's automatic time shift", None)
+    near_q: Positive = _key("Qs for each km/s of Vs; Qp is twice Qs", 100.0)
+    near_weight: Positive = _key("of a near-field station against a teleseismic record", 1.0)
 
     smoothing: NonNegative | Literal["left-out", "abic"] = _key(
         'a weight (1 makes smoothing as large as the data kernel), or "left-out" or "abic" to choose it',
@@ -190,7 +215,7 @@ class Settings(BaseModel):
     @property
     def timed(self) -> bool:
         """Whether any of its data see when slip happened."""
-        return "teleseismic" in self.data
+        return "teleseismic" in self.data or "near-field" in self.data
 
     def t_star_s(self, phase: str) -> float:
         return self.t_star_p_s if phase == "P" else self.t_star_sh_s

@@ -8,14 +8,15 @@ from ...physics.record import Record, Rejection
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """`rejected` has the channels and stations that gave nothing usable."""
+    """`records` are teleseismic, and `motions` near-field. `rejected` has the channels and stations that gave nothing usable."""
 
     records: list[Record] = field(default_factory=list)
     offsets: list[Offsets] = field(default_factory=list)
     rejected: list[Rejection] = field(default_factory=list)
+    motions: list[Record] = field(default_factory=list)
 
     @property
     def kinds(self) -> list[str]:
         """As the run file's key `data` names them."""
         static = [kind for kind in OFFSET_KINDS if any(offsets.kind == kind for offsets in self.offsets)]
-        return ["teleseismic"] * bool(self.records) + static
+        return ["teleseismic"] * bool(self.records) + static + ["near-field"] * bool(self.motions)

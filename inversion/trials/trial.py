@@ -40,7 +40,8 @@ class Trial:
 
     `intervals` has the `low` and `high` of 90 % intervals by the names of `source_parameters`, if the rupture was
     searched for. `grade` has `quality`, `note`, `azimuthal_gap_deg`, `length_resolved` and `width_resolved`.
-    `fits` are those of teleseismic records, and `offset_fits` those of each GNSS table and InSAR track.
+    `fits` are those of teleseismic records, `offset_fits` those of each GNSS table and InSAR track, and `near_fits`
+    those of each component of the near-field records.
     """
 
     settings: Settings
@@ -55,9 +56,14 @@ class Trial:
     grade: Grade | None = None
     offset_fits: list[OffsetFit] = field(default_factory=list)
     left_out_misfits: dict[str, float] = field(default_factory=dict)  # by kind of data, for grading; not stored
+    near_fits: list[RecordFit] = field(default_factory=list)
 
     def variance_reduction(self, phase: str) -> float | None:
-        """The mean over the records of "P" or "SH", or that of all offsets of "gnss" or "insar"."""
+        """The mean over the records of "P" or "SH"; that of all offsets of "gnss" or "insar"; or that of all records of
+        "near-field", as they are weighted."""
+        if phase == "near-field" and self.near_fits:
+            energies = np.array([fit.weight**2 * fit.observed @ fit.observed for fit in self.near_fits])
+            return float(np.average([fit.variance_reduction for fit in self.near_fits], weights=energies))
         if static := [fit for fit in self.offset_fits if fit.offsets.kind == phase]:
             return variance_reduction(static)
         values = [fit.variance_reduction for fit in self.fits if fit.record.phase == phase]
@@ -66,8 +72,9 @@ class Trial:
     @property
     def data(self) -> Data:
         """What it fitted."""
-        return Data([fit.record for fit in self.fits], [fit.offsets for fit in self.offset_fits], self.rejected)
+        records, motions = ([fit.record for fit in fits] for fits in (self.fits, self.near_fits))
+        return Data(records, [fit.offsets for fit in self.offset_fits], self.rejected, motions)
 
     @property
     def synthetic(self) -> bool:
-        return any(item.synthetic for item in (*self.data.records, *self.data.offsets))
+        return any(item.synthetic for item in (*self.data.records, *self.data.offsets, *self.data.motions))

@@ -1,0 +1,1 @@
+"""Strong motion and high-rate GNSS."""

@@ -1,0 +1,1 @@
+"""Reading near-field records."""

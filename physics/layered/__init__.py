@@ -1,0 +1,1 @@
+"""Waves and static deformation in flat layers."""
