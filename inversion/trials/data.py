@@ -8,7 +8,7 @@ from ...physics.record import Record, Rejection
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """`records` are teleseismic, and `motions` near-field. `rejected` has the channels and stations that gave nothing usable."""
+    """`records` are teleseismic, and `motions` near-field. `rejected` has what gave nothing usable."""
 
     records: list[Record] = field(default_factory=list)
     offsets: list[Offsets] = field(default_factory=list)
