@@ -8,7 +8,7 @@ import numpy as np
 
 from ..physics import SlipModel
 from ..physics.offsets import Offsets
-from ..physics.record import Record
+from ..physics.record import COMPONENTS, Record
 from .entries import Solution
 
 _ORIGIN = attrgetter("time", "latitude", "longitude", "depth_km", "kind", "author")
@@ -41,7 +41,14 @@ def entry_fingerprint(entry: Solution) -> str:
 
 def record_fingerprint(record: Record) -> str:
     times = np.array([record.start_s, record.interval_s, np.nan if record.pick_s is None else record.pick_s])
-    return fingerprint(record.channel, record.phase, times, record.samples_m)
+    parts: list[object] = [record.channel, record.phase, times, record.samples_m]
+    if record.band_hz is not None:
+        parts.append(np.array(record.band_hz, dtype=float))
+    if record.phase in COMPONENTS:  # the same samples may be read again with another place or filter
+        place, response = record.station.position, record.response
+        parts += [record.station.code, np.array([place.latitude, place.longitude]), bool(record.synthetic)]
+        parts += [len(response.zeros), np.array([*response.zeros, *response.poles, response.gain], dtype=complex)]
+    return fingerprint(*parts)
 
 
 def offsets_fingerprint(offsets: Offsets) -> str:

@@ -44,12 +44,15 @@ def write_records(connection: Connection, event_id: int, wanted: Sequence[Record
 
 def _write_record(connection: Connection, record: Record, **identity: Any) -> int:
     roots = {name: [[z.real, z.imag] for z in getattr(record.response, name)] for name in ("zeros", "poles")}
+    low_hz, high_hz = (None, None) if record.band_hz is None else map(float, record.band_hz)
     return insert(
         connection,
         records,
         station_id=write_station(connection, record.station)[0],
         response={**roots, "gain": record.response.gain},
         samples_m=_pack(record.samples_m),
+        band_low_hz=low_hz,
+        band_high_hz=high_hz,
         **identity,
         **{name: getattr(record, name) for name in _RECORD},
     )
@@ -76,6 +79,7 @@ def read_record(connection: Connection, record_id: int) -> Record:
         station=station_of(row),
         samples_m=_unpack(row.samples_m),
         response=PolesZeros(zeros, poles, row.response["gain"]),
+        band_hz=None if row.band_low_hz is None else (row.band_low_hz, row.band_high_hz),
         **{name: getattr(row, name) for name in _RECORD},
     )
 

@@ -24,7 +24,8 @@ TRIAL_COLUMNS = (
         "rupture_velocity_km_s",
         "smoothing",
     ),
-    *("mw", "peak_slip_m", "misfit", "left_out_misfit", "vr_p", "vr_sh", "vr_gnss", "vr_insar", "n_records", "quality"),
+    *("mw", "peak_slip_m", "misfit", "left_out_misfit", "vr_p", "vr_sh", "vr_gnss", "vr_insar", "vr_near_field"),
+    *("n_records", "quality"),
 )
 _EVENT_COLUMNS = (
     "event",

@@ -15,7 +15,7 @@ from sqlalchemy import (
 )
 
 from ...migrations.types import Timestamp
-from ...physics.record import PHASES
+from ...physics.record import COMPONENTS, PHASES
 from .base import (
     between,
     cited,
@@ -59,7 +59,12 @@ records = Table(
     Column("response", JSON, nullable=False),
     Column("samples_m", LargeBinary, nullable=False),
     *flags("synthetic"),
-    one_of("phase", PHASES),
+    *numbers("band_low_hz band_high_hz"),
+    one_of("phase", (*PHASES, *COMPONENTS)),
+    CheckConstraint(
+        "(band_low_hz IS NULL) = (band_high_hz IS NULL) AND band_low_hz >= 0 AND band_low_hz < band_high_hz",
+        name="band",
+    ),
     *positive("interval_s"),
     comment="Ground displacement (little-endian doubles), with the poles and zeros that are left in it.",
 )

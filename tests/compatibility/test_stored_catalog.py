@@ -5,12 +5,13 @@ from collections import Counter
 import numpy as np
 import pytest
 from alembic import command
+from near_trials import near_fits, near_trial
 from offset_trials import geodetic_trial, offset_fit, save
 
 from slipbook import migrations
 from slipbook.analysis import update_source_parameters
 from slipbook.catalog import Catalog, load_model, sql, trials, upgrade
-from slipbook.catalog.fingerprints import model_fingerprint
+from slipbook.catalog.fingerprints import model_fingerprint, record_fingerprint
 from slipbook.inversion import load_trial, rerun
 from slipbook.migrations.views import VIEWS
 from slipbook.physics import SlipbookError
@@ -107,3 +108,27 @@ def test_a_catalog_of_format_0004_takes_offsets(old, execute, connect):
     with Catalog(old) as catalog:
         save(catalog, "2010-02-03-fir", geodetic_trial(offset_fit("insar", "asc", 20)))
         assert len(sql(catalog, "SELECT * FROM offset_fits")) == 20
+
+
+def test_an_old_catalog_takes_near_field_records_and_still_knows_its_own(old):
+    upgrade(old)
+    with Catalog(old) as catalog:
+        stored = set(sql(catalog, "SELECT fingerprint FROM records")["fingerprint"])
+        first = load_trial(catalog, trials(catalog, "2010-02-03-fir")["trial"][0])
+        assert first.fits and {record_fingerprint(fit.record) for fit in first.fits} <= stored
+        key = save(catalog, "2010-02-03-fir", near_trial(near_fits(2), fits=first.fits))
+        assert [fit.record.band_hz for fit in load_trial(catalog, key).near_fits] == [(0.02, 20)] * 6
+        assert len(sql(catalog, "SELECT id FROM records")) == len(stored) + 6
+
+
+def test_offsets_of_format_0005_stay_in_their_half_space(old, execute, connect):
+    with connect(old) as connection:
+        command.upgrade(migrations.configuration(connection), "0005")
+    execute(
+        old,
+        "INSERT INTO offset_sets (id, event_id, kind, name, note, fingerprint) VALUES (1, 1, 'gnss', 'a', '', '')",
+        "INSERT INTO trial_offset_sets (id, trial_id, set_id) VALUES (1, 1, 1)",
+    )
+    upgrade(old)
+    _, rows = execute(old, "SELECT id FROM trials WHERE CAST(configuration AS TEXT) LIKE '%half-space%'")
+    assert rows == [(1,)]

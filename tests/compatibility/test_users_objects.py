@@ -4,6 +4,7 @@ import uuid
 from types import SimpleNamespace
 
 import pytest
+from sqlalchemy.exc import IntegrityError
 
 from slipbook.catalog import upgrade
 from slipbook.catalog.schema import metadata
@@ -145,3 +146,26 @@ def test_a_users_view_with_the_name_of_a_new_one_is_not_lost(old_file, execute):
     with pytest.raises(SlipbookError, match="offset_fits"):
         upgrade(old_file)
     assert execute(old_file, "SELECT * FROM offset_fits") == (["mine"], [(7,)])
+
+
+def test_what_hangs_on_the_records_outlives_their_new_check(old, execute):
+    """SQLite has to make that table again."""
+    execute(
+        old,
+        "ALTER TABLE records ADD COLUMN \"my: 100%\" TEXT DEFAULT 'SH?'",
+        "UPDATE records SET \"my: 100%\" = '007' WHERE phase = 'P'",
+        "CREATE UNIQUE INDEX by_print ON Records (fingerprint, event_id)",
+        'CREATE VIEW mine AS SELECT id, channel, "my: 100%" FROM records',
+        "CREATE TABLE notes (record_id INTEGER REFERENCES records (id) ON DELETE CASCADE)",
+        "INSERT INTO notes VALUES (1)",
+    )
+    if "://" not in old:
+        execute(old, "CREATE TRIGGER noted AFTER INSERT ON RECORDS BEGIN INSERT INTO notes VALUES (NEW.id); END")
+    before = execute(old, "SELECT * FROM mine ORDER BY id")
+    upgrade(old)
+    assert execute(old, "SELECT * FROM mine ORDER BY id") == before
+    assert execute(old, "SELECT * FROM notes")[1] == [(1,)]
+    with pytest.raises(IntegrityError, match=r"(?i)unique"):
+        execute(old, "UPDATE records SET fingerprint = ''")
+    if "://" not in old:
+        assert execute(old, "SELECT name FROM sqlite_master WHERE type = 'trigger'")[1] == [("noted",)]

@@ -3,7 +3,7 @@
 from .preference import propose
 from .resolution import load_resolution, save_resolution
 from .setups import study_stations, trial_settings
-from .subjects import Subject, load_subject, save_point_source, stored_offsets, stored_records
+from .subjects import Subject, load_subject, save_point_source, stored_motions, stored_offsets, stored_records
 from .trials import finished_trials, load_trial, save_trials, trial_fingerprint
 
 __all__ = [
@@ -16,6 +16,7 @@ __all__ = [
     "save_point_source",
     "save_resolution",
     "save_trials",
+    "stored_motions",
     "stored_offsets",
     "stored_records",
     "study_stations",

@@ -8,6 +8,7 @@ from ....catalog import Catalog, schema
 from ....catalog.ingest.preference import set_preferred_trial
 from ....catalog.queries.finding import find_trial
 from ....physics.offsets import OFFSET_KINDS
+from ....physics.record import COMPONENTS
 from ..grading import QUALITIES
 
 AUTOMATIC = "automatic: "  # opens the reason for a preference that no person made
@@ -57,16 +58,20 @@ def _kinds(row: Row[Any]) -> set[str]:
     return set((row.configuration or {}).get("data", ["teleseismic"]))
 
 
-def _breadth(kinds: set[str]) -> tuple[int, bool, bool]:
-    """More kinds come first. Among as many, geodesy knows the rupture's size better, and waveforms add its timing."""
-    geodetic = kinds.intersection(OFFSET_KINDS)
-    return len(kinds), bool(geodetic), kinds != geodetic
+def _breadth(kinds: set[str]) -> tuple[int, bool, bool, int, bool]:
+    """More kinds come first. Among as many, data from near the fault know the rupture's size better, and waveforms add
+    its timing. Near-field records do both."""
+    nearby = kinds - {"teleseismic"}
+    return len(kinds), bool(nearby), not kinds.issubset(OFFSET_KINDS), len(nearby), "near-field" in kinds
 
 
-def _counts(connection: Connection, row: Row[Any]) -> tuple[int, int, int]:
-    """Of records, GNSS measurements and InSAR tracks. A track's points tell only how it was thinned."""
-    uses, sets = schema.trial_offset_sets, schema.offset_sets
+def _counts(connection: Connection, row: Row[Any]) -> tuple[int, int, int, int]:
+    """Of teleseismic records, near-field ones, GNSS measurements and InSAR tracks. A track's points tell only how it
+    was thinned."""
+    uses, sets, records = schema.trial_offset_sets, schema.offset_sets, schema.records
+    fitted = select(func.count()).select_from(schema.trial_records).filter_by(trial_id=row.id).join(records)
+    n_near = connection.scalar(fitted.where(records.c.phase.in_(COMPONENTS))) or 0
     used = select(func.count()).select_from(uses).join(sets).where(uses.c.trial_id == row.id)
     n_gnss = connection.scalar(used.join(schema.offset_measurements).where(sets.c.kind == "gnss"))
     n_tracks = connection.scalar(used.where(sets.c.kind == "insar"))
-    return row.n_records, n_gnss or 0, n_tracks or 0
+    return row.n_records - n_near, n_near, n_gnss or 0, n_tracks or 0

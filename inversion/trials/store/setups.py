@@ -14,19 +14,21 @@ from ...setup.published import published_settings
 from ...setup.settings import Settings
 from .subjects import candidates
 
-# What only waveforms bear on. A trial without them holds defaults here, which nothing has tested.
+# What only some kinds of data bear on. A trial without them holds defaults here, which nothing has tested.
 _WAVEFORM_KEYS = """
-    rupture_velocity_km_s n_windows half_width_s spacing_s duration_s points_along_strike points_down_dip time_smoothing
+    rupture_velocity_km_s front n_windows half_width_s spacing_s duration_s points_along_strike points_down_dip
+    time_smoothing weighting min_signal_to_noise shifts_s offset_smoothing geodesy_weight water_depth_km
+"""
+_TELESEISMIC_KEYS = """
     receiver_crust travel_times t_star_p_s t_star_sh_s quantity input_unit phases min_distance_deg max_distance_deg
-    low_hz high_hz interval_s p_length_s sh_length_s stop_at_later_phases max_shift_s weighting sh_weight
-    min_signal_to_noise picks_s shifts_s offset_smoothing geodesy_weight water_depth_km
+    low_hz high_hz interval_s p_length_s sh_length_s stop_at_later_phases max_shift_s sh_weight picks_s
 """
 
 
 def trial_settings(catalog: Catalog, trial: str) -> dict[str, Any]:
     """The run-file keys of a stored trial, or of a published trial or model as far as its study prints them.
 
-    A trial of GNSS or InSAR alone gives no keys of timing or of records.
+    A trial gives no keys of records of a kind that it lacks, and one of GNSS or InSAR alone none of timing.
     """
     models = schema.slip_models
     with catalog.reading() as connection:
@@ -46,9 +48,14 @@ def trial_settings(catalog: Catalog, trial: str) -> dict[str, Any]:
 
 def _reusable(configuration: dict[str, Any]) -> dict[str, Any]:
     keys = {"search": False} | configuration  # trials of format 0001 have no such key
-    if Settings(**configuration).timed:
-        return keys
-    return {name: value for name, value in keys.items() if name not in _WAVEFORM_KEYS.split()}
+    settings, untested = Settings(**configuration), []
+    if not settings.timed:
+        untested += _WAVEFORM_KEYS.split()
+    if "teleseismic" not in settings.data:
+        untested += _TELESEISMIC_KEYS.split()
+    if "near-field" not in settings.data:
+        untested += [name for name in keys if name.startswith("near_")]
+    return {name: value for name, value in keys.items() if name not in untested}
 
 
 def study_stations(catalog: Catalog, event: str) -> list[tuple[Station, str]]:

@@ -21,7 +21,7 @@ from ....catalog.queries.finding import UnknownEventError, event_key, find_event
 from ....catalog.waveforms import read_record, write_records
 from ....physics import Mechanism, Point, SlipbookError
 from ....physics.offsets import Offsets
-from ....physics.record import Record
+from ....physics.record import COMPONENTS, PHASES, Record
 from ...setup.earthquake import Earthquake
 from ...teleseismic.point_source import PointSource
 
@@ -98,20 +98,32 @@ def _is_ours(row: Any) -> bool:
 
 
 def stored_records(catalog: Catalog, subject: Subject) -> list[Record]:
-    """The newest version of each record that the event's point sources read or its trials used.
-    Synthetic ones serve only if there are no others."""
-    table, links = schema.records, (schema.solution_records, schema.trial_records)
-    with catalog.reading() as connection:
-        ids = []
-        for link in links:
-            query = select(table.c.id).join(link).where(table.c.event_id == subject.event_id)
-            ids += connection.scalars(query.order_by(*link.primary_key))
-        found = {record_id: read_record(connection, record_id) for record_id in set(ids)}
-    real = [record_id for record_id in ids if not found[record_id].synthetic]
-    records = {(found[k].channel, found[k].phase): found[k] for k in real or ids}
+    """The teleseismic records that the event's point sources read or its trials used."""
+    records = _newest_records(catalog, subject, PHASES)
     if not records:
-        raise SlipbookError("The catalog holds no records of this event. Name their folder with --waveforms.")
-    return list(records.values())
+        raise SlipbookError(
+            "The catalog holds no records of this event from distant stations. Name their folder with --waveforms."
+        )
+    return records
+
+
+def stored_motions(catalog: Catalog, subject: Subject) -> list[Record]:
+    """The near-field records that the event's trials used, if any."""
+    return _newest_records(catalog, subject, COMPONENTS)
+
+
+def _newest_records(catalog: Catalog, subject: Subject, phases: Sequence[str]) -> list[Record]:
+    """The newest version of each. Synthetic ones serve only if there are no others."""
+    table = schema.records
+    query = select(table.c.id, table.c.channel, table.c.phase, table.c.synthetic)
+    query = query.where(table.c.event_id == subject.event_id, table.c.phase.in_(phases))
+    with catalog.reading() as connection:
+        used = []
+        for link in (schema.solution_records, schema.trial_records):
+            used += connection.execute(query.join(link).order_by(*link.primary_key))
+        real = [row for row in used if not row.synthetic]
+        newest = {(row.channel, row.phase): row.id for row in real or used}
+        return [read_record(connection, record_id) for record_id in newest.values()]
 
 
 def stored_offsets(catalog: Catalog, subject: Subject) -> list[Offsets]:

@@ -17,7 +17,7 @@ from ....catalog.waveforms import read_fits, read_rejections, write_fits
 from ....physics import SlipbookError, mw_from_moment
 from ....physics.layout import unfolded_length_km
 from ....physics.offsets import Offsets
-from ....physics.record import Record
+from ....physics.record import COMPONENTS, PHASES, Record
 from ....physics.rupture import mean_mechanism
 from ...setup.settings import METHOD_NAMES, Settings
 from ..trial import Grade, Interval, Trial
@@ -47,7 +47,7 @@ def load_trial(catalog: Catalog, trial: str) -> Trial:
     return Trial(
         Settings(**row.configuration),
         model,
-        fits,
+        [fit for fit in fits if fit.record.phase in PHASES],
         row.misfit,
         row.left_out_misfit,
         rejected,
@@ -55,11 +55,14 @@ def load_trial(catalog: Catalog, trial: str) -> Trial:
         intervals={name: Interval(span.low, span.high) for name, span in spans.items() if span.low is not None},
         grade=row.quality and Grade(row.quality, row.quality_note, row.azimuthal_gap_deg, *resolved),
         offset_fits=offset_fits,
+        near_fits=[fit for fit in fits if fit.record.phase in COMPONENTS],
     )
 
 
-def trial_fingerprint(settings: Settings, records: Sequence[Record], offsets: Sequence[Offsets] = ()) -> str:
-    data = sorted([*map(record_fingerprint, records), *map(offsets_fingerprint, offsets)])
+def trial_fingerprint(
+    settings: Settings, records: Sequence[Record], offsets: Sequence[Offsets] = (), motions: Sequence[Record] = ()
+) -> str:
+    data = sorted([*map(record_fingerprint, (*records, *motions)), *map(offsets_fingerprint, offsets)])
     return fingerprint(version("slipbook"), settings.model_dump_json(), data)
 
 
@@ -121,7 +124,7 @@ def _write_trial(connection: Connection, event_id: int, trial: Trial, request: s
         triangle_half_width_s=s.half_width_s if s.timed else None,
         n_time_windows=s.n_windows if s.timed else None,
         smoothing=s.smoothing,
-        n_records=len(trial.fits),
+        n_records=len(trial.fits) + len(trial.near_fits),
         moment_nm=model.moment_nm,
         mw=mw_from_moment(model.moment_nm),
         peak_slip_m=float(model.slip_m.max()),
@@ -131,13 +134,14 @@ def _write_trial(connection: Connection, event_id: int, trial: Trial, request: s
         vr_sh=trial.variance_reduction("SH"),
         vr_gnss=trial.variance_reduction("gnss"),
         vr_insar=trial.variance_reduction("insar"),
+        vr_near_field=trial.variance_reduction("near-field"),
         quality=trial.grade and trial.grade.quality,
         quality_note=trial.grade and trial.grade.note,
         azimuthal_gap_deg=trial.grade and trial.grade.azimuthal_gap_deg,
     )
     kind = "synthetic" if trial.synthetic else "inverted"
     write_model(connection, model, key=key, event_id=event_id, trial_id=trial_id, kind=kind, author=INVERSION)
-    write_fits(connection, event_id, trial_id, trial.fits, trial.rejected)
+    write_fits(connection, event_id, trial_id, [*trial.fits, *trial.near_fits], trial.rejected)
     write_offset_fits(connection, event_id, trial_id, trial.offset_fits)
     for point in trial.curve:
         insert(connection, schema.smoothing_curves, trial_id=trial_id, **asdict(point))
