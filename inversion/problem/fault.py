@@ -15,6 +15,7 @@ from ...physics.geodesy import to_local
 from ...physics.mechanism import faulting_from_rake
 from ..setup.crusts import source_crust
 from ..setup.settings import Settings
+from .front import Entry, Front, entries
 from .sheet import Outline, SheetPlane
 
 
@@ -59,7 +60,7 @@ class Fault:
     def point_sources(self) -> list[PointSources]:
         across, down = self.settings.points_along_strike, self.settings.points_down_dip
         sources = []
-        for segment, rake, delay in zip(self.segments, self._rakes, self._delays, strict=True):
+        for number, (segment, rake) in enumerate(zip(self.segments, self._rakes, strict=True)):
             fine = replace(segment, n_strike=segment.n_strike * across, n_dip=segment.n_dip * down)
             shape = segment.n_dip, down, segment.n_strike, across
             position = self.positions_km(fine).reshape(*shape, 3)
@@ -68,7 +69,8 @@ class Fault:
                 [Mechanism(segment.strike, segment.dip, rake + turn).tensor() for turn in self._rake_offsets]
             )
             moment = self.crust.rigidity_pa(depths) * fine.subfault_length_km * fine.subfault_width_km * 1e6
-            sources.append(PointSources(tensors, depths, moment, position[..., :2], self._front(position) + delay))
+            times = self._arrivals_s(number, fine, position.reshape(-1, 3)).reshape(shape)
+            sources.append(PointSources(tensors, depths, moment, position[..., :2], times))
         return sources
 
     @cached_property
@@ -158,11 +160,21 @@ class Fault:
 
     def front_s(self) -> Floats:
         """When each subfault's first window opens."""
-        pairs = zip(self.segments, self._delays, strict=True)
-        return np.concatenate([self._front(self.positions_km(segment)) + delay for segment, delay in pairs])
+        return np.concatenate([self._arrivals_s(k, s, self.positions_km(s)) for k, s in enumerate(self.segments)])
 
-    def _front(self, position_km: Floats) -> Floats:
-        return np.linalg.norm(position_km, axis=-1) / self.settings.rupture_velocity_km_s
+    @cached_property
+    def tree(self) -> dict[int, Entry]:
+        """The way that a front takes along the fault."""
+        return entries(self.segments, self.settings.hypocentre)
+
+    def _arrivals_s(self, number: int, grid: Segment, positions_km: Floats) -> Floats:
+        """Of the front at the centres of a segment's subfaults, or of a finer grid on it."""
+        speed = self.settings.rupture_velocity_km_s
+        if self.settings.front == "straight" or len(self.segments) == 1:
+            return np.linalg.norm(positions_km, axis=-1) / speed + self._delays[number]
+        speeds = [speed] + [extra.rupture_velocity_km_s or speed for extra in self.settings.segments]
+        below_km = positions_km[:, 2] / max(grid.sin_dip, 0.1)
+        return Front(self.tree, speeds, self._delays).times_s(number, grid.centres_km()[0], below_km)
 
 
 def _segments(s: Settings, sea_floor_km: float) -> list[Segment]:
