@@ -9,10 +9,10 @@ import numpy as np
 from ...physics import Mechanism, Point, Segment, SlipbookError, VelocityModel, moment_from_mw
 from ...physics.geodesy import moved, to_local
 from ...physics.mechanism import kagan_angle
-from ...physics.offsets import OFFSET_KINDS
 from ...physics.sizes import half_duration_s, rupture_size_km
 from .crusts import about_interface, ak135_crust, regional_crust, source_crust
 from .earthquake import Earthquake
+from .near_field import choose_near_field
 from .settings import LENGTH_KEYS, PRESETS, Settings
 
 _SUBFAULTS = 200
@@ -54,10 +54,11 @@ def choose_settings(earthquake: Earthquake, given: Mapping[str, Any], plane: Mec
     Its size is a scaling law's, so a search only starts from it.
     """
     values = PRESETS[given.get("method", "default")] | dict(given)
-    timed = "teleseismic" in values.get("data", ["teleseismic"])
-    if not timed:
+    kinds = values.get("data", ["teleseismic"])
+    if not {"teleseismic", "near-field"} & set(kinds):
         values |= {"n_windows": 1, "duration_s": None}
-        values.setdefault("water_depth_km", 0.0)  # offsets are measured on land, and the sea does not change them
+    if "teleseismic" not in kinds:
+        values.setdefault("water_depth_km", 0.0)  # the others are measured on land, and hardly feel the sea
     if given.keys() >= _WHOLE_SET_UP:
         values["search"] = given.get("search", False)
     values |= {name: values.get(name, round(angle, 1)) for name, angle in vars(plane).items()}
@@ -67,7 +68,7 @@ def choose_settings(earthquake: Earthquake, given: Mapping[str, Any], plane: Mec
     if "mw" not in given:
         values["mw"] = round(values["mw"], 2)
     if values["mw"] < 3:
-        seen = "be recorded at teleseismic distances" if timed else "move the ground measurably"
+        seen = "be recorded at teleseismic distances" if "teleseismic" in kinds else "move the ground measurably"
         raise SlipbookError(f"Mw {values['mw']:.1f} is too small to {seen}.")
     known = earthquake.mechanism
     size = rupture_size_km(values["mw"], (known if known and kagan_angle(known, plane) < 1 else plane).faulting)
@@ -79,6 +80,8 @@ def choose_settings(earthquake: Earthquake, given: Mapping[str, Any], plane: Mec
         values["depth_km"] = max(values["depth_km"], values.get("water_depth_km", 0) + 1.0)
     values.setdefault("receiver_crust", list(map(tuple, ak135_crust().layers)))
     _place_hypocentre(values, earthquake.centroid, size, trust)
+    if "near-field" in kinds:
+        choose_near_field(values, size[0], expected_duration_s(earthquake, values["mw"]))
     duration = _choose_rupture(values, earthquake, trust)
     _choose_records(values, duration)
     return Settings(**values)
@@ -97,7 +100,7 @@ def _choose_crust(values: dict[str, Any], given: Mapping[str, Any], centroid: Po
         north, east, _ = to_local(Point(latitude, longitude), centroid.latitude, centroid.longitude)
         latitude, longitude = map(float, moved(latitude, longitude, trust * north, trust * east))
     layers, water_km = regional_crust(latitude, longitude, values["depth_km"] + values["width_km"] / 4)
-    if set(values.get("data", ())) & set(OFFSET_KINDS) and 30 < values["rake"] < 150:
+    if set(values.get("data", ())) - {"teleseismic"} and 30 < values["rake"] < 150:
         layers = about_interface(layers, Point(values["latitude"], values["longitude"], values["depth_km"]))
     values["crust"] = list(map(tuple, layers))
     if water_km:

@@ -180,13 +180,17 @@ class Settings(BaseModel):
     )
     near_origin: tuple[Latitude, Angle] | None = _key("of stations that are given in km; default the epicentre", None)
     near_start_s: float | None = _key("of the first sample after the origin time, in files without a clock", None)
-    near_max_distance_km: Positive | None = _key("stations farther from the fault are left out", None)
+    near_max_distance_km: Annotated[float, Field(gt=0, le=500)] | None = _key(
+        "stations farther from the epicentre are left out", None
+    )
     near_quantity: Literal["displacement", "velocity"] = _key("displacement or velocity", "displacement")
     near_low_hz: NonNegative | None = _key("corner of the causal high-pass; a record's own band may raise it", None)
-    near_high_hz: Positive | None = _key("corner of the causal low-pass", None)
-    near_length_s: Positive | None = _key("fitted after the waves from the farthest subfault set in", None)
+    near_high_hz: Annotated[float, Field(gt=0, le=2)] | None = _key("corner of the causal low-pass", None)
+    near_length_s: Positive | None = _key("fitted after a wave of 2.5 km/s comes from the epicentre", None)
     near_delay_s: float = _key("of all records behind the origin time", 0.0)
-    near_max_shift_s: NonNegative | None = _key("bound on each station's automatic time shift", None)
+    near_max_shift_s: NonNegative | None = _key(
+        "bound on a station's time shift, which gains 0.015 s a km; 0 for none", None
+    )
     near_q: Positive = _key("Qs for each km/s of Vs; Qp is twice Qs", 100.0)
     near_weight: Positive = _key("of a near-field station against a teleseismic record", 1.0)
 
