@@ -87,6 +87,10 @@ def invert(
     insar: Annotated[
         list[Path] | None, described("InSAR points or an unwrapped grid, or their folder; may be repeated.", "FILE")
     ] = None,
+    near_field: Annotated[
+        list[Path] | None,
+        described("Strong motion or high-rate GNSS: a file, folder or zip; may be repeated.", "PATH"),
+    ] = None,
     fault_trace: Annotated[
         Path | None, described("Build the fault on this mapped rupture: GeoJSON, shapefile or lon-lat text.", "FILE")
     ] = None,
@@ -103,7 +107,7 @@ def invert(
     form: Format = "table",
     db: Db = None,
 ) -> None:
-    """Invert P and SH records, GNSS and InSAR for slip, and store the trials.
+    """Invert P and SH records, strong motion, GNSS and InSAR for slip, and store the trials.
 
     Any one kind of data is enough, and with none named it uses the event's stored data.
     With no run file it searches both nodal planes for the rupture's size, depth, dip and timing, chooses its
@@ -112,6 +116,7 @@ def invert(
     Examples:
       slipbook invert CMTSOLUTION --waveforms raw --write-config run.toml
       slipbook invert event.ndk --gnss offsets.csv --insar ascending.csv --insar descending.csv
+      slipbook invert pazarcik.ndk --near-field afad.zip --fault-trace rupture.shp
       slipbook invert 2003-bingol --from-trial 2003-bingol/S1 --sweep rupture_velocity_km_s=2.4,2.7,3.0
     """
     from .. import inversion
@@ -125,7 +130,7 @@ def invert(
     given = (inversion.trial_settings(open_catalog(db), from_trial) if from_trial else {}) | given
     if write_config:
         check_writable(write_config)
-    if write_config and not (waveforms or gnss or insar or sweep):
+    if write_config and not (waveforms or gnss or insar or near_field or sweep):
         start = inversion.plan(optional_catalog(db), event, given, fault_trace=fault_trace)[0]
         write_text(write_config, inversion.run_file_text(start, f"A set-up for {event}, made without its records."))
         return say(f"Wrote {write_config}, without inverting.")
@@ -142,6 +147,7 @@ def invert(
             given,
             gnss=gnss,
             insar=insar,
+            near_field=near_field,
             fault_trace=fault_trace,
             sweep=swept,
             scheduler=scheduler,

@@ -12,6 +12,7 @@ from ...earth import has_crust, has_slabs
 from ...physics import SlipbookError
 from ...physics.arrays import Floats
 from ...physics.progress import SILENT, Progress
+from ..near_field.windows import cut_stations
 from ..problem.fault import Fault
 from ..problem.memory import check_memory, memory_needed
 from ..setup.runfile import check, read_run_file
@@ -21,7 +22,7 @@ from ..teleseismic.windows import check_names
 from . import store
 from .data import Data
 from .engine import run_trial, screened_windows
-from .gathering import Files, Named, Waveforms, gather, gather_records
+from .gathering import Files, Named, NearField, Waveforms, gather, gather_records
 from .resampling import Resolution, assess_resolution
 from .run import Run
 from .steps import candidate_settings, checked_point_source, checked_run, prepare
@@ -43,6 +44,7 @@ def invert(
     *,
     gnss: Files = None,
     insar: Files = None,
+    near_field: NearField = None,
     fault_trace: str | os.PathLike[str] | None = None,
     sweep: Mapping[str, Sequence[Any]] | None = None,
     scheduler: str | None = None,
@@ -51,8 +53,9 @@ def invert(
     """Invert an event's data and store the trials. Returns them by their keys, the best first.
 
     `event` is a key, an agency's id or a file with one event. `waveforms` is a folder or file of teleseismic
-    records; `gnss` and `insar` are each a file or a list of files. Any one is enough, and with none the event's stored
-    data are used. `fault_trace` is a file of the mapped rupture, on which the fault is then built.
+    records; `gnss` and `insar` are each a file or a list of files; `near_field` is a file, folder or zip of strong
+    motion or high-rate GNSS, or a list of them. Any one is enough, and with none the event's stored data are used.
+    `fault_trace` is a file of the mapped rupture, on which the fault is then built.
     `config` is a run file or its keys, and what it leaves out is chosen from the event and the data. An event without
     a mechanism gets one first.
     `sweep` gives lists of values to try in every combination; trials that are stored already are not run again.
@@ -67,8 +70,9 @@ def invert(
         raise SlipbookError("Each swept key needs at least one value.")
     given = {key: value for key, value in changes[0].items() if key in ("strike", "dip", "rake", "mw")} | given
     trace = None if fault_trace is None else Path(fault_trace)
-    read, offsets = gather(catalog, subject, Named(event, waveforms, gnss, insar), given, progress)
-    start = prepare(subject, given, read, progress, offsets, trace)
+    read, others, keys = gather(catalog, subject, Named(event, waveforms, gnss, insar, near_field), given, progress)
+    given |= keys
+    start = prepare(subject, given, read, progress, others, trace)
     _mention_missing_earth(given, start.candidates)
     run = checked_run(subject.earthquake, start, progress)
     if sweep:
@@ -89,7 +93,7 @@ def plan(
     if fault_trace is not None:
         from .tracing import on_trace
 
-        given = on_trace(Path(fault_trace), subject.earthquake, given, [], SILENT)
+        given = on_trace(Path(fault_trace), subject.earthquake, given, Data(), SILENT)
     return candidate_settings(subject, given)
 
 
@@ -128,7 +132,9 @@ def _sweep(
     base = run.planes[0].trial
     data, finished = base.data, store.finished_trials(catalog, subject)
     setups = [swept_settings(run, given, change) for change in changes]
-    requests = {store.trial_fingerprint(settings, data.records, data.offsets): settings for settings in setups}
+    requests = {
+        store.trial_fingerprint(settings, data.records, data.offsets, data.motions): settings for settings in setups
+    }
     trials = {
         finished[request]: store.load_trial(catalog, finished[request]) for request in requests if request in finished
     }
@@ -164,7 +170,8 @@ def _is_poor(trial: Trial) -> bool:
 
 def _sample_count(settings: Settings, data: Data) -> int:
     windows = screened_windows(data.records, settings)
-    return sum(len(window.times_s) for window in windows) + sum(map(len, data.offsets))
+    stations = cut_stations(data.motions, settings)[0]
+    return sum(len(window.observed) for window in (*windows, *stations)) + sum(map(len, data.offsets))
 
 
 def _run(shared: tuple[Data, Floats | None], settings: Settings) -> Trial:

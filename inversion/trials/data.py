@@ -16,6 +16,10 @@ class Data:
     motions: list[Record] = field(default_factory=list)
 
     @property
+    def timed(self) -> bool:
+        return bool(self.records or self.motions)
+
+    @property
     def kinds(self) -> list[str]:
         """As the run file's key `data` names them."""
         static = [kind for kind in OFFSET_KINDS if any(offsets.kind == kind for offsets in self.offsets)]

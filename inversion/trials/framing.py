@@ -11,6 +11,7 @@ from .data import Data
 from .engine import Pilot, compare_planes, run_trial, screened_windows
 from .grading import sides_reached
 from .search.outcome import Frame, Outcome
+from .timing import time_planes
 from .trial import Trial
 from .weighing import geodesy_weight, static_trial, weigh
 from .workers import blas_threads_for
@@ -18,19 +19,28 @@ from .workers import blas_threads_for
 _CLEARLY_BETTER = 0.05  # of the left-out misfit; coda alone gained under 4 % on benchmarks/recovery.py
 _CLEARLY_BETTER_OFFSETS = 0.15  # far slip gains a little by standing in for the layers and for afterslip
 _NO_WORSE = 0.03
+_BOUNDED_SPAN = 2.0  # offsets that give the length within this factor show for themselves where slip ends
 _GROWTHS = 2  # times that a plane's margins are doubled before slip is left at its edge
 
 
 def framed_trials(
     outcome: Outcome, given: Mapping[str, Any], data: Data, progress: Progress
-) -> tuple[list[Trial], list[Frame]]:
-    """The planes are grown until the likeliest one's slip dies out inside it, as far as the user left them free."""
-    frames, keys, curve, static = [outcome.first_frame] * len(outcome.planes), given, None, None
+) -> tuple[list[Trial], list[Frame], dict[str, Any]]:
+    """With their frames, and the keys that near-field records set. The planes are grown until the likeliest one's slip
+    dies out inside it, as far as the user left them free."""
+    frames, curve, static = [outcome.first_frame] * len(outcome.planes), None, None
+    timing_keys, records_misfit = {}, outcome.planes[0].records_misfit
+    if data.motions:
+        start = outcome.settings(outcome.planes[0], given, frames[0])
+        timing = time_planes(outcome.earthquake, [start], given, data, progress)
+        timing_keys, data = timing.keys[0], timing.data
+        records_misfit = records_misfit if data.records else timing.misfit
+    keys = {**given, **timing_keys}
     if data.offsets:
-        weighing = weigh([outcome.settings(outcome.planes[0], given, frames[0])], given, data)
-        keys, data, static = {**given, **weighing.keys}, weighing.data, weighing.trial
-        if data.records:
-            keys.setdefault("geodesy_weight", geodesy_weight(outcome.planes[0].records_misfit))
+        weighing = weigh([outcome.settings(outcome.planes[0], keys, frames[0])], given, data)
+        keys, data, static = keys | weighing.keys, weighing.data, weighing.trial
+        if data.timed:
+            keys.setdefault("geodesy_weight", geodesy_weight(records_misfit))
     settings = outcome.settings(outcome.planes[0], keys, frames[0])
     if settings.outline_km and "outline_km" not in given:
         if static and outcome.led_by_offsets:
@@ -45,7 +55,7 @@ def framed_trials(
         candidates = [outcome.settings(plane, keys, frame) for plane, frame in zip(outcome.planes, frames, strict=True)]
         best, *others = trials_on(candidates, data, progress)
         if growths == _GROWTHS or not sides_reached(best) & free:
-            return [replace(best, curve=curve or best.curve), *others], frames
+            return [replace(best, curve=curve or best.curve), *others], frames, timing_keys
         frames, growths = [replace(frame, margin=2 * frame.margin) for frame in frames], growths + 1
 
 
@@ -74,7 +84,7 @@ def _geodetic_frame(outcome: Outcome, keys: Mapping[str, Any], first: Trial) -> 
         found = misfit(enlarged(frame))
         if found < (1 - _CLEARLY_BETTER_OFFSETS) * least:
             frame, least = enlarged(frame), found
-    if frame != outcome.first_frame:
+    if frame != outcome.first_frame or outcome.planes[0].space.seen_span < _BOUNDED_SPAN:
         return frame
     refitted = frame.refitted(first.model, outcome.planes[0])
     smaller = replace(frame, longer=min(frame.longer, refitted.longer), wider=min(frame.wider, refitted.wider))
@@ -87,9 +97,10 @@ def weighed_trials(candidates: list[Settings], given: Mapping[str, Any], data: D
         return trials_on(candidates, data, progress)
     weighing = weigh(candidates, given, data)
     keys = dict(weighing.keys)
-    if data.records and "geodesy_weight" not in given:
+    if data.timed and "geodesy_weight" not in given:
         with blas_threads_for(Fault(candidates[0]).n_unknowns):
-            misfits = [Pilot.of(s, screened_windows(data.records, s), []).left_out_misfit for s in candidates]
+            timed = replace(data, offsets=[])
+            misfits = [Pilot.of(s, screened_windows(data.records, s), timed).left_out_misfit for s in candidates]
         keys["geodesy_weight"] = geodesy_weight(min(misfits))
     return trials_on([settings.but(**keys) for settings in candidates], weighing.data, progress)
 

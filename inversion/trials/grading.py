@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...physics import mw_from_moment
+from ...physics.geodesy import to_local
 from ...physics.offsets import OFFSET_KINDS, OffsetFit
-from ...physics.rupture import trim
+from ...physics.rupture import centroid, trim
 from ..geodesy.errors import USUAL, ErrorModel, Errors
 from ..problem.fault import Fault
 from ..setup.earthquake import Earthquake
@@ -33,6 +34,8 @@ class _Limits(NamedTuple):
 _STATIONS = _Limits(8, 5)  # under five, the others cannot outvote a bad one
 _GAP_DEG = _Limits(150, 240)  # seen from one side, a rupture's place trades off against its timing
 _LEFT_OUT_MISFIT = _Limits(0.45, 0.75)
+_NEAR_STATIONS = _Limits(6, 3)  # each has three components
+_NEAR_LEFT_OUT_MISFIT = _Limits(0.6, 0.85)  # a station beside the fault sees slip that no other does
 _VIEWS = _Limits(8, 4)  # GNSS stations that moved; one direction of view leaves dip, rake and slip to trade off
 _VIEWS_OF_A_TRACK = 4
 _MOVED = 3.0  # standard errors
@@ -72,12 +75,17 @@ def grade(trial: Trial, earthquake: Earthquake, doubts: Doubts) -> Grade:
 
 
 def _coverage(trial: Trial, gap_deg: float | None) -> list[Finding]:
-    """That of the records or that of the offsets, whichever is the better."""
+    """That of the teleseismic records, the near-field ones or the offsets, whichever is the best."""
     kinds: list[list[Finding]] = []
     if gap_deg is not None:
         stations = len(set(sites(fit.record.station for fit in trial.fits).values()))
         count = _STATIONS.quality(stations), _counted(stations, "station")
         kinds.append([count, (_GAP_DEG.quality(gap_deg), f"azimuthal gap of {gap_deg:.0f} degrees")])
+    if trial.near_fits:
+        stations = len({fit.record.station for fit in trial.near_fits})
+        gap = _gap_about_centroid_deg(trial)
+        count = _NEAR_STATIONS.quality(stations), _counted(stations, "near-field station")
+        kinds.append([count, (_GAP_DEG.quality(gap), f"azimuthal gap of {gap:.0f} degrees in the near field")])
     if trial.offset_fits:
         stations = len({name for fit in trial.offset_fits for name in _stations_that_moved(fit)})
         tracks = sum(fit.offsets.kind == "insar" and bool(_moved(fit).any()) for fit in trial.offset_fits)
@@ -85,6 +93,14 @@ def _coverage(trial: Trial, gap_deg: float | None) -> list[Finding]:
         quality = _VIEWS.quality(stations + _VIEWS_OF_A_TRACK * tracks)
         kinds.append([(quality, f"seen by {' and '.join(seen)}" if seen else "no offset is above its noise")])
     return min(kinds, key=lambda findings: max(QUALITIES.index(quality) for quality, _ in findings))
+
+
+def _gap_about_centroid_deg(trial: Trial) -> float:
+    places = np.array(
+        [(fit.record.station.position.latitude, fit.record.station.position.longitude) for fit in trial.near_fits]
+    )
+    north_km, east_km, _ = to_local(centroid(trial.model), *places.T)
+    return azimuthal_gap_deg(np.degrees(np.arctan2(east_km, north_km)))
 
 
 def _moved(fit: OffsetFit) -> np.ndarray:
@@ -104,6 +120,9 @@ def _predictions(trial: Trial) -> Iterator[Finding]:
     if trial.fits:
         misfit = trial.left_out_misfits.get("teleseismic", trial.left_out_misfit)
         yield _LEFT_OUT_MISFIT.quality(misfit), f"left-out misfit {misfit:.2f}"
+    if trial.near_fits:
+        misfit = trial.left_out_misfits.get("near-field", trial.left_out_misfit)
+        yield _NEAR_LEFT_OUT_MISFIT.quality(misfit), f"left-out misfit {misfit:.2f} in the near field"
     for kind, title in zip(OFFSET_KINDS, ("GNSS", "InSAR"), strict=True):
         fits = [fit for fit in trial.offset_fits if fit.offsets.kind == kind]
         energies = [float(fit.observed_m @ fit.observed_m) for fit in fits]
@@ -126,7 +145,7 @@ def _size(trial: Trial, earthquake: Earthquake) -> Finding:
     if known is None:
         rough = trial.settings.mw if earthquake.mw is None else earthquake.mw
         return _OTHER_SCALE_DIFFERENCE.quality(abs(mw - rough)), f"Mw {mw:.2f} against a rough size of {rough:.1f}"
-    suspect = "the records' unit and responses" if trial.fits else "the offsets' unit"
+    suspect = "the records' unit and responses" if trial.settings.timed else "the offsets' unit"
     hint = f" (check {suspect})" if abs(mw - known) > _OTHER_SCALE_DIFFERENCE.good else ""
     return _MW_DIFFERENCE.quality(abs(mw - known)), f"Mw {mw:.2f} against the catalog's {known:.2f}{hint}"
 

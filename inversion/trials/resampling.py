@@ -8,9 +8,11 @@ import pandas as pd
 from ...physics import SlipbookError, SlipModel, source_parameters
 from ...physics.arrays import Floats
 from ...physics.progress import Progress
+from ..near_field.windows import StationWindow
 from ..problem.fault import Fault
 from ..problem.memory import memory_needed
 from ..problem.system import System
+from ..teleseismic.windows import Window
 from .engine import assemble, screened_windows
 from .trial import Trial
 from .workers import blas_threads_for, run_jobs
@@ -46,23 +48,23 @@ def assess_resolution(
     )
     given, found = (fault.slip_model(unknowns).slip_m for unknowns in (checker, recovered))
 
-    stations = [group for group in groups if group[0] < len(trial.fits)]  # those with records, which come first
+    stations = [group for group in groups if system.observations[group[0]].timed]  # these come first
     each_left_out = 1 - _members(system)[: len(stations)]
     jobs = [*each_left_out, *_resampled_counts(system, resamples, random)]
     results = run_jobs(_solve, (system, smoothing, x), jobs, scheduler, memory_needed(*system.matrix.shape[::-1]))
     solutions = list(progress.track(results, "Resampling stations", len(jobs)))
 
-    left_out = np.empty(len(trial.fits))
+    fits, scores = [*trial.fits, *trial.near_fits], {}
     for group, solution in zip(stations, solutions, strict=False):
-        residual = [
-            w.observed - trace
-            for w, trace in zip(system.observations, system.traces(system.matrix @ solution), strict=True)
-        ]
-        left_out[group] = [1 - np.sum(residual[k] ** 2) / np.sum(system.observations[k].observed ** 2) for k in group]
+        predicted = system.traces(system.matrix @ solution)
+        for item, trace in ((system.observations[k], predicted[k]) for k in group):
+            own = item.fits(trace) if isinstance(item, StationWindow) else [item.fit(trace)]
+            scores |= {fit.record: fit.variance_reduction for fit in own}
+    left_out = np.array([scores[fit.record] for fit in fits])
     records = pd.DataFrame(
         [
             (fit.record.channel, fit.record.phase, fit.variance_reduction, value)
-            for fit, value in zip(trial.fits, left_out, strict=True)
+            for fit, value in zip(fits, left_out, strict=True)
         ],
         columns=["channel", "phase", "variance_reduction", "left_out_variance_reduction"],
     )
@@ -70,7 +72,7 @@ def assess_resolution(
         {"quantity": f"left_out_vr_{fit.offsets.name}", "value": fit.left_out_variance_reduction, "n": len(fit.offsets)}
         for fit in trial.offset_fits
     ]
-    if trial.fits:
+    if fits:
         rows.insert(0, {"quantity": "left_out_variance_reduction", "value": left_out.mean(), "n": len(left_out)})
     if np.ptp(given) and np.ptp(found):
         rows.append({"quantity": "checkerboard_correlation", "value": np.corrcoef(given, found)[0, 1], "n": len(given)})
@@ -112,9 +114,13 @@ def resampled_models(trial: Trial) -> list[SlipModel]:
 def _system_of(trial: Trial) -> System:
     """With its records shifted as they were."""
     shifts = {fit.record: fit.shift_s for fit in trial.fits}
-    system = assemble(trial.settings, screened_windows(list(shifts), trial.settings), trial.data.offsets)[0]
-    for k, window in enumerate(system.observations[: len(shifts)]):
-        system.observations[k] = window.shifted(shifts[window.record] - window.pick_s)
+    system = assemble(trial.settings, screened_windows(list(shifts), trial.settings), trial.data)[0]
+    shifts |= {fit.record: fit.shift_s - trial.settings.near_delay_s for fit in trial.near_fits}
+    for k, item in enumerate(system.observations):
+        if isinstance(item, Window):
+            system.observations[k] = item.shifted(shifts[item.record] - item.pick_s)
+        elif isinstance(item, StationWindow):
+            system.observations[k] = item.shifted(shifts[item.records[0]])
     return system
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...physics.progress import Progress
@@ -18,6 +18,7 @@ from .search.intervals import intervals, intervals_of_models, too_wide, unbounde
 from .search.outcome import Frame, Outcome
 from .search.samples import PlaneSamples
 from .search.stages import search
+from .timing import time_planes
 from .trial import Trial
 from .workers import blas_threads_for
 
@@ -37,6 +38,7 @@ class Plane:
     log_odds: float
     on_slab: bool
     frame: Frame = _FIRST_FRAME
+    timing_keys: Mapping[str, Any] = field(default_factory=dict)  # those that near-field records set
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +84,8 @@ class Run:
         doubts = Doubts(None if self.decided else "nodal plane undecided")
         if self.decided and plane is not self.planes[0]:
             doubts = Doubts("the other nodal plane is the likelier")
-        if trial.settings.search and trial.settings.segments and trial.offset_fits:
+        seen_closely = trial.offset_fits or trial.near_fits
+        if trial.settings.search and seen_closely and (trial.settings.segments or plane.samples is None):
             trial = replace(trial, intervals=intervals_of_models(trial.model, resampled_models(trial)))
             doubts = replace(doubts, unbounded=too_wide(trial.intervals))
         elif trial.settings.search and plane.samples is not None:
@@ -95,24 +98,37 @@ class Run:
 def run_planes(
     earthquake: Earthquake, starts: list[Settings], given: Mapping[str, Any], data: Data, progress: Progress
 ) -> Run:
-    if starts[0].search and (data.records or not starts[0].segments):
+    if starts[0].search and (data.records or (data.offsets and not starts[0].segments)):
         with blas_threads_for(0):
             outcome = search(earthquake, starts, given, data, progress)
-        trials, frames = framed_trials(outcome, given, data, progress)
+        trials, frames, keys = framed_trials(outcome, given, data, progress)
         planes = [
-            Plane(trial, found, found.log_odds, found.space.belief.on_slab, frame)
+            Plane(trial, found, found.log_odds, found.space.belief.on_slab, frame, keys)
             for trial, found, frame in zip(trials, outcome.planes, frames, strict=True)
         ]
     else:
-        outcome, recorded_s = None, recorded_lengths_s(data.records, starts[0])
-        trials = weighed_trials([_within_records(start, given, recorded_s) for start in starts], given, data, progress)
-        beliefs = [believe(earthquake, start, given) for start in starts]
-        planes = [Plane(trial, None, b.log_odds, b.on_slab) for trial, b in zip(trials, beliefs, strict=True)]
+        outcome, planes = None, _planes_without_sketches(earthquake, starts, given, data, progress)
     planes = [
         replace(p, log_odds=p.log_odds - _LOG_ODDS_PER_MISFIT * math.log(p.trial.left_out_misfit)) for p in planes
     ]
     planes.sort(key=lambda plane: -plane.log_odds)
     return Run(earthquake, planes, outcome, other_ruled_out=len(planes) < len(starts))
+
+
+def _planes_without_sketches(
+    earthquake: Earthquake, starts: list[Settings], given: Mapping[str, Any], data: Data, progress: Progress
+) -> list[Plane]:
+    recorded_s = recorded_lengths_s(data.records, starts[0])
+    candidates, keys = [_within_records(start, given, recorded_s) for start in starts], [{} for _ in starts]
+    if data.motions:
+        timing = time_planes(earthquake, candidates, given, data, progress)
+        candidates, keys, data = timing.settings, timing.keys, timing.data
+    trials = weighed_trials(candidates, given, data, progress)
+    beliefs = [believe(earthquake, start, given) for start in starts]
+    return [
+        Plane(trial, None, belief.log_odds, belief.on_slab, timing_keys=found)
+        for trial, belief, found in zip(trials, beliefs, keys, strict=True)
+    ]
 
 
 def _within_records(start: Settings, given: Mapping[str, Any], recorded_s: Mapping[str, float]) -> Settings:

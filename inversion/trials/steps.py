@@ -1,17 +1,17 @@
 """The steps of an event's inversion that need no catalog, so that another process or machine can take them."""
 
 import logging
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from ...physics import SlipbookError
-from ...physics.offsets import Offsets
+from ...physics import Mechanism, SlipbookError
 from ...physics.progress import Progress
 from ...physics.record import Record, Rejection
 from ..geodesy.screening import excluded, without
+from ..near_field.point_source import fit_mechanism
 from ..problem.fault import Fault
 from ..problem.memory import check_memory
 from ..setup.automatic import candidate_planes, choose_settings
@@ -24,6 +24,7 @@ from ..teleseismic.windows import check_names
 from .data import Data
 from .plausibility import check_size, warn_of_size
 from .run import Run, run_planes
+from .search.pacing import usable
 from .store import Subject
 from .workers import blas_threads_for
 
@@ -46,49 +47,58 @@ def prepare(
     given: Mapping[str, Any],
     read: RecordReader | None,
     progress: Progress,
-    offsets: Sequence[Offsets] = (),
+    others: Data | None = None,
     trace: Path | None = None,
 ) -> Start:
-    """Read the records, if there are any, and choose the set-ups. A subject without a mechanism gets one from its
-    data."""
-    names = given.get("exclude", [])
-    data = Data([], without(offsets, names), excluded(offsets, names))
+    """Read the teleseismic records, if there are any, and choose the set-ups. `others` has the offsets and near-field
+    records. A subject without a mechanism gets one from its data."""
+    names, others = given.get("exclude", []), others or Data()
+    offsets = others.offsets
+    data = replace(others, offsets=without(offsets, names), rejected=others.rejected + excluded(offsets, names))
     given = {**given, "data": ["teleseismic"] * bool(read) + data.kinds}
     if not given["data"]:
         raise SlipbookError("The run file's `exclude` leaves no data.")
     found = None
     if subject.earthquake.mechanism is None and not {"strike", "dip", "rake"} <= given.keys():
-        found = _find_mechanism(subject, given, read, data.offsets, progress)
+        found = _find_mechanism(subject, given, read, data, progress)
     if trace is not None:
         from .tracing import on_trace
 
-        given = on_trace(trace, subject.earthquake, given, data.offsets, progress)
+        given = on_trace(trace, subject.earthquake, given, data, progress)
     candidates = candidate_settings(subject, given)
     if read is not None:
         records, rejected = found or read(candidates[0])
-        data = Data(records, data.offsets, rejected + data.rejected)
-    check_names(data.records, data.rejected, candidates[0], {name for o in offsets for name in (o.name, *o.stations)})
+        data = replace(data, records=records, rejected=rejected + data.rejected)
+    offset_names = {name for each in offsets for name in (each.name, *each.stations)}
+    check_names(data.records + data.motions, data.rejected, candidates[0], offset_names)
+    if data.motions:
+        motions, unused = usable(data.motions, candidates[0])
+        if not motions:
+            raise nothing_usable(unused)
+        data = replace(data, motions=motions, rejected=data.rejected + unused)
     return Start(candidates, given, data)
 
 
 def _find_mechanism(
-    subject: Subject, given: Mapping[str, Any], read: RecordReader | None, offsets: list[Offsets], progress: Progress
+    subject: Subject, given: Mapping[str, Any], read: RecordReader | None, data: Data, progress: Progress
 ) -> tuple[list[Record], list[Rejection]] | None:
     """Gives the subject a mechanism. Returns what was read of the records, if they were what told it."""
     found = None
-    if read is None:
+    if read is None and data.offsets:
         from ..geodesy.rectangle import fit_rectangle
 
-        mechanism = fit_rectangle(offsets, subject.earthquake).mechanism
+        mechanism = fit_rectangle(data.offsets, subject.earthquake).mechanism
+    elif read is None:
+        with blas_threads_for(0):
+            mechanism = fit_mechanism(data.motions, choose_settings(subject.earthquake, given, Mechanism(0, 45, 90)))
     else:
         plain = {key: value for key, value in given.items() if key in POINT_SOURCE_KEYS}
         settings = point_source_settings(subject.earthquake, plain)
         records, rejected = found = read(settings)
         source = checked_point_source(subject, settings, records, list(rejected), progress)
         subject.point_source, mechanism = (source, records), source.mechanism
-    log.info(
-        f"The event has no mechanism, so one was fitted to the {'records' if read else 'offsets'} first: {mechanism}."
-    )
+    fitted = "offsets" if read is None and data.offsets else "records"
+    log.info(f"The event has no mechanism, so one was fitted to the {fitted} first: {mechanism}.")
     subject.earthquake = replace(subject.earthquake, mechanism=mechanism, own_mechanism=True)
     return found
 
@@ -99,7 +109,7 @@ def checked_run(earthquake: Earthquake, start: Start, progress: Progress) -> Run
     check_size(run.planes[0].trial.model.moment_nm, earthquake, start.candidates[0])
     if not run.decided:
         log.warning(
-            f"The {'offsets' if not start.data.records else 'data' if start.data.offsets else 'records'} do not tell "
+            f"The {'offsets' if not start.data.timed else 'data' if start.data.offsets else 'records'} do not tell "
             "the two nodal planes apart. Choose with aftershocks or geology, by `slipbook prefer`."
         )
     return run

@@ -14,11 +14,13 @@ from ..teleseismic.greens.rays import trace_ray
 from .run import Run
 
 _DATA_KEYS = ("low_hz", "high_hz", "interval_s", "p_length_s", "sh_length_s")
-_READING_KEYS = {"data", *FILE_KEYS}
+_NEAR_KEYS = ("near_low_hz", "near_high_hz", "near_length_s", "near_max_distance_km", "near_quantity", "near_weight")
+_READING_KEYS = {"data", "near_unit", "near_origin", "near_start_s", *FILE_KEYS}
 _SMOOTHING_FORM = {"method", "spatial_smoothing"}
 _ALIGNMENT = {"max_shift_s", "picks_s", "shifts_s"}
 RECORD_KEYS = {
     *_DATA_KEYS,
+    *_NEAR_KEYS,
     "method",
     "quantity",
     "phases",
@@ -50,10 +52,10 @@ def swept_settings(run: Run, given: Mapping[str, Any], changes: Mapping[str, Any
     """
     base, samples = run.planes[0].trial, run.planes[0].samples
     kept = {"strike", "dip", "rake", *_DATA_KEYS} - ({"interval_s"} if "high_hz" in changes else set())
-    kept |= {"data", "offset_errors", "geodesy_weight"}
+    kept |= {"data", "offset_errors", "geodesy_weight", *_NEAR_KEYS}
     if not _SMOOTHING_FORM & changes.keys():
         kept |= {"smoothing", "offset_smoothing"}
-    values = {**given, **{key: getattr(base.settings, key) for key in kept}, **changes}
+    values = {**given, **run.planes[0].timing_keys, **{key: getattr(base.settings, key) for key in kept}, **changes}
     searched = (PRESETS[values.get("method", "default")] | values).get("search")
     if searched and run.outcome and samples:
         settings = run.outcome.settings(samples, values, run.planes[0].frame)

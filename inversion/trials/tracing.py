@@ -1,4 +1,4 @@
-"""A fault on a mapped rupture. The trace fixes its top; offsets, where there are any, choose its dip and its depth."""
+"""A fault on a mapped rupture. The trace fixes its top; offsets or near-field records choose its dip."""
 
 import logging
 from collections.abc import Callable, Mapping
@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from ...physics import Mechanism, SlipbookError
-from ...physics.offsets import Offsets
 from ...physics.progress import Progress
 from ..geodesy.blocks import sample
 from ..problem.fault import Fault
@@ -16,6 +15,7 @@ from ..setup.earthquake import Earthquake
 from ..setup.traces import Trace, describe, read_trace, traced_keys
 from .data import Data
 from .engine import run_trial
+from .search.pacing import Pacer, first_pace, usable
 from .trial import Trial
 from .tuning import pilot_smoothing
 from .weighing import error_keys
@@ -30,22 +30,37 @@ log = logging.getLogger(__name__)
 
 
 def on_trace(
-    path: Path, earthquake: Earthquake, given: Mapping[str, Any], offsets: list[Offsets], progress: Progress
+    path: Path, earthquake: Earthquake, given: Mapping[str, Any], data: Data, progress: Progress
 ) -> dict[str, Any]:
     """The given keys, with those of the fault."""
     trace = read_trace(path)
     keys = traced_keys(trace, earthquake, given)
-    if offsets:
+    if data.offsets or (data.motions and "dip" not in given and given.get("search", True)):
         progress.update("Choosing the dip", 0, 1)
         with blas_threads_for(0):
-            keys = _fitted(trace, earthquake, given, offsets)
+            keys = (_by_offsets if data.offsets else _by_motions)(trace, earthquake, given, data)
         progress.update("Choosing the dip", 1, 1)
     log.info(describe(trace, earthquake, given, keys))
     return {**given, **keys}
 
 
-def _fitted(trace: Trace, earthquake: Earthquake, given: Mapping[str, Any], sets: list[Offsets]) -> dict[str, Any]:
-    data = Data(offsets=[offsets.subset(sample(offsets, _ROWS // len(sets))) for offsets in sets])
+def _by_motions(trace: Trace, earthquake: Earthquake, given: Mapping[str, Any], data: Data) -> dict[str, Any]:
+    @cache
+    def misfit(tilts: int) -> float:
+        try:
+            keys = traced_keys(trace, earthquake, given, tilts * _TILT_STEP_DEG)
+            start = choose_settings(earthquake, {**given, **keys}, Mechanism(keys["strike"], keys["dip"], keys["rake"]))
+            pacer = Pacer(earthquake, start, given, usable(data.motions, start)[0])
+            return first_pace(pacer, free_speed=False).best.misfit
+        except SlipbookError:
+            return float("inf")
+
+    tilts = min((_walk(misfit, step, _MOST_TILTS) for step in (-2, 2)), key=misfit)
+    return traced_keys(trace, earthquake, given, tilts * _TILT_STEP_DEG)
+
+
+def _by_offsets(trace: Trace, earthquake: Earthquake, given: Mapping[str, Any], data: Data) -> dict[str, Any]:
+    data = Data(offsets=[offsets.subset(sample(offsets, _ROWS // len(data.offsets))) for offsets in data.offsets])
 
     def tried(keys: Mapping[str, Any]) -> Trial:
         values = {**given, **keys, "data": data.kinds, "outline_km": None}

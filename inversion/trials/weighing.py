@@ -35,7 +35,7 @@ def weigh(candidates: list[Settings], given: Mapping[str, Any], data: Data) -> W
     try:
         return _weigh(candidates, given, data)
     except NoSlipError:
-        if not data.records:
+        if not data.timed:
             raise
         return Weighing({}, data, None)
 
@@ -47,7 +47,7 @@ def _weigh(candidates: list[Settings], given: Mapping[str, Any], data: Data) -> 
         first = static_trial(first.settings, passed, first)
     keys = error_keys(first, given)
     trial = static_trial(first.settings.but(smoothing=candidates[0].untimed().smoothing, **keys), passed, first)
-    if data.records:
+    if data.timed:
         keys["offset_smoothing"] = trial.settings.smoothing
     return Weighing(keys, passed, trial)
 

@@ -23,6 +23,8 @@ def search(
     earthquake: Earthquake, starts: Sequence[Settings], given: Mapping[str, Any], data: Data, progress: Progress
 ) -> Outcome:
     """On a fault of several segments, which one rectangle does not describe, offsets are left to the trial."""
+    if not data.records:
+        starts = [settings.untimed() for settings in starts]
     start = starts[0]
     crust, locates = source_crust(start.crust, start.water_depth_km), bool(data.offsets) and not start.segments
     kind = PlacedSpace if locates and not PLACING_KEYS & given.keys() else Space
