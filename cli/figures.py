@@ -54,9 +54,9 @@ def plot(
 ) -> None:
     """Draw a figure of what is stored.
 
-    Of a model, trial or event: slip, windows, snapshots, moment-rate, fits, gnss, insar, stations, smoothing,
-    resolution, map, mechanisms, trials. Of a selection: events, map, stress-drop. Of a Coulomb run: sequence. `scaling`
-    and `coulomb` draw theirs with --plot.
+    Of a model, trial or event: slip, windows, snapshots, moment-rate, fits, near-field, gnss, insar, stations,
+    near-stations, smoothing, resolution, map, mechanisms, trials. Of a selection: events, map, stress-drop. Of a
+    Coulomb run: sequence. `scaling` and `coulomb` draw theirs with --plot.
 
     Examples:
       slipbook plot slip 2003-bingol/S1 -o slip.pdf

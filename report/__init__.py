@@ -6,6 +6,7 @@ from .figures.faults import plot_faults
 from .figures.gnss import plot_gnss
 from .figures.insar import plot_insar
 from .figures.maps import plot_events, plot_slip_map
+from .figures.near_field import plot_near_field
 from .figures.records import plot_fits, plot_mechanisms, plot_smoothing, plot_stations, plot_trials
 from .figures.scaling import plot_scaling, plot_stress_drop
 from .figures.slip import plot_moment_rate, plot_resolution, plot_slip, plot_snapshots, plot_windows
@@ -23,6 +24,7 @@ __all__ = [
     "plot_insar",
     "plot_mechanisms",
     "plot_moment_rate",
+    "plot_near_field",
     "plot_resolution",
     "plot_scaling",
     "plot_sequence",

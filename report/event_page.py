@@ -23,6 +23,8 @@ _CAPTIONS = {
     "snapshots": "Slip gained in each interval.",
     "windows": "Slip in each time window.",
     "fits": "Waveform fits. The ratio is predicted over observed amplitude; VR is variance reduction.",
+    "near-field": "Near-field records, each station on its own scale. Distances are from the epicentre.",
+    "near-stations": "Near-field stations, coloured by their fit. The star is the epicentre.",
     "gnss": "GNSS offsets. Pale arrows are magnified, to the pale scale; residuals are observed less predicted.",
     "insar": "InSAR tracks. Grey is without data; the arrow is the way that the radar looks.",
     "stations": "Stations, with the phases used.",
@@ -31,7 +33,12 @@ _CAPTIONS = {
     "mechanisms": "Mechanisms (lower hemisphere).",
     "trials": "Trials. Misfits compare only within one study or run.",
 }
-_OF_DATA = {"teleseismic": ("snapshots", "windows", "fits", "stations"), "gnss": ("gnss",), "insar": ("insar",)}
+_OF_DATA = {
+    "teleseismic": ("fits", "stations"),
+    "near-field": ("near-field", "near-stations"),
+    "gnss": ("gnss",),
+    "insar": ("insar",),
+}
 
 _MODELS = """
     SELECT v.*, p.fingerprint, m.trial_id, t.preferred AS trial_preferred, t.configuration, t.program_version,
@@ -111,6 +118,7 @@ def write_event_page(
         kinds = ["slip", "moment-rate"] if model["n_subfaults"] else []
         kinds += ["map"] * (model is shown[0] or (model["dimension_rule"] == "model_plane"))
         if settings:
+            kinds += ["snapshots", "windows"] * settings.timed
             kinds += [kind for data, of_data in _OF_DATA.items() if data in settings.data for kind in of_data]
             kinds += ["smoothing", "resolution"]
         around = {

@@ -20,7 +20,8 @@ from ..catalog.slip_models import read_model
 from ..inversion import Trial, load_resolution, load_trial
 from ..inversion.trials.store import study_stations
 from ..physics import Mechanism, Point, SlipbookError, SlipModel
-from .figures import coulomb, gnss, insar, maps, records, scaling, slip
+from ..physics.offsets import OFFSET_KINDS
+from .figures import coulomb, gnss, insar, maps, near_field, records, scaling, slip
 
 AFTERSHOCK_DAYS = 90
 
@@ -105,11 +106,11 @@ def _of_offsets(plot: Callable[..., Figure]) -> Callable[[Subject], Figure]:
 
 
 def _fits(subject: Subject) -> Figure:
-    """Those of the records or, without any, of the first kind of offsets."""
+    """Those of the teleseismic records or else of the near-field ones or, without any, of the first kind of offsets."""
     trial = subject.trial
-    drawn, *others = trial.data.kinds or ["teleseismic"]
+    drawn, *others = sorted(trial.data.kinds, key=lambda kind: kind in OFFSET_KINDS) or ["teleseismic"]
     if drawn != "teleseismic":
-        log.info(f"{subject.key} has no records, so this is the figure `{drawn}`.")
+        log.info(f"{subject.key} has no teleseismic records, so this is the figure `{drawn}`.")
     for kind in others:
         log.info(f"`slipbook plot {kind} {subject.key}` draws the rest of its fit.")
     if drawn != "teleseismic":
@@ -119,6 +120,10 @@ def _fits(subject: Subject) -> Figure:
 
 def _stations(subject: Subject) -> Figure:
     if subject.grid or not (used := study_stations(subject.catalog, subject.event)):
+        if subject.trial.near_fits:
+            if not subject.trial.fits:
+                return OF_SUBJECT["near-stations"](subject)
+            log.info(f"`slipbook plot near-stations {subject.key}` draws its near-field stations.")
         if not subject.trial.fits:
             instead = " or ".join(f"`slipbook plot {kind}`" for kind in subject.trial.data.kinds)
             raise SlipbookError(f"{subject.key} has no records, and so no seismic stations. Try {instead}.")
@@ -155,9 +160,11 @@ OF_SUBJECT: dict[str, Callable[[Subject], Figure]] = {
     "snapshots": _of_model(slip.plot_snapshots),
     "moment-rate": _of_model(slip.plot_moment_rate),
     "fits": _fits,
+    "near-field": lambda subject: near_field.plot_near_field(subject.trial, subject.key),
     "gnss": _of_offsets(gnss.plot_gnss),
     "insar": _of_offsets(insar.plot_insar),
     "stations": _stations,
+    "near-stations": lambda subject: near_field.plot_near_stations(subject.trial, subject.key),
     "smoothing": lambda subject: records.plot_smoothing(subject.trial, subject.key),
     "resolution": _resolution,
     "map": _slip_map,
@@ -170,9 +177,9 @@ OF_SELECTION = ("events", "map", "stress-drop")
 def plot(catalog: Catalog, kind: str, name: str | None = None, selection: Selection | None = None) -> Figure:
     """A figure of what is stored.
 
-    Of a model, trial or event `name`: slip, windows, snapshots, moment-rate, fits, gnss, insar, stations, smoothing,
-    resolution, map, mechanisms, trials. Of a `selection`: events, map, stress-drop. Of a stored Coulomb run `name`:
-    sequence.
+    Of a model, trial or event `name`: slip, windows, snapshots, moment-rate, fits, near-field, gnss, insar, stations,
+    near-stations, smoothing, resolution, map, mechanisms, trials. Of a `selection`: events, map, stress-drop. Of a
+    stored Coulomb run `name`: sequence.
     """
     kinds = dict.fromkeys((*OF_SUBJECT, *OF_SELECTION, "sequence"))
     if kind not in kinds:

@@ -19,7 +19,7 @@ from ...physics.offsets import OffsetFit, variance_reduction
 from ...physics.rupture import centroid
 from .arrows import Arrows, bounds_with_arrows, length_text, magnified
 from .coast import Bounds, near, shape_of
-from .maps import add_small_bar, cell_corners, draw_fault_map, outline
+from .maps import add_small_bar, draw_fault_map, draw_slip, outline
 from .style import OBSERVED, PREDICTED, STRESS_COLOURS, new_figure, plain
 
 _PALE_SLIP = ListedColormap(colormaps["GnBu"](np.linspace(0.03, 0.75, 64)))  # black and red show on all of it
@@ -72,8 +72,8 @@ def plot_gnss(fits: Sequence[OffsetFit], model: SlipModel, title: str = "") -> F
     horizontal, vertical, residual, decay = grid.flat
     for axes in (horizontal, vertical, residual):
         draw_fault_map(axes, bounds, model)
-    _draw_slip(horizontal, model)
-    add_small_bar(vertical, _draw_slip(vertical, model), "Slip (m)")
+    draw_slip(horizontal, model, _PALE_SLIP, 3)
+    add_small_bar(vertical, draw_slip(vertical, model, _PALE_SLIP, 3), "Slip (m)")
     _draw_horizontal(horizontal, mapped)
     _draw_vertical(vertical, mapped)
     _draw_residuals(residual, mapped)
@@ -121,15 +121,6 @@ def _bounds(stations: _Stations, distance_km: Floats, model: SlipModel) -> Bound
     latitude, longitude, _ = np.hstack([outline(segment) for segment in model.segments])
     tips = [shown.observed_m[:, :2], shown.predicted_m[:, :2], shown.observed_m[:, [2, 2]] * [0, 1]]
     return bounds_with_arrows((latitude, longitude), (shown.latitude, shown.longitude), tips)
-
-
-def _draw_slip(axes: Axes, model: SlipModel) -> Any:
-    style = {"cmap": _PALE_SLIP, "vmin": 0, "vmax": model.slip_m.max(), "zorder": 1, "rasterized": True}
-    middle, mesh = float(np.mean(axes.get_xlim())), None
-    for segment, slip in zip(model.segments, model.grids(model.slip_m), strict=True):
-        latitude, longitude = cell_corners(segment)
-        mesh = axes.pcolormesh(near(longitude, middle), latitude, slip, **style)
-    return mesh
 
 
 def _draw_horizontal(axes: Axes, stations: _Stations) -> None:

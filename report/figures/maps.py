@@ -11,20 +11,26 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...physics import Segment, SlipbookError, SlipModel
+from ...physics import Segment, SlipbookError, SlipModel, geodesy
 from ...physics.arrays import Floats
 from .coast import Bounds, bounds_around, draw_map, near, shape_of
+from .strands import strands
 from .style import CONTOUR, SERIES, SLIP_COLOURS, STAR, new_figure, plain
 
+_STEEP_DEG = 80  # a plane that dips more cannot be seen from above
 _SMALL_STAR = STAR.copy()
 _SMALL_STAR["markersize"] = 9
 _STAR_UNDER_ARROWS: dict[str, Any] = _SMALL_STAR | {"zorder": 3.2}
 
 
+def map_width_in(bounds: Bounds) -> float:
+    return min(6.4, 5.2 / shape_of(bounds))
+
+
 def map_figure(
     bounds: Bounds, title: str, *, synthetic: bool = False, fill: bool = True, legend_in: float = 0
 ) -> tuple[Figure, Axes]:
-    across = min(6.4, 5.2 / shape_of(bounds))
+    across = map_width_in(bounds)
     figure = new_figure(max(across + 1.9, 5.5), across * shape_of(bounds) + 1.2 + legend_in, title, synthetic=synthetic)
     figure.set_layout_engine("compressed")  # the plain engine misplaces the labels of axes with a fixed shape
     draw_map(axes := figure.subplots(), bounds, fill=fill)
@@ -75,6 +81,47 @@ def draw_planes(axes: Axes, segments: Iterable[Segment], colour: str = "black", 
         longitude = near(longitude, float(np.mean(axes.get_xlim())))
         axes.plot(longitude, latitude, color=colour, linewidth=0.6, zorder=3)
         axes.plot(longitude[:2], latitude[:2], color=colour, linewidth=1.8, zorder=3, label=None if k else label)
+
+
+def draw_slip(axes: Axes, model: SlipModel, colours: Any = SLIP_COLOURS, trace_width: float = 6) -> Any:
+    """Filled cells; the trace of a steep plane shows the greatest slip below it. Returns what a colour bar needs."""
+    middle, mesh = float(np.mean(axes.get_xlim())), None
+    style = {"cmap": colours, "clim": (0, model.slip_m.max())}
+    pieces, greatest = [], []
+    for segment, slip in zip(model.segments, model.grids(model.slip_m), strict=True):
+        y, x = cell_corners(segment)
+        mesh = axes.pcolormesh(near(x, middle), y, slip, zorder=1, rasterized=True, **style)
+        if segment.dip > _STEEP_DEG:
+            pieces += pairwise(np.column_stack([near(x[0], middle), y[0]]))
+            greatest += list(slip.max(axis=0))
+    if pieces:
+        line = {"capstyle": "round", "zorder": 3.1}
+        axes.add_collection(LineCollection(pieces, colors="black", linewidths=trace_width + 1.2, **line))
+        axes.add_collection(LineCollection(pieces, array=greatest, linewidths=trace_width, **line, **style))
+    return mesh
+
+
+def slip_label(model: SlipModel) -> str:
+    return "Slip (m)" + "; on a steep plane, the greatest below" * any(s.dip > _STEEP_DEG for s in model.segments)
+
+
+def _letter_strands(axes: Axes, model: SlipModel) -> None:
+    """As the figures of the unfolded fault do. Each letter stands beside the middle of one of its segments, where the
+    other strands are farthest."""
+    middle, beside_km = float(np.mean(axes.get_xlim())), 0.035 * 111 * np.ptp(axes.get_ylim())
+    edges = [np.array(s.locate(np.linspace(0, s.length_km, 9), np.zeros(9))[:2]).T for s in model.segments]
+    for letter, members in strands(model).items():
+        if not letter:
+            continue
+        others = geodesy.earth_centred_km(*np.delete(edges, members, axis=0).reshape(-1, 2).T)
+        centres = np.repeat([edges[k][4] for k in members], 2, axis=0)
+        azimuths = np.radians([model.segments[k].strike + turn for k in members for turn in (-90, 90)])
+        north_km, east_km = beside_km * np.cos(azimuths), beside_km * np.sin(azimuths)
+        latitude, longitude = geodesy.moved(centres[:, 0], centres[:, 1], north_km, east_km)
+        clear_km = np.linalg.norm(geodesy.earth_centred_km(latitude, longitude)[:, None] - others, axis=2).min(axis=1)
+        best = clear_km.argmax()
+        place = float(near(longitude[best], middle)), latitude[best]
+        axes.text(*place, letter, ha="center", va="center", fontweight="bold", zorder=7)
 
 
 def plot_events(events: pd.DataFrame, title: str = "") -> Figure:
@@ -138,33 +185,14 @@ def plot_slip_map(
         colour, peak = SERIES[k % len(SERIES)] if several else "black", model.slip_m.max()
         draw_planes(axes, model.segments, colour, plain(name, 40) if several and named else None if k else "Top edge")
         levels = peak * np.array([0.3, 0.6, 0.9]) if several else MaxNLocator(7).tick_values(0, peak)[1:]
-        for number, (s, slip) in enumerate(zip(model.segments, model.grids(model.slip_m), strict=True)):
-            if not several and np.ptp(model.slip_m):
-                y, x = cell_corners(s)
-                mesh = axes.pcolormesh(
-                    near(x, middle), y, slip, cmap=SLIP_COLOURS, vmin=0, vmax=peak, zorder=1, rasterized=True
-                )
-                if s.dip > 80:  # too steep to be seen from above: its trace shows the greatest slip below it
-                    pieces = np.stack([near(x[0], middle), y[0]], axis=-1)
-                    axes.add_collection(
-                        LineCollection(
-                            list(pairwise(pieces)),
-                            array=slip.max(axis=0),
-                            cmap=SLIP_COLOURS,
-                            clim=(0, peak),
-                            linewidths=7,
-                            zorder=2.5,
-                        )
-                    )
-                if not number:
-                    add_colour_bar(
-                        axes,
-                        mesh,
-                        "Slip (m)" + "; on a steep plane, the greatest below" * any(s.dip > 80 for s in model.segments),
-                    )
+        if not several:
+            _letter_strands(axes, model)
+            if np.ptp(model.slip_m):
+                add_colour_bar(axes, draw_slip(axes, model), slip_label(model))
+        for s, slip in zip(model.segments, model.grids(model.slip_m), strict=True):
             if (
                 min(s.shape) > 1
-                and s.dip <= 80
+                and s.dip <= _STEEP_DEG
                 and (inside := [level for level in levels if slip.min() < level < slip.max()])
             ):
                 y, x, _ = (values.reshape(s.shape) for values in s.locate(*s.centres_km()))

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from matplotlib.ticker import FuncFormatter, NullFormatter
@@ -16,6 +15,7 @@ from ...physics import Mechanism, Point, SlipbookError
 from ...physics.geodesy import to_local
 from ...physics.record import RecordFit, Station
 from .coast import world_shoreline
+from .labels import name_points
 from .style import OBSERVED, PREDICTED, SERIES, STAR, new_figure, plain
 
 _KM_PER_DEGREE = 111.195
@@ -26,7 +26,9 @@ def plot_fits(fits: Sequence[RecordFit], title: str = "", *, quantity: str = "di
     """Observed (black) and predicted (red) records, with azimuth, distance, predicted over observed amplitude, and
     variance reduction."""
     if not fits:
-        raise SlipbookError("This trial has no records. `plot_gnss` and `plot_insar` draw the fit of offsets.")
+        raise SlipbookError(
+            "This trial has no teleseismic records. Try `plot_near_field`, `plot_gnss` or `plot_insar`."
+        )
     columns, rows = min(4, len(fits)), math.ceil(len(fits) / 4)
     title = f"{title}{': ' * bool(title)}observed (black) and predicted (red)"
     figure = new_figure(
@@ -78,33 +80,13 @@ def plot_stations(epicentre: Point, stations: Sequence[tuple[Station, str]], tit
     ):
         if points := [places[station] for station, used in stations if used == phase]:
             axes.scatter(*np.transpose(points), label=phase, zorder=4, **style)
-    _label_points(axes, {station.code: place for station, place in places.items()})
     axes.plot(0, 0, label="Epicentre", **STAR)
     axes.text(0, limit + 1.5, "N", ha="center")
     axes.set(xlim=(-112, 112), ylim=(-106, 112), aspect="equal")
+    name_points(axes, 5.4, [station.code for station in places], np.array(list(places.values())), symbol=7)
     axes.set_axis_off()
     figure.legend(loc="outside lower center", ncols=3, frameon=False)
     return figure
-
-
-def _label_points(axes: Axes, places: dict[str, np.ndarray]) -> None:
-    """Each name goes to the side of its point that is freest of other points and names; with no room,
-    it is left out."""
-    taken = [(*place, 4.0, 4.0) for place in places.values()]
-    for name, (x, y) in places.items():
-        half = 1.35 * len(name) + 0.5
-        spots = [
-            (x + dx * (half + 4.2), y + dy * 6.8)
-            for dx, dy in ((0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 0.9), (-0.8, 0.9), (0.8, -0.9), (-0.8, -0.9))
-        ]
-        free = (
-            spot
-            for spot in spots
-            if all(abs(spot[0] - a) >= half + w or abs(spot[1] - b) >= 2.2 + h for a, b, w, h in taken)
-        )
-        if spot := next(free, None):
-            taken.append((*spot, half, 2.2))
-            axes.text(*spot, plain(name), fontsize=7, ha="center", va="center", zorder=5)
 
 
 def plot_mechanisms(mechanisms: Sequence[tuple[str, Mechanism]], title: str = "") -> Figure:
