@@ -120,7 +120,7 @@ def _letter_strands(axes: Axes, model: SlipModel) -> None:
         latitude, longitude = geodesy.moved(centres[:, 0], centres[:, 1], north_km, east_km)
         clear_km = np.linalg.norm(geodesy.earth_centred_km(latitude, longitude)[:, None] - others, axis=2).min(axis=1)
         best = clear_km.argmax()
-        place = float(near(longitude[best], middle)), latitude[best]
+        place = float(near(longitude[best], middle)), float(latitude[best])
         axes.text(*place, letter, ha="center", va="center", fontweight="bold", zorder=7)
 
 
