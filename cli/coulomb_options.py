@@ -14,12 +14,20 @@ Output = Annotated[
 ]
 Points = Annotated[int, described("Nodes along the grid's longer side.", "N", "--nodes")]
 Limit = Annotated[float | None, described("The end of the colour scale.", "MPA")]
+Crust = Annotated[
+    str | None,
+    described(
+        "Flat layers in place of the half-space: ak135, local (CRUST1.0), or a file of top (km), Vp, Vs, density.",
+        "NAME_OR_FILE",
+    ),
+]
 
 
 def _medium(
     friction: Annotated[float, described("Effective friction.", "X")] = 0.4,
     youngs_modulus: Annotated[float, described("Young's modulus.", "GPA")] = 80.0,
     poisson_ratio: Annotated[float, described("Poisson's ratio.", "X")] = 0.25,
+    crust: Crust = None,
     slip: Annotated[Literal["uniform", "tapered"], described("On a source that has no grid.")] = "uniform",
     nodal_plane: Annotated[
         int | None,
@@ -28,7 +36,7 @@ def _medium(
 ) -> "tuple[Rock, SourceOptions]":
     from ..analysis import HalfSpace, Rock, SourceOptions
 
-    return Rock(friction, HalfSpace(youngs_modulus, poisson_ratio)), SourceOptions(slip, nodal_plane)  # pyright: ignore[reportArgumentType]
+    return Rock(friction, HalfSpace(youngs_modulus, poisson_ratio), crust), SourceOptions(slip, nodal_plane)  # pyright: ignore[reportArgumentType]
 
 
 def _receiver(

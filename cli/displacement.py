@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument
 
-from .coulomb_options import Points
+from .coulomb_options import Crust, Points
 from .options import Db, Format, described, optional_catalog
 
 
@@ -23,6 +23,7 @@ def displacement(
     region: Annotated[str | None, described("Of the grid. Default: around the model.", "W/E/S/N")] = None,
     nodes: Points = 150,
     poisson_ratio: Annotated[float, described("Poisson's ratio.", "X")] = 0.25,
+    crust: Crust = None,
     form: Format = "csv",
     db: Db = None,
 ) -> None:
@@ -38,7 +39,7 @@ def displacement(
 
     points = read_places(file) if file else None
     table = analysis.displacement(
-        optional_catalog(db), model, points, region=region, n_points=nodes, poisson_ratio=poisson_ratio
+        optional_catalog(db), model, points, region=region, n_points=nodes, poisson_ratio=poisson_ratio, crust=crust
     )
     show(table, form, list(table.columns))
 

@@ -10,6 +10,7 @@ from ...physics import Point, SlipbookError
 from ...physics.geodesy import to_geographic, to_local
 from ..store import sources as store
 from ..store.selected import choices_for, selected_events
+from .crusts import rock_at
 from .field import PLACE, PLANE, describe, stress_at
 from .receivers import StressRequest, auxiliary_planes, chosen_numbers, located, sources_for
 
@@ -45,7 +46,7 @@ def coulomb_aftershocks(
         raise SlipbookError(
             f"No event with a depth lies within {radius:.0f} km and {days:g} days after the source. Import some."
         )
-    receiver = request.receiver or sources[0].mechanism
+    receiver, rock = request.receiver or sources[0].mechanism, rock_at(request.rock, centre)
     kinds = {f"{receiver}": lambda table: [table[PLACE]]}
     if later[PLANE].notna().all(axis=1).any():
         kinds["listed nodal plane"] = lambda table: [table.dropna(subset=PLANE)[PLACE + PLANE]]
@@ -55,7 +56,7 @@ def coulomb_aftershocks(
             kinds["chosen nodal plane"] = lambda table: [chosen.loc[chosen.index.isin(table.index)]]
 
     def loaded(planes: list[pd.DataFrame]) -> pd.DataFrame:
-        tables = [stress_at(sources, points, receiver, request.rock) for points in planes]
+        tables = [stress_at(sources, points, receiver, rock) for points in planes]
         return pd.DataFrame(
             {"up": np.all([t["dcfs_mpa"] > 0 for t in tables], axis=0), "flag": tables[0]["flag"]}
         ).query("flag != 'singular'")

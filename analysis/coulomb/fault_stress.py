@@ -7,10 +7,11 @@ import pandas as pd
 
 from ...physics import Segment
 from ...physics.arrays import Booleans, Floats
-from ...physics.elastic import Places, stress_mpa
+from ...physics.elastic import Places
 from ...physics.geodesy import distance_km
 from .field import CHANGE, PLACE
 from .resolve import Rock, resolve
+from .response import stress_mpa
 from .sources import Source
 
 # A piece alongside a source is taken for its rupture if their strikes and rakes are this alike, as a map and a moment
@@ -46,8 +47,7 @@ def with_stress(receivers: pd.DataFrame, sources: Sequence[Source], rock: Rock) 
 
 def _stress_mpa(receivers: pd.DataFrame, sources: Sequence[Source], rock: Rock) -> Floats:
     latitude, longitude, depth_km = receivers[PLACE].to_numpy().T
-    parts = [part for source in sources for part in source.parts]
-    return stress_mpa(parts, Places(latitude, longitude, depth_km), rock.medium)
+    return stress_mpa(sources, Places(latitude, longitude, depth_km), rock)
 
 
 def _beside_sources(receivers: pd.DataFrame, sources: Sequence[Source]) -> tuple[Booleans, Booleans]:

@@ -14,11 +14,13 @@ from ...physics import SlipbookError
 from ...physics.arrays import Floats
 from ...physics.geodesy import distance_km
 from ..store import sources as store
+from .crusts import rock_at
 from .fault_points import FaultOptions, attitude_of, cut, receivers_of
 from .fault_stress import CHOICES, with_stress
 from .fault_summary import ReceivingFault, piece_changes_mpa, ranked, summarise_fault, twins
 from .field import CHANGE, MOST_POINTS, PLACE, PLANE
 from .receivers import StressRequest, sources_for
+from .resolve import describe_rock
 from .sources import REACH_KM, SUSPECT, Source
 
 log = logging.getLogger(__name__)
@@ -100,7 +102,7 @@ def coulomb_faults(
             f"{len(sources):,} sources at {len(receivers):,} points may take minutes. "
             "A wider --spacing, a smaller --region or fewer sources is quicker."
         )
-    receivers = with_stress(receivers, sources, request.rock)
+    receivers = with_stress(receivers, sources, rock_at(request.rock, sources[0].centre))
     by_line = dict(iter(receivers.groupby("line")))
     table = pd.DataFrame([summarise_fault(f, by_line[f.number], options.threshold_mpa) for f in receiving])
     table = ranked(table.assign(runs_along=pd.Series(twins(receiving), dtype=object)))
@@ -113,7 +115,7 @@ def coulomb_faults(
     }
     shallowest, deepest = table["depth_km"].min(), table["depth_km"].max()
     depths = f"{shallowest:g}" if shallowest == deepest else f"{shallowest:g} to {deepest:g}"
-    description = f"on mapped faults at {depths} km, friction {request.rock.friction:g}"
+    description = f"on mapped faults at {depths} km, {describe_rock(request.rock)}"
     in_order = tuple(traces[number] for number in table["line"])
     return FaultStress(table, points, in_order, tuple(sources), description, bounds)
 

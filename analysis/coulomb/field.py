@@ -9,10 +9,11 @@ import pandas as pd
 
 from ...physics import Mechanism, Point, SlipbookError
 from ...physics.arrays import Booleans, Floats
-from ...physics.elastic import Places, displacement_m, stress_mpa
+from ...physics.elastic import Places
 from ...physics.geodesy import distance_km, to_geographic, to_local
 from .optimal import OptimalPlanes
-from .resolve import Rock, resolve
+from .resolve import Rock, describe_rock, resolve
+from .response import displacement_m, stress_mpa
 from .sources import SUSPECT, Source
 
 Receiver = Mechanism | OptimalPlanes
@@ -53,8 +54,8 @@ def stress_at(
     latitude, longitude, depth = points[PLACE].to_numpy(dtype=float).T
     if not (np.isfinite(longitude + depth).all() and np.all(np.abs(latitude) <= 90)):
         raise SlipbookError("Every point needs a latitude from -90 to 90, a longitude and a depth.")
-    parts, places = [part for source in sources for part in source.parts], Places(latitude, longitude, depth)
-    stress = stress_mpa(parts, places, rock.medium)
+    places = Places(latitude, longitude, depth)
+    stress = stress_mpa(sources, places, rock)
     planes = points.reindex(columns=PLANE).to_numpy(dtype=float, copy=True).T
     if (unset := np.isnan(planes).any(axis=0)).any():
         receiver = receiver or sources[0].mechanism
@@ -66,7 +67,7 @@ def stress_at(
         **dict(zip(PLANE + CHANGE, [*planes, *resolve(stress, *planes, friction=rock.friction)], strict=True))
     )
     if full:
-        north, east, down = displacement_m(parts, places, rock.medium).T
+        north, east, down = displacement_m(sources, places, rock).T
         table = table.assign(
             **{f"{name}_mpa": stress[:, i, j] for name, (i, j) in _TENSOR.items()},
             north_m=north,
@@ -126,7 +127,7 @@ def stress_map(
         else f"greatest over {min(depths_km):g} to {max(depths_km):g} km"
     )
     return StressGrid(
-        best, axes, tuple(sources), f"{where}, on {receiver or sources[0].mechanism}, friction {rock.friction:g}"
+        best, axes, tuple(sources), f"{where}, on {receiver or sources[0].mechanism}, {describe_rock(rock)}"
     )
 
 
@@ -181,7 +182,7 @@ def stress_section(
         depth_km=axes["depth_km"].repeat(columns)
     )
     where = f"from {start.latitude:.2f}, {start.longitude:.2f} to {end.latitude:.2f}, {end.longitude:.2f}"
-    description = f"{where}, on {receiver or sources[0].mechanism}, friction {rock.friction:g}"
+    description = f"{where}, on {receiver or sources[0].mechanism}, {describe_rock(rock)}"
     return StressGrid(stress_at(sources, nodes, receiver, rock, full=full), axes, tuple(sources), description)
 
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ...catalog.fingerprints import fingerprint
 from ...physics.arrays import Floats
 from .pairs import Member
+from .resolve import Rock
 from .sources import Source
 
 _DECIMALS = 6  # of degrees, km and m: finer than any datum, and far coarser than two libraries' rounding
@@ -17,6 +18,11 @@ _DECIMALS = 6  # of degrees, km and m: finer than any datum, and far coarser tha
 def exact_fingerprint(source: Source) -> str:
     """To the last bit, since a stored pair stands in for a new computation."""
     return fingerprint(_places(source), float(source.cell_km), *(part.slip_m for part in source.parts))
+
+
+def rock_fingerprint(source: Source, rock: Rock) -> str:
+    """What layers add to the fingerprint of a pair. A half-space adds nothing, as before there were layers."""
+    return "" if rock.crust is None else fingerprint(rock.crust, source.given_moment_nm is None)
 
 
 def member_fingerprints(members: Sequence[Member]) -> dict[str, str]:

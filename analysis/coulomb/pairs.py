@@ -10,9 +10,10 @@ import numpy as np
 
 from ...physics import Mechanism, Point, Segment, SlipbookError
 from ...physics.arrays import Floats
-from ...physics.elastic import Places, stress_mpa
+from ...physics.elastic import Places
 from ...physics.geodesy import to_geographic
 from .resolve import Rock, resolve
+from .response import stress_mpa
 from .sources import SUSPECT, Source
 
 DRAWS = 200
@@ -117,7 +118,7 @@ def sample(source: Source, probes: Sequence[Probe]) -> list[tuple[Floats, bool]]
         np.hstack([probe.rows for probe in probes]),
         np.cumsum([0] + [probe.rows.shape[1] for probe in probes]),
     )
-    changes = resolve(stress_mpa(source.parts, Places(*rows[:3]), probes[0].rock.medium), *rows[3:6], friction=rows[6])
+    changes = resolve(stress_mpa([source], Places(*rows[:3]), probes[0].rock), *rows[3:6], friction=rows[6])
     near = source.is_near(*rows[:3, starts[:-1]])
     return [
         (np.concatenate([changes[:, a], changes[0, a + 1 : b]]), bool(n))

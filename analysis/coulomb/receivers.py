@@ -13,6 +13,7 @@ from ...physics.mechanism import angles_from_vectors, fault_vectors
 from ..store import sources as store
 from ..store.selected import choices_for, selected_events
 from .chosen import count_bases
+from .crusts import rock_at
 from .cumulative import cumulative_sources
 from .field import PLACE, PLANE, Receiver, StressGrid, describe, stress_at, stress_map, stress_section
 from .geology import describe_undecided
@@ -55,11 +56,12 @@ def coulomb_points(
     where those models disagree in sign.
     """
     first, *others = sources_for(catalog, request, points)
-    table = stress_at([first, *others], points, request.receiver, request.rock, full=request.full)
+    rock = rock_at(request.rock, first.centre)
+    table = stress_at([first, *others], points, request.receiver, rock, full=request.full)
     named_as_event = bool(request.sources) and first.name != request.sources[0]
     alternatives = store.load_alternatives(catalog, first) if catalog and (each_model or named_as_event) else []
     tables = [
-        stress_at([source, *others], points, request.receiver or first.mechanism, request.rock, full=request.full)
+        stress_at([source, *others], points, request.receiver or first.mechanism, rock, full=request.full)
         for source in alternatives
     ]
     sound = [each for source, each in zip(alternatives, tables, strict=True) if not source.caution]
@@ -102,7 +104,8 @@ def coulomb_map(
             depth = sources[0].centre.depth_km
             log.info(f"No depth was given, so that of the centre of {sources[0].name} is used: {depth:.1f} km.")
     bounds = store.region_bounds(catalog, region) if region else None
-    return stress_map(sources, depths_km, bounds, n_points, request.receiver, request.rock, request.full)
+    rock = rock_at(request.rock, sources[0].centre)
+    return stress_map(sources, depths_km, bounds, n_points, request.receiver, rock, request.full)
 
 
 def coulomb_section(
@@ -114,9 +117,9 @@ def coulomb_section(
     n_points: int = 150,
 ) -> StressGrid:
     """A vertical section between two points; by default across the first source."""
-    return stress_section(
-        sources_for(catalog, request), ends, max_depth_km, n_points, request.receiver, request.rock, request.full
-    )
+    sources = sources_for(catalog, request)
+    rock = rock_at(request.rock, sources[0].centre)
+    return stress_section(sources, ends, max_depth_km, n_points, request.receiver, rock, request.full)
 
 
 def coulomb_fault(catalog: Catalog, request: StressRequest, model: str) -> pd.DataFrame:
@@ -127,7 +130,7 @@ def coulomb_fault(catalog: Catalog, request: StressRequest, model: str) -> pd.Da
     points.insert(0, "subfault", np.arange(1, target.n_subfaults + 1))
     points.insert(1, "slip_m", target.slip_m)
     sources = sources_for(catalog, request, points, receiving_event=store.event_of(catalog, model))
-    return stress_at(sources, points, None, request.rock, full=request.full)
+    return stress_at(sources, points, None, rock_at(request.rock, sources[0].centre), full=request.full)
 
 
 def coulomb_mechanisms(catalog: Catalog, request: StressRequest, selection: Selection) -> pd.DataFrame:
@@ -140,7 +143,8 @@ def coulomb_mechanisms(catalog: Catalog, request: StressRequest, selection: Sele
     listed = found[["event", "origin_time", *PLACE, *PLANE]]
     both = pd.concat([listed.assign(nodal_plane=1), auxiliary_planes(listed).assign(nodal_plane=2)])
     points = both.sort_index(kind="stable").reset_index(drop=True)
-    table = stress_at(sources_for(catalog, request, points), points, None, request.rock, full=request.full)
+    sources = sources_for(catalog, request, points)
+    table = stress_at(sources, points, None, rock_at(request.rock, sources[0].centre), full=request.full)
     return table.assign(
         chosen_plane=pd.array(chosen_numbers(found, choices), dtype="Int64").repeat(2),
         plane_reason=np.repeat([str(choice) for choice in choices], 2),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...catalog import Catalog, Selection
-from ...physics import SlipbookError
+from ...physics import SlipbookError, VelocityModel
 from ...physics.elastic import HalfSpace
 from ...physics.progress import SILENT, Progress
 from ..store import runs as store
@@ -95,14 +95,15 @@ def renew_run(catalog: Catalog, name: str, progress: Progress = SILENT) -> pd.Da
 def _request_of(run: store.StoredRun) -> SequenceRequest:
     values: dict[str, Any] = run.request
     try:
-        sources = dict(values["sources"])
+        sources, rock = dict(values["sources"]), values["rock"]
+        crust = VelocityModel(**rock["crust"]) if "crust" in rock else None
         if run.fingerprints is None and sources["nodal_plane"] == 1:
             sources["nodal_plane"] = None  # earlier releases stored 1 when no plane was asked for
         return SequenceRequest(
             Selection(**values["selection"]),
             values["models"],
             SourceOptions(**sources),
-            Rock(values["rock"]["friction"], HalfSpace(**values["rock"]["medium"])),
+            Rock(rock["friction"], HalfSpace(**rock["medium"]), crust),
             Uncertainty(**values["uncertainty"]),
         )
     except (KeyError, TypeError):

@@ -2,23 +2,24 @@
 
 import logging
 from collections import Counter
-from dataclasses import asdict, astuple, dataclass, field
-from typing import Literal
+from dataclasses import asdict, astuple, dataclass, field, replace
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from ...catalog import Catalog, Selection
 from ...catalog.fingerprints import fingerprint
-from ...physics import SlipbookError
+from ...physics import Point, SlipbookError
 from ...physics.geodesy import distance_km
 from ...physics.progress import SILENT, Progress
 from ..store import runs as store
 from ..store.selected import describe_left_out
 from ..store.sequences import load_members
 from .chosen import count_bases
+from .crusts import rock_at
 from .geology import describe_undecided
-from .inputs import exact_fingerprint
+from .inputs import exact_fingerprint, rock_fingerprint
 from .pairs import Member, Pair, Probe, Uncertainty, judge, sample
 from .resolve import Rock
 from .sources import REACH_KM, SourceOptions, count_kinds
@@ -51,11 +52,19 @@ class SequenceRequest:
 
     def _as_first_released(self) -> dict[str, object]:
         """The values, less later options that are not set, so that a request keeps its name from release to release."""
-        values = asdict(self)
+        values = _values(self)
         if self.selection.event_type is None:
             del values["selection"]["event_type"]
         values["sources"]["nodal_plane"] = self.sources.nodal_plane or 1
         return values
+
+
+def _values(request: SequenceRequest) -> dict[str, Any]:
+    """As they are stored. A run in a half-space names no crust."""
+    values = asdict(request)
+    if request.rock.crust is None:
+        del values["rock"]["crust"]
+    return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +88,8 @@ def coulomb_sequence(
         log.info(describe_left_out(left_out))
     if undecided := sum(member.sources[0].undecided for member in members):
         log.info(describe_undecided(undecided, len(members), "events"))
+    name = name or request.default_name()
+    request = replace(request, rock=rock_at(request.rock, _centre_of_largest(members)))  # the run keeps these layers
     probes = [Probe(member, request.rock, request.uncertainty) for member in members]
     probe_prints = [fingerprint(probe.rows, astuple(request.rock.medium)) for probe in probes]
     latitude, longitude = np.array([(m.hypocentre.latitude, m.hypocentre.longitude) for m in members]).T
@@ -87,7 +98,7 @@ def coulomb_sequence(
         within = distance_km(member.hypocentre, latitude, longitude) <= REACH_KM
         later = [k for k, other in enumerate(members) if other.time > member.time and within[k]]
         for number, source in enumerate(member.sources):
-            content = exact_fingerprint(source)
+            content = exact_fingerprint(source) + rock_fingerprint(source, request.rock)
             prints = {k: content + probe_prints[k] for k in later}
             if new := [k for k in later if prints[k] not in known]:
                 known.update(zip((prints[k] for k in new), sample(source, [probes[k] for k in new]), strict=True))
@@ -95,14 +106,18 @@ def coulomb_sequence(
             for k in later:
                 pairs[k].append(Pair(member.event, source, number > 0, prints[k], *known[prints[k]]))
     rows = [_row(probe.member, judge(probe, felt), felt) for probe, felt in zip(probes, pairs, strict=True)]
-    name = name or request.default_name()
-    store.save_run(catalog, name, asdict(request), members, rows, pairs)
+    store.save_run(catalog, name, _values(request), members, rows, pairs)
     return SequenceResult(name, pd.DataFrame(rows), computed, sum(map(len, pairs)) - computed)
 
 
 def members_of(catalog: Catalog, request: SequenceRequest, *, quiet: bool = False) -> tuple[list[Member], Counter[str]]:
     of_study = request.models == "study"
     return load_members(catalog, request.selection, of_study, request.sources, request.rock, quiet=quiet)
+
+
+def _centre_of_largest(members: list[Member]) -> Point:
+    sources = [member.sources[0] for member in members]
+    return max(sources, key=lambda source: source.model.moment_nm if source.model else 0.0).centre
 
 
 def _row(member: Member, verdict: dict[str, object], pairs: list[Pair]) -> dict[str, object]:

@@ -42,7 +42,8 @@ class SourceOptions:
 class Source:
     """`used` says what the dislocations are. `cell_km` is the size below which the slip is not known. `caution`
     says why its model is suspect, if it is. A `selected` one came from a selection, and was not named. `choice` says
-    why an event is on this plane; where that is undecided, `other_plane` is the same event on the other one."""
+    why an event is on this plane; where that is undecided, `other_plane` is the same event on the other one.
+    With `given_moment_nm`, the slip only follows from that moment and the half-space's rigidity."""
 
     name: str
     used: str
@@ -58,6 +59,7 @@ class Source:
     selected: bool = False
     choice: PlaneChoice | None = None
     other_plane: "Source | None" = None
+    given_moment_nm: float | None = None
 
     @classmethod
     def of_model(cls, name: str, used: str, model: SlipModel, cell_km: float | None = None) -> "Source":
@@ -113,7 +115,7 @@ def rectangle_source(
             start += s.length_km
         shape = np.concatenate(shapes)
         model = replace(model, slip_m=model.slip_m * shape / np.average(shape, weights=model.area_km2))
-    return Source.of_model(name, f"{options.slip} slip on {what}", model, cell)
+    return replace(Source.of_model(name, f"{options.slip} slip on {what}", model, cell), given_moment_nm=moment_nm)
 
 
 def centred_rectangle(centre: Point, plane: Mechanism, length_km: float, width_km: float) -> Segment:
