@@ -51,7 +51,7 @@ class GreensTable:
         from it."""
         tensors = deviatoric(tensors)
         *columns, depth_km = np.broadcast_arrays(north_km, east_km, moment_nm, delay_s, depth_km)
-        sources = np.stack(columns, axis=-1, dtype=float)
+        sources = np.ascontiguousarray(np.stack(columns, axis=-1), dtype=float)
         if not (np.isfinite(sources).all() and np.isfinite(depth_km).all()):
             raise SlipbookError("A point source's place, moment or time is not a number. Check the fault and stations.")
         distance_km = np.hypot(sources[..., 0], sources[..., 1])
@@ -67,9 +67,8 @@ class GreensTable:
                 f"Sources {depth_km.min():g} to {depth_km.max():g} km deep and up to {distance_km.max():g} km away are "
                 "outside this table of Green's functions. Ask for a larger one."
             )
-        nodes = np.stack([depths - self.first_depth, distances], axis=-1)
-        weights = np.stack([depth_weights, distance_weights], axis=-2, dtype=np.float32)
-        nodes, weights, sources = map(np.ascontiguousarray, (nodes, weights, sources))
+        nodes = np.ascontiguousarray(np.stack([depths - self.first_depth, distances], axis=-1))
+        weights = np.ascontiguousarray(np.stack([depth_weights, distance_weights], axis=-2), dtype=np.float32)
         sum_sources(self.values.reshape(*self.values.shape[:2], -1), nodes, weights, sources, tensors, self.grid.s, out)
         return out
 

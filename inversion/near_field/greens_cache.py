@@ -5,6 +5,7 @@ import logging
 import os
 import re
 import threading
+import time
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
@@ -16,7 +17,7 @@ import numpy as np
 from ...earth.folders import cache_folder
 from ...physics.arrays import Floats
 
-_VERSION = 1  # raise it with any change to the lattice or to the values
+_VERSION = 3  # raise it with any change to the lattice or to the values
 _DISK_BYTES = 2e9  # some twenty ordinary tables
 _MEMORY_BYTES = 5e8  # the newest table is kept whatever its size
 
@@ -88,7 +89,7 @@ def _read(name: str, extent: Extent) -> tuple[Extent, Floats] | None:
                 path.unlink()
             continue
         with suppress(OSError):
-            os.utime(path)
+            os.utime(path, ns=(time.time_ns(), time.time_ns()))
         return held, values
     return None
 

@@ -22,6 +22,7 @@ FARTHEST_KM = 1000.0  # beyond this the earth is not flat
 _ACCURATE_SHARE = 0.6  # of the highest frequency; a record's filter leaves little above it
 _RADIANS_A_STEP = 0.65  # at that frequency. A cubic then errs by up to 0.4 %, or 0.7 % beside an interface
 _DEPTH_GROWTH, _DISTANCE_GROWTH = 0.25, 0.2  # of a step near the receiver, for a like error in the near field
+_BEHIND_KM = SHALLOWEST_KM / 2  # steps in distance grow from this far behind the epicentre, so that the first is finite
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Lattice:
         hz = _ACCURATE_SHARE * max(grid.highest_hz, 1 / grid.period_s)
         self.reach_km = min(FARTHEST_KM, medium.fastest_km_s * grid.period_s)
         self._outward = _Ruler(_RADIANS_A_STEP / slowest_wavenumber(medium, hz), _DISTANCE_GROWTH)
-        self._epicentre = self._outward.steps(SHALLOWEST_KM)
+        self._epicentre = self._outward.steps(_BEHIND_KM)
         self._model = medium.model
         edges_km = np.clip([*medium.tops_km, math.inf], SHALLOWEST_KM, DEEPEST_KM)
         vs = np.array([layer.vs_km_s for layer in medium.model.layers])
@@ -66,7 +67,8 @@ class Lattice:
         return ruler.km(self._tops[layers] + shares * self._spans[layers]), layers
 
     def distances_km(self, count: int) -> Floats:
-        return np.maximum(self._outward.km(self._epicentre + np.arange(count)) - SHALLOWEST_KM, 0)
+        from_behind = self._outward.km(self._epicentre + np.arange(count))
+        return from_behind - from_behind[0]
 
     def around_depth(self, depth_km: ArrayLike) -> tuple[Integers, Floats]:
         """The first of four nodes, all in the source's own layer, and their weights."""
@@ -78,7 +80,7 @@ class Lattice:
 
     def around_distance(self, distance_km: ArrayLike) -> tuple[Integers, Floats]:
         """The first of four nodes, and their weights."""
-        return _cubic(self._outward.steps(np.add(distance_km, SHALLOWEST_KM)) - self._epicentre, None)
+        return _cubic(self._outward.steps(np.add(distance_km, _BEHIND_KM)) - self._epicentre, None)
 
 
 def _cubic(position: Floats, last_first: Integers | None) -> tuple[Integers, Floats]:

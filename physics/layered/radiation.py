@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Complexes, Floats, Integers
 from ..errors import SlipbookError
-from ..okada.corner import kernel
+from ..okada.corner import inlined, kernel
 
 UNIT_NM = 1e15  # GPa km^2 m
 
@@ -47,8 +47,8 @@ def sum_sources(
     `table` is (depths, distances, 8 * 2 * frequencies). The next three start with (groups, points): `nodes` has the
     first of four depths and of four distances, `weights` (2, 4) theirs, and `sources` north, east, moment and delay."""
     count = len(s)
-    eight, pattern = np.empty(16 * count, np.float32), np.empty((3, 8))
-    shift, motion = np.empty((2, count), np.float32), np.empty(2 * count, np.float32)
+    eight, pattern = np.empty((8, 2, count), np.float32), np.empty((3, 8), np.float32)
+    in_a_row, shift = eight.reshape(-1), np.empty((2, count), np.float32)
     total = np.empty((len(tensors), 3, 2, count), np.float32)
     step = np.empty(count, np.complex128)
     for f in range(count):
@@ -59,7 +59,7 @@ def sum_sources(
             source = sources[group, point]
             if source[2] == 0:
                 continue
-            _interpolate(table, nodes[group, point, 0], nodes[group, point, 1], weights[group, point], eight)
+            _interpolate(table, nodes[group, point, 0], nodes[group, point, 1], weights[group, point], in_a_row)
             phase = complex(source[2] / UNIT_NM * math.exp(-s[0].real * source[3]))
             turn = cmath.exp(-1j * s[min(1, count - 1)].imag * source[3])
             for f in range(count):
@@ -68,8 +68,7 @@ def sum_sources(
             for tensor in range(len(tensors)):
                 fill_pattern(tensors[tensor], source[0], source[1], pattern)
                 for component in range(3):
-                    _combine(eight, pattern[component], motion)
-                    _add_shifted(motion, shift, total[tensor, component])
+                    _add_motion(eight, pattern[component], shift, total[tensor, component])
         for tensor in range(len(tensors)):
             for component in range(3):
                 parts = total[tensor, component]
@@ -79,7 +78,9 @@ def sum_sources(
 
 @kernel
 def _interpolate(table: Floats, depth: int, distance: int, weights: Floats, out: Floats) -> None:
-    out.fill(0)
+    """Four nodes to a pass: with all sixteen the compiler gives up its vector instructions."""
+    for i in range(len(out)):
+        out[i] = 0
     for j in range(4):
         rows, w = table[depth + j], weights[0, j]
         a, b, c, d = rows[distance], rows[distance + 1], rows[distance + 2], rows[distance + 3]
@@ -88,19 +89,13 @@ def _interpolate(table: Floats, depth: int, distance: int, weights: Floats, out:
             out[i] += wa * a[i] + wb * b[i] + wc * c[i] + wd * d[i]
 
 
-@kernel
-def _combine(eight: Floats, pattern: Floats, out: Floats) -> None:
-    out.fill(0)
-    for n in range(8):
-        weight, response = np.float32(pattern[n]), eight[n * len(out) :]
-        if weight != 0:
-            for i in range(len(out)):
-                out[i] += weight * response[i]
-
-
-@kernel
-def _add_shifted(motion: Floats, shift: Floats, total: Floats) -> None:
-    imaginary = motion[shift.shape[1] :]
+@inlined
+def _add_motion(eight: Floats, pattern: Floats, shift: Floats, total: Floats) -> None:
+    """Adds one component, shifted in time. The last axis but one of each spectrum is real and imaginary."""
     for f in range(shift.shape[1]):
-        total[0, f] += motion[f] * shift[0, f] - imaginary[f] * shift[1, f]
-        total[1, f] += motion[f] * shift[1, f] + imaginary[f] * shift[0, f]
+        real = imaginary = np.float32(0)
+        for n in range(8):
+            real += pattern[n] * eight[n, 0, f]
+            imaginary += pattern[n] * eight[n, 1, f]
+        total[0, f] += real * shift[0, f] - imaginary * shift[1, f]
+        total[1, f] += real * shift[1, f] + imaginary * shift[0, f]

@@ -142,6 +142,32 @@ def first_mode(wavenumbers: Floats, tops: Floats, constants: Complexes) -> float
     return wavenumbers[-1]
 
 
+@inlined
+def _strains(
+    k: float, moved: Matrix, traction: Matrix, ratio: complex, waves: tuple[Matrix, Matrix], sh: tuple[complex, complex]
+) -> tuple[complex, ...]:
+    """The eight integrands, from the P-SV waves that go down and up, and from kV and dV/dz.
+
+    `traction` is for unit rigidity, and `ratio` is (vs/vp)^2. The load is horizontal for `_h` and vertical for `_v`."""
+    even, odd = _plus(waves[0], waves[1]), _minus(waves[0], waves[1])
+    ku_h, ku_v, normal_h, normal_v = _times((k * moved[0], k * moved[1], traction[2], traction[3]), even)
+    shear_h, shear_v, _, _ = _times(traction, odd)
+    # dW/dz + kU/2, which M_ZZ works against when the horizontal dipoles cancel its trace.
+    squeeze_h = ratio * (normal_h - 2 * ku_h) + 1.5 * ku_h
+    squeeze_v = ratio * (normal_v - 2 * ku_v) + 1.5 * ku_v
+    kv, sh_shear = sh
+    return (
+        squeeze_v,
+        0.5 * (sh_shear + shear_h),
+        shear_v,
+        -squeeze_h,
+        0.5 * (kv + ku_h),
+        ku_v,
+        0.5 * (sh_shear - shear_h),
+        0.5 * (kv - ku_h),
+    )
+
+
 @kernel
 def fill_integrands(
     wavenumbers: Floats, tops: Floats, constants: Complexes, depths: Floats, layers: Integers, out: Floats
@@ -162,7 +188,7 @@ def fill_integrands(
                 moved, traction = _downgoing(k, p, s, 1 + 0j)
                 sinking, sh_sinking = _times(_read(row, _WAVES), at_top), row[_SH_WAVE] * sh_at_top
                 rising, sh_rising = _times(_read(row, _REFLECTED), sinking), row[_SH_REFLECTED] * sh_sinking
-                ratio = constants[f, layer, 0] * _over(constants[f, layer, 1])  # (vs/vp)^2
+                ratio = constants[f, layer, 0] * _over(constants[f, layer, 1])
                 while j < len(depths) and layers[j] == layer:
                     below_top = depths[j] - tops[layer]
                     if decay + min(p.real, s.real) * below_top > DECAYED:
@@ -173,26 +199,8 @@ def fill_integrands(
                     if layer < last:
                         travel = _travel(p, s, tops[layer + 1] - depths[j])
                         up, sh_up = _times(travel, rising), travel[3] * sh_rising
-                    even, odd = _plus(down, up), _minus(down, up)
-                    stretch_h, _, _, _ = stretch = _times((k * moved[0], k * moved[1], traction[2], traction[3]), even)
-                    shear_h, shear_v = (
-                        traction[0] * odd[0] + traction[1] * odd[2],
-                        traction[0] * odd[1] + traction[1] * odd[3],
-                    )
-                    stretch_v = stretch[1]
-                    squeeze_h = ratio * (stretch[2] - 2 * stretch_h) + 1.5 * stretch_h
-                    squeeze_v = ratio * (stretch[3] - 2 * stretch_v) + 1.5 * stretch_v
                     sh_stretch, sh_shear = k * (sh_down + sh_up), s * (sh_up - sh_down)
-                    eight = (
-                        squeeze_v,
-                        0.5 * (sh_shear + shear_h),
-                        shear_v,
-                        -squeeze_h,
-                        0.5 * (sh_stretch + stretch_h),
-                        stretch_v,
-                        0.5 * (sh_shear - shear_h),
-                        0.5 * (sh_stretch - stretch_h),
-                    )
+                    eight = _strains(k, moved, traction, ratio, (down, up), (sh_stretch, sh_shear))
                     for n in range(8):
                         out[j, i, n, 0, f], out[j, i, n, 1, f] = eight[n].real, eight[n].imag
                     reach[j] = i + 1

@@ -62,7 +62,7 @@ def responses(
             )
             for integrand, count, result in zip(integrands, counts, out[some], strict=True):
                 for part, bessel in zip(parts, weights, strict=True):
-                    _integrate(bessel[:, :, :count], integrand[:count], result[part, :, :, band])
+                    _integrate(bessel[:, :, :count], integrand[: min(count, bessel.shape[2])], result[part, :, :, band])
 
     with _libraries().limit(limits=1), ThreadPoolExecutor(thread_count()) as pool:
         list(pool.map(task, reversed(range(0, grid.count, _FREQUENCIES_A_TASK))))  # the longest first
@@ -90,7 +90,7 @@ def point_spectra(
     tensors, distances_km = deviatoric(tensors), np.hypot(north_km, east_km)
     depths_km, order = np.unique(np.asarray(depths_km, dtype=float), return_inverse=True)
     parts = responses(medium, grid, depths_km, medium.model.index_at(depths_km), distances_km, distances_km.max())
-    patterns = np.empty((len(tensors), len(distances_km), 3, 8))
+    patterns = np.empty((len(tensors), len(distances_km), 3, 8), np.float32)
     for tensor, receiver in np.ndindex(patterns.shape[:2]):
         fill_pattern(tensors[tensor], float(north_km[receiver]), float(east_km[receiver]), patterns[tensor, receiver])
     eight = (parts[order, :, :, 0] + 1j * parts[order, :, :, 1]) / (UNIT_NM * grid.s)

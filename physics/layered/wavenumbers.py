@@ -23,6 +23,7 @@ _FIRST_STEP = -10  # at 0.002 of an even step, below which the integral holds no
 _GROWING_STEPS = 10.0  # for a factor of e; steps are then under 2/3 of a cycle of the Bessel function where it ends
 _EVEN_BEYOND = 35  # steps past the slowest wave before they double, so that the farthest taper has room
 _TAPER_MIDDLE, _TAPER_WIDTH = 20.0, 5.0  # radians of the Bessel function; the taper's own echo is exp(-5^2 / 2)
+_TAPER_END = _TAPER_MIDDLE + 6 * _TAPER_WIDTH
 _PAST_THE_SLOWEST = 1.1  # clears the width of its pole
 
 
@@ -66,15 +67,14 @@ class Mesh:
         return cls(wavenumbers[:count], steps[:count], smooth_from, ring_km)
 
     def weights(self, distances_km: Floats) -> Floats:
-        """J_n(kr) k dk / 2 pi, tapered, of shape (orders 0 to 3, distances, wavenumbers)."""
-        x = distances_km[:, None] * self.wavenumbers
+        """J_n(kr) k dk / 2 pi, of shape (orders 0 to 3, distances, wavenumbers until the last taper ends)."""
         past = np.minimum(distances_km, self.ring_km / 4)[:, None] * np.maximum(self.wavenumbers - self.smooth_from, 0)
-        scale = np.tile(self.wavenumbers * self.steps / (2 * math.pi), (len(x), 1))
+        count = np.searchsorted(past.min(axis=0), _TAPER_END)
+        past, x = past[:, :count], distances_km[:, None] * self.wavenumbers[:count]
+        scale = (past < _TAPER_END) * (self.wavenumbers * self.steps / (2 * math.pi))[:count]
         tail = np.searchsorted(self.wavenumbers, self.smooth_from)
-        taper = special.ndtr((_TAPER_MIDDLE - past[:, tail:]) / _TAPER_WIDTH) / special.ndtr(
-            _TAPER_MIDDLE / _TAPER_WIDTH
-        )
-        scale[:, tail:] *= np.where(taper > 1e-12, taper, 0)  # tiny numbers are slow in single precision
+        taper = special.ndtr((_TAPER_MIDDLE - past[:, tail:]) / _TAPER_WIDTH)
+        scale[:, tail:] *= taper / special.ndtr(_TAPER_MIDDLE / _TAPER_WIDTH)
         j0, j1 = special.j0(x), special.j1(x)
         small = x < 1e-2  # where the recurrence loses its digits
         inverse = 1 / np.where(small, 1, x)
