@@ -45,7 +45,7 @@ def table_source(path: Path, shown: str) -> Source:
 
 def track_sources(path: Path, scratch: Path) -> list[Source]:
     """The tracks of a file, a folder or a zip, which is unpacked under `scratch`."""
-    if not (path.is_dir() or _is_zip(path)):
+    if not (path.is_dir() or is_zip(path)):
         return [Source(path, str(path)) if path.is_file() and is_grid(path) else table_source(path, str(path))]
     found = _tracks_within(path, str(path), scratch, _DEEPEST)
     if not found:
@@ -58,7 +58,7 @@ def track_sources(path: Path, scratch: Path) -> list[Source]:
 def _tracks_within(folder: Path, shown: str, scratch: Path, depth: int) -> list[Source]:
     """Its own tracks or, if it has none, those of the folders and zips in it."""
     if not folder.is_dir():
-        folder = _unpacked(folder, shown, scratch)
+        folder = unpacked(folder, shown, scratch)
     try:
         entries = [entry for entry in sorted(folder.iterdir()) if not entry.name.startswith((".", "__MACOSX"))]
     except OSError as error:
@@ -82,7 +82,7 @@ def _tracks_within(folder: Path, shown: str, scratch: Path, depth: int) -> list[
     if found or not depth:
         return found
     for entry in entries:
-        if entry.is_dir() or _is_zip(entry):
+        if entry.is_dir() or is_zip(entry):
             found += _tracks_within(entry, f"{shown}/{entry.name}", scratch, depth - 1)
     return found
 
@@ -95,7 +95,7 @@ def _may_be_table(path: Path) -> bool:
     return path.is_file() and suffix not in _NEVER_TABLES and not is_prose and not is_grid(path)
 
 
-def _is_zip(path: Path) -> bool:
+def is_zip(path: Path) -> bool:
     """An archive, sound or not, and no workbook."""
     if not path.is_file() or path.suffix.lower() in (".xlsx", ".kmz", ".npz"):
         return False
@@ -103,7 +103,7 @@ def _is_zip(path: Path) -> bool:
     return head.startswith((b"PK\x03\x04", b"PK\x05\x06")) and b"xl/workbook" not in head
 
 
-def _unpacked(path: Path, shown: str, scratch: Path) -> Path:
+def unpacked(path: Path, shown: str, scratch: Path) -> Path:
     folder = Path(mkdtemp(dir=scratch)) / path.stem
     folder.mkdir(exist_ok=True)
     try:

@@ -22,7 +22,7 @@ _MAY_BE_LEFT_OFF = ("up", "sigma_up", "station")  # at the end of a row
 Row = tuple[int, list[str]]  # the number of a line, and its cells
 
 
-def read_table(file: InputFile) -> Table:
+def read_table(file: InputFile, least_numbers: int = _LEAST_NUMBERS) -> Table:
     if is_spreadsheet(file):
         lines = [(number, "\t".join(" ".join(cell.split()) for cell in row)) for number, row in spreadsheet_rows(file)]
     elif "\0" in file.head.rstrip("\0"):
@@ -32,7 +32,7 @@ def read_table(file: InputFile) -> Table:
     lines = [(number, text) for number, text in lines if text.strip(' \t,;|"=-_+:*')]  # less rules and empty rows
     plain = [(number, _TRAILING_COMMENT.sub("", text)) for number, text in lines if not _is_comment(text)]
     delimiter = _delimiter([text for _, text in plain[:SEARCHED_ROWS]])
-    rows = _rows_of_data([(number, _split(text, delimiter)) for number, text in plain])
+    rows = _rows_of_data([(number, _split(text, delimiter)) for number, text in plain], least_numbers)
     if not rows:
         raise no_table(file, "it has no rows of numbers. Each needs a longitude, a latitude and a displacement")
 
@@ -85,9 +85,9 @@ def _delimiter(texts: list[str]) -> str:
     return best if counts[best] > counts[" "] / 2 else " "
 
 
-def _rows_of_data(rows: list[Row]) -> list[Row]:
+def _rows_of_data(rows: list[Row], least_numbers: int) -> list[Row]:
     """Less the titles and the prose above and below."""
-    usual = Counter(len(cells) for _, cells in rows[:SEARCHED_ROWS] if count_numbers(cells) >= _LEAST_NUMBERS)
+    usual = Counter(len(cells) for _, cells in rows[:SEARCHED_ROWS] if count_numbers(cells) >= least_numbers)
     if not usual:
         return []
     width = usual.most_common(1)[0][0]

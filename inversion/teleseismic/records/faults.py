@@ -22,7 +22,10 @@ def sound_span(channel: Channel, start_s: float, arrival_s: float, end_s: float)
         raise SlipbookError("a gap covers the window")
     if np.ptp(samples[finite]) == 0:
         raise SlipbookError("dead: every sample is the same")
-    defects = {"a gap": ~finite | _filled(samples, channel.interval_s), "clipping": _clipped(samples, finite)}
+    defects = {
+        "a gap": ~finite | filled_samples(samples, channel.interval_s),
+        "clipping": clipped_samples(samples, finite),
+    }
     bad = np.flatnonzero(defects["a gap"] | defects["clipping"]) + first
 
     def name(index: int) -> str:
@@ -35,7 +38,7 @@ def sound_span(channel: Channel, start_s: float, arrival_s: float, end_s: float)
     return (start, int(after[0]), name(after[0])) if len(after) else (start, last, None)
 
 
-def _clipped(samples: Floats, finite: Booleans) -> Booleans:
+def clipped_samples(samples: Floats, finite: Booleans) -> Booleans:
     """Samples at an extreme that is reached again and again, unless that is the resting level or a few counts."""
     values = samples[finite]
     clipped, level = np.zeros(len(samples), dtype=bool), np.median(values[:200])
@@ -49,7 +52,7 @@ def _clipped(samples: Floats, finite: Booleans) -> Booleans:
     return clipped
 
 
-def _filled(samples: Floats, interval_s: float) -> Booleans:
+def filled_samples(samples: Floats, interval_s: float) -> Booleans:
     """Gaps that were filled with a constant or a straight line: they follow signal, and are smoother than any."""
     count = max(10, round(_FLAT_S / interval_s))
     straight = np.abs(np.diff(samples, 2)) <= 3e-7 * np.abs(samples[1:-1])

@@ -52,7 +52,7 @@ def scan(path: Path, progress: Progress) -> Holdings:
     )
     for item in progress.track(files, "Reading files"):
         try:
-            _take(InputFile(item, takes_options=False), holdings)
+            take_file(InputFile(item, takes_options=False), holdings)
         except SlipbookError as error:
             holdings.unreadable.append(Rejection(item.name, "", str(error)))
     if not (holdings.traces or holdings.kikuchi_files or holdings.digitised_files):
@@ -61,7 +61,7 @@ def scan(path: Path, progress: Progress) -> Holdings:
     return holdings
 
 
-def _take(file: InputFile, holdings: Holdings) -> None:
+def take_file(file: InputFile, holdings: Holdings) -> None:
     if seed.is_volume(file.head_bytes):
         volume = seed.split_volume(file.whole())
         if volume.data_records:
