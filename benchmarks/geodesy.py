@@ -18,8 +18,9 @@ from common import data, in_processes
 
 from slipbook.catalog import Catalog, table_text
 from slipbook.inversion import invert
-from slipbook.physics import source_parameters
-from slipbook.physics.elastic import HalfSpace, Places, dislocations, displacement_m
+from slipbook.physics import VelocityModel, source_parameters
+from slipbook.physics.elastic import Places, dislocations
+from slipbook.physics.layered.static import displacement_m
 from slipbook.report import plot, save_figure
 
 # From the metadata of INGV's product, which gives no mechanism.
@@ -85,7 +86,7 @@ def measure(name: str, figures: Path | None) -> dict[str, Any]:
     for path in found(files.withheld):
         stations = pd.read_csv(path, sep=r"\s+", skiprows=2, header=None).to_numpy()[:, 1:6].astype(float)
         places = Places(stations[:, 1], stations[:, 0], 0)
-        north, east, down = displacement_m(dislocations(trial.model), places, HalfSpace()).T
+        north, east, down = displacement_m(dislocations(trial.model), places, VelocityModel(trial.settings.crust)).T
         residual = stations[:, 2:] - np.column_stack([east, north, -down])
         reductions["vr_gnss"] = 1 - np.sum(residual**2) / np.sum(stations[:, 2:] ** 2)
     return {

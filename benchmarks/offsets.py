@@ -1,7 +1,8 @@
 """Synthetic GNSS and InSAR for recovery.py, with errors that the inversion does not assume.
 
-The ground is taken to be land everywhere. It has another Poisson's ratio than the inversion's, and a smooth error of
-gain that stands for layering and relief. The atmosphere has a power-law spectrum, and parts of a track are incoherent.
+The ground is taken to be land everywhere. It has the rupture's own layers, which are not the inversion's, and a smooth
+error of gain that stands for basins and relief. The atmosphere has a power-law spectrum, and parts of a track are
+incoherent.
 """
 
 import math
@@ -14,8 +15,9 @@ from scipy import ndimage
 from slipbook.inversion.geodesy.files.reading import FileOptions
 from slipbook.inversion.geodesy.files.thinning import thin_points
 from slipbook.physics import Point, source_parameters
-from slipbook.physics.elastic import HalfSpace, Places, dislocations, displacement_m
+from slipbook.physics.elastic import Places, dislocations
 from slipbook.physics.geodesy import to_geographic
+from slipbook.physics.layered.static import displacement_m
 from slipbook.physics.offsets import Offsets
 
 PIXELS = 70  # on each side of a track
@@ -32,14 +34,13 @@ class Region:
     rupture: Rupture
     centre: Point
     reach_km: float
-    medium: HalfSpace
     gain: np.ndarray  # at each pixel
 
     def moved(self, shares: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Latitude, longitude and displacement (east, north, up) of places given as shares, -1 to 1, of the reach."""
         latitude, longitude = to_geographic(self.centre, *(self.reach_km * shares))
         north, east, down = displacement_m(
-            dislocations(self.rupture.model), Places(latitude, longitude, 0), self.medium
+            dislocations(self.rupture.model), Places(latitude, longitude, 0), self.rupture.crust
         ).T
         gain = ndimage.map_coordinates(self.gain, (shares + 1) / 2 * (PIXELS - 1), order=1, mode="nearest")
         return latitude, longitude, gain[:, None] * np.column_stack([east, north, -down])
@@ -49,8 +50,7 @@ def draw_offsets(random: np.random.Generator, rupture: Rupture) -> list[Offsets]
     """5 to 25 GNSS stations, and two tracks or, one time in four, one."""
     truth = source_parameters(rupture.model)
     reach_km = 0.9 * max(truth.length_km, truth.width_km) + truth.centroid.depth_km + 25
-    medium = HalfSpace(poisson_ratio=random.uniform(0.22, 0.3))
-    region = Region(rupture, truth.centroid, reach_km, medium, 1 + GAIN_ERROR * _field(random, 4))
+    region = Region(rupture, truth.centroid, reach_km, 1 + GAIN_ERROR * _field(random, 4))
     headings = random.permutation([-12, -168])[: 1 if random.random() < 0.25 else 2]
     return [_stations(random, region), *(_track(random, region, heading) for heading in headings)]
 

@@ -1,23 +1,33 @@
-"""The linear map from slip to offsets, in a uniform half-space whose surface is at depth zero."""
+"""The linear map from slip to offsets, in flat layers or a uniform half-space, whose surface is at depth zero."""
 
 import numpy as np
 
-from ...physics import Segment
+from ...physics import Segment, VelocityModel
 from ...physics.arrays import Floats
 from ...physics.geodesy import Point, to_local
+from ...physics.layered.static import added_responses
 from ...physics.offsets import Offsets
 from ...physics.okada.surface import Cells, responses
 from ..problem.fault import Fault
+from ..setup.settings import Settings
 
 
 def kernel(fault: Fault, offsets: Offsets) -> Floats:
     """The offsets for 1 m of final slip: shape (measurements, subfaults * rake components)."""
-    parts = []
+    parts, crust = [], layers_for_offsets(fault.settings)
     for segment, rakes in zip(fault.segments, fault.component_rakes, strict=True):
         angles = np.radians(rakes)
-        seen = responses(_cells(segment), *in_frame(offsets, segment.anchor))
+        cells, places = _cells(segment), in_frame(offsets, segment.anchor)
+        seen = responses(cells, *places)
+        if crust:
+            seen += added_responses(cells, *places, crust)
         parts.append((seen @ np.array([np.cos(angles), np.sin(angles)])).reshape(len(offsets), -1))
     return np.hstack(parts)
+
+
+def layers_for_offsets(settings: Settings) -> VelocityModel | None:
+    """None for a half-space. Offsets are measured on land, so the sea over a source is left out."""
+    return VelocityModel(settings.crust) if settings.offset_medium == "layered" else None
 
 
 def in_frame(offsets: Offsets, origin: Point) -> tuple[Floats, Floats, Floats]:

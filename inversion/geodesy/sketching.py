@@ -6,8 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from scipy.linalg import block_diag
 
-from ...physics import Point
+from ...physics import Point, VelocityModel
 from ...physics.arrays import Floats
+from ...physics.layered.static import added_responses
 from ...physics.offsets import Offsets
 from ...physics.okada.surface import Cells, responses
 from ..problem.evidence import spreads
@@ -42,14 +43,26 @@ class SketchedOffsets:
 
 
 def columns(guess: Guess, north_km: Floats, east_km: Floats, direction: Floats) -> Floats:
-    """A row of offsets for 1 m of each mode of slip, and then of slip across the rake."""
+    """A row of offsets for 1 m of each mode of slip, and then of slip across the rake, in a half-space."""
+    return _modes(guess, responses(_cells(guess), north_km, east_km, direction, rough=True))
+
+
+def added_columns(guess: Guess, north_km: Floats, east_km: Floats, direction: Floats, crust: VelocityModel) -> Floats:
+    """What layers add to `columns`. It costs too much to find for every sketch of a search."""
+    return _modes(guess, added_responses(_cells(guess), north_km, east_km, direction, crust))
+
+
+def _cells(guess: Guess) -> Cells:
     outline = guess.outline
     corner = guess.place_km(outline.start_km, outline.top_km)
-    cells = Cells(*corner, guess.strike, guess.dip, outline.length_km, outline.width_km, *POINTS)
-    seen = responses(cells, north_km, east_km, direction, rough=True).transpose(3, 1, 2, 0)
+    return Cells(*corner, guess.strike, guess.dip, outline.length_km, outline.width_km, *POINTS)
+
+
+def _modes(guess: Guess, of_cells: Floats) -> Floats:
+    seen, count = of_cells.transpose(3, 1, 2, 0), len(of_cells)
     down_shapes, along_shapes = shapes(guess)
-    modes = along_shapes @ (down_shapes @ seen.reshape(2, POINTS[0], -1)).reshape(2, -1, POINTS[1], len(north_km))
+    modes = along_shapes @ (down_shapes @ seen.reshape(2, POINTS[0], -1)).reshape(2, -1, POINTS[1], count)
     cos, sin = math.cos(math.radians(guess.rake)), math.sin(math.radians(guess.rake))
     few = modes[:, : _RAKE_VARIATION.modes[0], : _RAKE_VARIATION.modes[1]]
     along_rake, across = cos * modes[0] + sin * modes[1], cos * few[1] - sin * few[0]
-    return np.concatenate([along_rake.reshape(-1, len(north_km)), across.reshape(-1, len(north_km))])
+    return np.concatenate([along_rake.reshape(-1, count), across.reshape(-1, count)])

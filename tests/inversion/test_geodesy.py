@@ -1,4 +1,4 @@
-"""Inverting offsets. Synthetic ones come from the full Okada solution, which is checked against DC3D elsewhere."""
+"""Inverting offsets. Synthetic ones come from the full solution in layers, which is checked against PyGRT elsewhere."""
 
 from dataclasses import replace
 
@@ -10,26 +10,33 @@ from slipbook.catalog import Catalog, sql
 from slipbook.inversion import invert, load_trial, rerun, resolution
 from slipbook.inversion.geodesy.blocks import blocks
 from slipbook.inversion.geodesy.errors import USUAL, ErrorModel, Errors, estimate_errors
-from slipbook.inversion.geodesy.kernel import kernel
+from slipbook.inversion.geodesy.kernel import in_frame, kernel
 from slipbook.inversion.geodesy.screening import off_the_trace
+from slipbook.inversion.geodesy.sketching import added_columns, columns
 from slipbook.inversion.problem.fault import Fault
+from slipbook.inversion.problem.sheet import Outline
+from slipbook.inversion.problem.sketch import POINTS, Guess, shapes
 from slipbook.inversion.setup.automatic import choose_settings
+from slipbook.inversion.setup.crusts import ak135_crust
 from slipbook.inversion.setup.earthquake import Earthquake
 from slipbook.inversion.trials.data import Data
 from slipbook.inversion.trials.engine import assemble, run_trial
-from slipbook.physics import Mechanism, Point, Segment, SlipbookError, SlipModel, source_parameters
+from slipbook.physics import Mechanism, Point, Segment, SlipbookError, SlipModel, VelocityModel, source_parameters
 from slipbook.physics.elastic import HalfSpace, Places, dislocations, displacement_m
 from slipbook.physics.geodesy import to_geographic
+from slipbook.physics.layered import static
 from slipbook.physics.offsets import Offsets
 
 PLANE, START = Mechanism(40, 50, 90), Point(-17.0, 179.95, 9.0)
 TRUTH = SlipModel((Segment(START, 40, 50, 24, 12, 1, 1, 6, 7),), 1.2, 90, 3.2e10, START)
 EVENT = "time,latitude,longitude,depth_km,mw,strike,dip,rake\n2020-05-01T10:00:00,-17.03,179.98,12,6.6,45,45,85\n"
+AK135, BASIN = ak135_crust(), VelocityModel([(0, 3.0, 1.5, 2200), (3, 6.0, 3.45, 2700), (25, 8.0, 4.5, 3300)])
 LOOKS = {"ascending": (-0.6, -0.1, 0.63**0.5), "descending": (0.6, -0.1, 0.63**0.5)}
 
 
-def moved_m(model, latitude, longitude):
-    north, east, down = displacement_m(dislocations(model), Places(latitude, longitude, 0), HalfSpace()).T
+def moved_m(model, latitude, longitude, medium=AK135):
+    solution = displacement_m if isinstance(medium, HalfSpace) else static.displacement_m
+    north, east, down = solution(dislocations(model), Places(latitude, longitude, 0), medium).T
     return np.column_stack([east, north, -down])
 
 
@@ -45,9 +52,9 @@ def stations(model=TRUTH, count=20):
     return Offsets("gnss", "gnss", *np.repeat(places, 3, axis=1), directions, values, sigmas, names, synthetic=True)
 
 
-def track(name="ascending", model=TRUTH, count=300):
+def track(name="ascending", model=TRUTH, count=300, medium=AK135):
     places, look = scattered(count, len(name)), np.array(LOOKS[name])
-    values = moved_m(model, *places) @ look + np.random.default_rng(2).normal(0, 0.004, count)
+    values = moved_m(model, *places, medium) @ look + np.random.default_rng(2).normal(0, 0.004, count)
     return Offsets("insar", name, *places, np.tile(look, (count, 1)), values, np.full(count, np.nan), synthetic=True)
 
 
@@ -57,11 +64,24 @@ def settings(**given):
     return choose_settings(earthquake, keys | given, PLANE)
 
 
-def test_the_kernel_is_okadas_on_bent_segments_across_the_antimeridian():
-    fault = Fault(settings(segments=[{"strike": 75, "dip": 70, "rake": 140, "length_km": 15}]))
+@pytest.mark.parametrize(("name", "medium"), [("half-space", HalfSpace()), ("layered", BASIN)])
+def test_the_kernel_is_the_full_solution_on_bent_segments_across_the_antimeridian(name, medium):
+    bend = {"strike": 75, "dip": 70, "rake": 140, "length_km": 15}
+    fault = Fault(settings(segments=[bend], crust=BASIN.layers, offset_medium=name))
     x, offsets = np.random.default_rng(0).random(fault.n_unknowns), stations()
-    expected = moved_m(fault.slip_model(x), offsets.latitude[::3], offsets.longitude[::3]).ravel()
+    expected = moved_m(fault.slip_model(x), offsets.latitude[::3], offsets.longitude[::3], medium).ravel()
     assert kernel(fault, offsets) @ x == pytest.approx(expected, abs=2e-4 * np.abs(expected).max())
+
+
+def test_a_sketch_and_what_layers_add_to_it_are_the_full_solution():
+    guess = Guess(40, 50, 90, START.depth_km, Outline(-6, 18, -7, 5), 2.5, 2.0, 0.3, 0.25)
+    down_shapes, along_shapes = shapes(guess)
+    segment = replace(TRUTH.segments[0], n_dip=POINTS[0], n_strike=POINTS[1])
+    model, offsets = SlipModel((segment,), np.outer(down_shapes[0], along_shapes[0]).ravel(), 90, 3e10), stations()
+    expected = moved_m(model, offsets.latitude[::3], offsets.longitude[::3], BASIN).ravel()
+    places = in_frame(offsets, START)
+    uniform, added = columns(guess, *places)[0], added_columns(guess, *places, BASIN)[0]
+    assert np.linalg.norm(uniform + added - expected) < 0.01 * np.linalg.norm(expected) < 0.1 * np.linalg.norm(added)
 
 
 def test_a_ramp_changes_no_slip_unless_it_is_forbidden():
@@ -90,7 +110,7 @@ def test_blocks_hold_every_point_once_and_stations_whole():
 
 
 def test_a_left_out_station_is_predicted_as_if_it_were_not_there():
-    system = assemble(settings(smoothing=2, slip_price=0), [], [stations(), track()])[0]
+    system = assemble(settings(smoothing=2, slip_price=0), [], Data(offsets=[stations(), track()]))[0]
     x = system.solve(2)
     quick = system.left_out(2, x, system.groups())
     for k in range(5):
@@ -147,8 +167,11 @@ def test_the_trial_is_stored_whole_and_reruns(inverted):
 
 def test_resolution_and_a_sweep_use_the_stored_offsets(inverted):
     catalog, key, trial = inverted
-    summary = resolution(catalog, key, resamples=3).summary.set_index("quantity")["value"]
-    assert summary["left_out_vr_gnss"] > 0.9 and summary["checkerboard_correlation"] > 0.3
+    found = resolution(catalog, key, resamples=3)
+    summary = found.summary.set_index("quantity")["value"]
+    assert summary["left_out_vr_gnss"] > 0.9
+    shallow = found.subfaults[: 4 * trial.settings.n_strike]  # offsets do not resolve the deeper squares
+    assert shallow["checker_input_m"].corr(shallow["checker_recovered_m"]) > 0.7 > summary["checkerboard_correlation"]
     keys = trial.settings.model_dump() | {"search": False}
     rough, smooth = sorted(
         invert(catalog, key.split("/")[0], config=keys, sweep={"smoothing": [0.3, 30]}).values(),
@@ -167,9 +190,9 @@ def test_the_command_reads_titled_tables_and_builds_on_a_trace(run, tmp_path):
     corner = Point(START.latitude, START.longitude, 0.0)
     segment = Segment(corner, 40, 50, 24, 14, 1, 1, 8, 0)
     offsets = track(model=SlipModel((segment,), 1.0, 90, 3.2e10, START), count=600)
-    columns = {"longitude": offsets.longitude, "latitude": offsets.latitude, "los_m": offsets.displacement_m}
+    table = {"longitude": offsets.longitude, "latitude": offsets.latitude, "los_m": offsets.displacement_m}
     looks = dict(zip(("look_east", "look_north", "look_up"), LOOKS["ascending"], strict=True))
-    pd.DataFrame(columns | looks).to_csv("asc.csv", index=False)
+    pd.DataFrame(table | looks).to_csv("asc.csv", index=False)
     ends = [segment.top_corner(km) for km in (0, 24)]
     (tmp_path / "trace.txt").write_text("".join(f"{end.longitude} {end.latitude}\n" for end in ends))
     (tmp_path / "event.csv").write_text(EVENT.replace("-17.03,179.98,12", "-17.04,180.0,8"))

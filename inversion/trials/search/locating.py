@@ -12,8 +12,8 @@ from ....physics.arrays import Floats
 from ....physics.offsets import Offsets
 from ....physics.progress import Progress
 from ...geodesy.errors import USUAL, Errors, estimate_errors
-from ...geodesy.kernel import in_frame
-from ...geodesy.sketching import SPREADS, SketchedOffsets, columns
+from ...geodesy.kernel import in_frame, layers_for_offsets
+from ...geodesy.sketching import SPREADS, SketchedOffsets, added_columns, columns
 from ...problem.evidence import Evidence, evidence
 from ...problem.sketch import Guess, sketch_of
 from .beliefs import CatalogBelief
@@ -72,39 +72,64 @@ def locate(
     errors = {offsets.name: USUAL[offsets.kind]._replace(share=_FIRST_SHARE) for offsets in sets} | held
     catalog = replace(catalog, time_s=None)
 
-    def scorers_for(errors: dict[str, Errors]) -> list[OffsetScorer]:
-        data = SketchedOffsets(sets, errors, start.insar_ramp, start.hypocentre)
+    def scorers_for(seen: list[Offsets], errors: dict[str, Errors]) -> list[OffsetScorer]:
+        data = SketchedOffsets(seen, errors, start.insar_ramp, start.hypocentre)
         return [OffsetScorer(space, data, catalog, alone=not start.timed) for space in spaces]
 
     progress.update(_STEP, 0, 3)
-    scorers, moves = scorers_for(errors), 1 if start.timed else 3
+    scorers, moves = scorers_for(sets, errors), 1 if start.timed else 3
     drawn = [first_draws(scorer.space, scorer, _FIRST_DRAWS, random) for scorer in scorers]
     populations = [temper(*pair, _MEMBERS, moves, random) for pair in zip(drawn, scorers, strict=True)]
 
     progress.update(_STEP, 1, 3)
     odds = np.array([p.scores.mean() + space.log_odds for p, space in zip(populations, spaces, strict=True)])
     best = int(odds.argmax())
-    errors = _errors(scorers[best], populations[best], sets, errors) | held
+    seen = _without_layers(scorers[best], populations[best], sets)
+    errors = _errors(scorers_for(seen, errors)[best], populations[best], seen, errors) | held
 
     progress.update(_STEP, 2, 3)
-    found = []
-    for scorer, population, own in zip(scorers_for(errors), populations, odds, strict=True):
-        population, steps = Population.at(population.points, scorer), _FEW_STEPS
-        if own > odds[best] - _HOPELESS:
-            population = temper(population, scorer, _MEMBERS, moves, random, power=0.2)
-            steps = _STEPS if start.timed else _STEPS_ALONE
-        found.append(_samples(scorer, sample(population, scorer, steps, random)[steps // 3 :]))
+    scorers, hopeful = scorers_for(seen, errors), odds > odds[best] - _HOPELESS
+    for k in np.flatnonzero(hopeful):
+        population = Population.at(populations[k].points, scorers[k])
+        populations[k] = temper(population, scorers[k], _MEMBERS, moves, random, power=0.2)
+    seen, found = _without_layers(scorers[best], populations[best], sets), []
+    for scorer, population, has_hope in zip(scorers_for(seen, errors), populations, hopeful, strict=True):
+        steps = (_STEPS if start.timed else _STEPS_ALONE) if has_hope else _FEW_STEPS
+        history = sample(Population.at(population.points, scorer), scorer, steps, random)
+        found.append(_samples(scorer, history[steps // 3 :]))
     progress.update(_STEP, 3, 3)
     return sorted(found, key=lambda samples: -samples.log_odds), errors
+
+
+def _best(scorer: OffsetScorer, population: Population) -> tuple[Guess, Floats]:
+    """The best rupture, and the amounts of its modes of slip."""
+    guess = scorer.space.guess(population.points[population.scores.argmax()])
+    assert guess is not None
+    return guess, scorer.fitted(guess).amounts
+
+
+def _without_layers(scorer: OffsetScorer, population: Population, sets: list[Offsets]) -> list[Offsets]:
+    """The offsets as a half-space would have them: less what the layers add to those of the best rupture so far.
+
+    Sketches lie in a half-space, and would else be too shallow. Ruptures that fit about equally well gain about the
+    same from the layers.
+    """
+    start = scorer.space.start
+    crust = layers_for_offsets(start)
+    if crust is None:
+        return sets
+    (guess, amounts), seen = _best(scorer, population), []
+    for offsets in sets:
+        added_m = amounts @ added_columns(guess, *in_frame(offsets, start.hypocentre), crust)
+        seen.append(replace(offsets, displacement_m=offsets.displacement_m - added_m))
+    return seen
 
 
 def _errors(
     scorer: OffsetScorer, population: Population, sets: list[Offsets], before: dict[str, Errors]
 ) -> dict[str, Errors]:
     """From what the best rupture leaves of each whole set."""
-    guess, start = scorer.space.guess(population.points[population.scores.argmax()]), scorer.space.start
-    assert guess is not None
-    amounts, errors = scorer.fitted(guess).amounts, {}
+    (guess, amounts), start, errors = _best(scorer, population), scorer.space.start, {}
     for offsets in sets:
         predicted_m = amounts @ columns(guess, *in_frame(offsets, start.hypocentre))
         residual_m = offsets.displacement_m - predicted_m
