@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ...physics.progress import Progress
+from ..near_field.windows import highest_hz
 from ..setup.earthquake import Earthquake
 from ..setup.settings import LENGTH_KEYS, Settings
 from ..teleseismic.windows import recorded_lengths_s
@@ -26,6 +27,7 @@ from .workers import blas_threads_for
 # planes had set-ups of their own. So after a search, that misfit only confirms or upsets what the search found.
 _DECISIVE_LOG_ODDS, _DECISIVE_SEARCH_LOG_ODDS = 3.0, 2.5
 _LOG_ODDS_PER_MISFIT = 12.0  # for each factor of e between the planes' left-out misfits
+_BLUR_KM_HZ = 2.5  # near-field records blur slip over three quarters of their shortest shear wave
 _FIRST_FRAME = Frame()
 
 
@@ -86,7 +88,8 @@ class Run:
             doubts = Doubts("the other nodal plane is the likelier")
         seen_closely = trial.offset_fits or trial.near_fits
         if trial.settings.search and seen_closely and (trial.settings.segments or plane.samples is None):
-            trial = replace(trial, intervals=intervals_of_models(trial.model, resampled_models(trial)))
+            blur_km = 0.0 if trial.offset_fits else _BLUR_KM_HZ / highest_hz(trial.settings)
+            trial = replace(trial, intervals=intervals_of_models(trial.model, resampled_models(trial), blur_km))
             doubts = replace(doubts, unbounded=too_wide(trial.intervals))
         elif trial.settings.search and plane.samples is not None:
             others = [other.samples for other in self.planes if other is not plane and other.samples]

@@ -27,6 +27,7 @@ _SEEN_BY_OFFSETS = 0.6
 # Smoothing spreads the slip of a compact rupture, by up to these factors in its sizes. Only a model that offsets fix
 # shows that: otherwise the search's outline holds it in.
 _SPREADING = {"length_km": 1.1, "width_km": 1.15, "area_km2": 1.3, "stress_drop_mpa": 1 / 1.5}
+_LEAST_SHARE = 0.45  # of a blurred size; a rupture that is far smaller would not trim so large
 _ONE_SUBFAULT = 1.1  # about the factor that it makes in a size
 _WIDEST_BOUNDED = 4.0  # an interval wider than this factor is little more than the search's prior
 _AT_LIMIT, _PRESSING = 0.9, 0.25  # a size is not bounded if such a share of the samples is this near its limit
@@ -68,13 +69,19 @@ def intervals(model: SlipModel, own: PlaneSamples, others: list[PlaneSamples]) -
     return result | {name: Interval(*np.percentile(values, [5, 95]).tolist()) for name, values in varied.items()}
 
 
-def intervals_of_models(model: SlipModel, others: list[SlipModel]) -> dict[str, Interval]:
-    """From models that fit about as well on the same fault, where offsets see it and no search sized it."""
+def intervals_of_models(model: SlipModel, others: list[SlipModel], blur_km: float) -> dict[str, Interval]:
+    """From models that fit about as well on the same fault, where data near it see it and no sketch sized it. They
+    all share the blur of those data, by which the rupture may be smaller than any."""
     found, drawn, weights = source_parameters(model), list(map(source_parameters, others)), np.ones(len(others))
     result = {"mw": _mw_interval(found.mw, _quantiles(np.array([other.mw for other in drawn]), weights))}
     for name in _CALIBRATION:
         quantiles = _quantiles(np.array([getattr(other, name) for other in drawn]), weights)
         result[name] = _size_interval(name, getattr(found, name), quantiles, unseen=0.0)
+    length, width = (max(1 - blur_km / size, _LEAST_SHARE) for size in (found.length_km, found.width_km))
+    shares = {"length_km": length, "width_km": width, "area_km2": length * width}
+    for name, share in (shares | {"stress_drop_mpa": (length * width) ** -1.5}).items():
+        sharper = share * getattr(found, name)
+        result[name] = Interval(min(result[name].low, sharper), max(result[name].high, sharper))
     return result
 
 

@@ -117,7 +117,7 @@ def placed(pacer: Pacer, pace: Pace) -> Pace:
     errors = {name: error for name, error in _PLANE_ERRORS.items() if name not in held}
     if "rupture_velocity_km_s" not in given:
         errors["speed"] = 0.25  # in its logarithm
-    speed_km_s = pace.best.settings.rupture_velocity_km_s
+    speed_km_s, (slowest, *_, fastest) = pace.best.settings.rupture_velocity_km_s, _speeds_km_s(start)
 
     def at(scores: dict[str, float]) -> Pace:
         moves = dict.fromkeys([*_PLANE_ERRORS, "speed"], 0.0) | {name: scores[name] * errors[name] for name in scores}
@@ -132,7 +132,7 @@ def placed(pacer: Pacer, pace: Pace) -> Pace:
             "strike": round(strike % 360, 1),
             "dip": round(max(dip, min(start.dip, 3.0)), 1),
             "rake": rake,
-            "rupture_velocity_km_s": round(speed_km_s * math.exp(moves["speed"]), 2),
+            "rupture_velocity_km_s": round(min(max(speed_km_s * math.exp(moves["speed"]), 0.7 * slowest), fastest), 2),
         }
         cost = sum(score**2 for score in scores.values()) / 2
         return _pace(pacer, pace.keys | {key: keys[key] for key in keys.keys() - given.keys()}, cost)
