@@ -84,7 +84,12 @@ def _nothing_in(paths: str, rejected: list[Rejection]) -> SlipbookError:
             f"{paths} holds no near-field records: AFAD or ESM text, SAC, miniSEED, LinSlipInv's files, or a table "
             f"with titles such as {TITLES}."
         )
-    reasons = [item.reason if item.reason.endswith(".") else f"{item.channel}: {item.reason}." for item in rejected]
-    shown = reasons[: 1 if rejected[0].reason.endswith(".") else _MOST_REASONS]
-    more = f" {len(reasons) - len(shown)} more are left out." if len(reasons) > len(shown) else ""
-    return SlipbookError(f"No near-field record can be used. {' '.join(shown)}{more}")
+    if rejected[0].reason.endswith("."):  # a whole message, with its file and its remedy
+        more = f" And {len(rejected) - 1} more." if rejected[1:] else ""
+        return SlipbookError(f"No near-field record can be used. {rejected[0].reason}{more}")
+    reasons = "; ".join(f"{item.channel}: {item.reason.rstrip('.')}" for item in rejected[:_MOST_REASONS])
+    more = f"; and {len(rejected) - _MOST_REASONS} more" if rejected[_MOST_REASONS:] else ""
+    return SlipbookError(
+        f"No near-field record in {paths} can be used. {reasons}{more}. Check the event's time, place and magnitude "
+        "or, if the records are sound, --set screen=false."
+    )

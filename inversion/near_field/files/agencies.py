@@ -52,7 +52,8 @@ class _Header:
                 return value
         except ValueError:
             pass
-        raise SlipbookError(f"{keys[0]} is '{text}', which is not a number. Correct it")
+        key = next(key for key in keys if self.text(key))
+        raise SlipbookError(f"{key} is '{text}', which is not a number. Correct it")
 
     def needed(self, *keys: str) -> float:
         value = self.number(*keys)
@@ -194,7 +195,10 @@ def _time(text: str) -> datetime | None:
 
 
 def _event_time(header: _Header) -> datetime | None:
-    return _time(f"{header.text('EVENT_DATE_YYYYMMDD', 'EARTHQUAKE DATE')} {header.text('EVENT_TIME_HHMMSS')}".strip())
+    date, clock = header.text("EVENT_DATE_YYYYMMDD", "EARTHQUAKE DATE"), header.text("EVENT_TIME_HHMMSS")
+    if not date.isdigit():
+        clock = re.sub(r"^(\d\d)(\d\d)(\d\d)", r"\1:\2:\3", clock)
+    return _time(f"{date} {clock}".strip())
 
 
 def _first_sample(header: _Header) -> datetime | None:

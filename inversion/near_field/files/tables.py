@@ -1,6 +1,7 @@
 """Titled tables of time and ground motion, of one station or of several."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -18,7 +19,7 @@ from ...geodesy.files.splitting import read_table
 from ...geodesy.files.table import Table
 from .finding import Found
 from .series import AZIMUTHS, MotionOptions, Series, StatedFilter, channel_name
-from .stations import StationTables
+from .stations import StationTables, comparable
 from .titles import Column, columns_of, comment_keys, has_titles
 from .units import Unit, named_quantity, parse_unit, split_unit
 
@@ -71,7 +72,7 @@ class _Reader:
         stated = StatedFilter(self._key_number("low_hz"), self._key_number("high_hz"))
         series = []
         for code, rows in self._rows_by_station().items():
-            station = self._station(code, int(rows[0]), stations)
+            station = self._station(code, rows, stations)
             interval_s, places = self._sampling(times_s[rows], rows)
             start_s = float(times_s[rows].min())
             if not is_clocked and self.options.start_s is not None:
@@ -106,6 +107,11 @@ class _Reader:
             if column.role in AZIMUTHS and chosen.setdefault((column.role, column.quantity), k) != k:
                 first = self.columns[chosen[column.role, column.quantity]]
                 raise SlipbookError(f"the titles '{first.text}' and '{column.text}' mean the same. Remove one")
+            if column.second_unit not in (None, column.unit):
+                raise SlipbookError(f"the title '{column.text}' has two units. Keep one")
+        unknown = [column.text for column in self.columns if column.text and not column.role]
+        if unknown and {role for role, _ in chosen} != AZIMUTHS.keys():
+            self.found.file.warn(f"a component is missing, and '{unknown[0]}' is not read. Use titles such as {TITLES}")
         if any(re.search(r"(?i)(?<![a-z])[adu]?x(?![a-z])", self.columns[k].text) for k in chosen.values()):
             self.found.file.warn("x is taken as east and y as north. If they are not, title them east and north")
         return list(chosen.values())
@@ -130,28 +136,37 @@ class _Reader:
         k, rows = self._column("station"), defaultdict(list)
         if k is None:
             return {self.keys.get("station", ""): np.arange(len(self.table.lines))}
-        code = ""
+        code, spellings = "", {}
         for row, cell in enumerate(self.table.columns[k]):
-            code = cell or code  # a name may stand in a station's first row only
+            if cell:  # a name may stand in a station's first row only
+                code = spellings.setdefault(comparable(cell), unicodedata.normalize("NFC", cell))
             rows[code].append(row)
         return {code: np.array(numbers) for code, numbers in rows.items()}
 
-    def _station(self, code: str, row: int, stations: StationTables) -> Station:
+    def _station(self, code: str, rows: Integers, stations: StationTables) -> Station:
         k = self._column("network")
-        network = self.keys.get("network", "") if k is None else self.table.columns[k][row]
-        latitude, longitude = (self._degrees(name, row) for name in ("latitude", "longitude"))
+        network = self.keys.get("network", "") if k is None else self.table.columns[k][rows[0]]
+        latitude, longitude = (self._degrees(name, rows) for name in ("latitude", "longitude"))
         stem = self.found.file.stem
         words = re.split(r"[._\- ]+", stem)
         if latitude is not None and longitude is not None:
             return Station(network, code or re.split(r"[. ]", stem)[0], Point(latitude, longitude))
         return Station(network, *stations.locate(self.found, [code] if code else [stem, *words]))
 
-    def _degrees(self, name: str, row: int) -> float | None:
+    def _degrees(self, name: str, rows: Integers) -> float | None:
+        """In the first of a station's rows that has it."""
         k = self._column(name)
         if k is None:
             return self._key_number(name)
-        cell = self.table.columns[k][row]
-        return spelled_number(cell, name, decimal_comma="." not in cell)
+        for row in rows.tolist():
+            cell = self.table.columns[k][row]
+            try:
+                degrees = spelled_number(cell, name, decimal_comma="." not in cell)
+            except SlipbookError as error:
+                raise self.table.file.error(f"{error}. Correct it", self.table.lines[row]) from None
+            if degrees is not None:
+                return degrees
+        return None
 
     def _times_s(self) -> tuple[Floats, bool]:
         """From the origin time, and whether the file has a clock."""

@@ -9,7 +9,7 @@ from ...geodesy.files.table import Table
 from ...geodesy.files.titles import parse_title
 from .units import Unit, named_quantity, split_unit
 
-_TIME = re.compile(r"(utc|gpst?)?(t|time|datetime|timestamp|epoch|zaman|saat)?(utc|gpst?)?(m?s|m?secs?|seconds)?")
+_TIME = re.compile(r"(utc|gpst?)?(t|time|datetime|timestamp|epoch|zaman|saat)?(utc|gpst?)?(m?s|m?secs?|seconds){0,2}")
 _COMPONENTS = {"east": "E", "x": "E", "north": "N", "y": "N", "up": "Z", "z": "Z"}
 _CODE = re.compile(r"[bhel][nhxygl]([enzu])|a([enzuxy])")  # a channel's, or such as ax
 _ENTRY = re.compile(r"([A-Za-z][A-Za-z_ ]*?)\s*(?:\([^)]*\))?\s*[:=][\s,;\"]*(.*?)(?=[,;\s]+[A-Za-z_]+\s*[:=]|$)")
@@ -28,16 +28,19 @@ _HEAD_LINES = 200
 
 @dataclass(frozen=True)
 class Column:
-    """`role` is time, date, E, N, Z, station, network, latitude or longitude, or empty."""
+    """`role` is time, date, E, N, Z, station, network, latitude or longitude, or empty. A title has a `second_unit` if
+    it names one and the row below it does too."""
 
     text: str
     role: str
     unit: Unit | None = None
     quantity: int | None = None
+    second_unit: Unit | None = None
 
 
 def column_of(text: str) -> Column:
     rest, unit = split_unit(text)
+    rest, second_unit = split_unit(rest)
     words = [word for word in re.findall(r"[^\W_]+", rest) if word != "in"]
     word = squeeze("".join(words))
     if word and word not in ("s", "ms", "gps") and _TIME.fullmatch(word):
@@ -49,7 +52,7 @@ def column_of(text: str) -> Column:
     code = _CODE.fullmatch(bare)
     role = parse_title((code[1] or code[2]) if code else bare).role
     if role in _COMPONENTS and bare not in ("h", "easting", "northing"):
-        return Column(text, _COMPONENTS[role], unit, unit.quantity if unit else quantity)
+        return Column(text, _COMPONENTS[role], unit, unit.quantity if unit else quantity, second_unit)
     return Column(text, role if role in ("station", "latitude", "longitude") else "")
 
 
