@@ -6,6 +6,7 @@ import numpy as np
 
 from ....physics import SlipbookError
 from ....physics.arrays import Floats
+from .defects import LEAST_SAMPLES
 from .series import ACCELERATION, DISPLACEMENT, Series
 from .shaking import Shaking
 
@@ -22,8 +23,21 @@ _LEAST_TAIL_SHARE = 0.2  # of a record, in which to measure its drift
 _LARGEST_STEP = 0.1  # of the peak at long periods. Tilt makes less
 
 
-def evident_corner_hz(series: Series) -> float | None:
-    """The corner of a high-pass that the header does not mention: below it the spectrum falls as no ground's does."""
+def evident_corners_hz(sensor: list[Series]) -> list[float | None]:
+    """For each component, the corner of a high-pass that the header does not mention.
+
+    One component of a displacement may be all surface waves and only look filtered, so half of them must show it.
+    """
+    corners = [_evident_corner_hz(series) for series in sensor]
+    if corners.count(None) > len(corners) / 2 and sensor[0].quantity == DISPLACEMENT:
+        return [None] * len(corners)
+    return corners
+
+
+def _evident_corner_hz(series: Series) -> float | None:
+    """Below it the spectrum falls as no ground's does."""
+    if series.stated.low_hz is not None or series.instrument.poles or len(series.samples) < LEAST_SAMPLES:
+        return None
     samples = np.diff(series.samples) if series.quantity == DISPLACEMENT else series.samples
     velocity = _spectrum(samples, series.interval_s) / (_TRIED_HZ if series.quantity == ACCELERATION else 1)
     lowest_hz = 2 / (series.end_s - series.start_s)

@@ -15,7 +15,9 @@ from .shaking import Shaking
 _REST_S, _GNSS_REST_S = 60.0, 20.0  # the most that is kept before the event. GNSS wanders
 _LEAST_REST_S, _QUIET = 1.0, 0.01  # a short lead gives the level only if it is this far below the peak
 _LEAST_FITTED_S = 8.0  # before the first motion, to tell a trend from a filter's ringing
-_NO_PRECURSOR = 0.5  # of what a second, backward pass would leave
+# Of the precursor that one more backward pass leaves. A record that has had such a pass has nearly half of it already,
+# so between the two shares only the shape tells a precursor from noise.
+_NO_PRECURSOR, _NOISY_PRECURSOR, _UNLIKE = 0.2, 0.5, 0.05
 
 log = logging.getLogger(__name__)
 
@@ -37,22 +39,22 @@ def causal_processings(sensors: list[Sensor]) -> set[str]:
     """Those whose high-pass ran forward only, which headers do not say.
 
     A filter that also ran backward moves the record before the waves arrive. So each record is filtered backward once
-    more: if that makes the first such precursor, there was none. The records of one processing vote.
+    more: if that makes the first such precursor, there was none. The records of one processing vote. In doubt,
+    the filter is taken to have run both ways, as most agencies' do.
     """
-    shares = defaultdict(list)
+    precursors = defaultdict(list)
     for sensor in sensors:
         for series in sensor.series:
             agency = _agency_filter(series.stated)
             count = series.index(sensor.shaking.rest_end_s)
             if agency is None or count * series.interval_s < _LEAST_FITTED_S:
                 continue
-            backward = filter_from_rest(series.samples[::-1], series.interval_s, agency)[::-1]
-            own, made = (
-                np.std((samples - _start_up(samples, series.interval_s, count, agency))[:count])
-                for samples in (series.samples, backward)
-            )
-            shares[series.stated.processing].append(own / max(made, 1e-300))
-    causal = {processing for processing, values in shares.items() if np.median(values) < _NO_PRECURSOR}
+            precursors[series.stated.processing].append(_precursor(series, count, agency))
+    causal = set()
+    for processing, values in precursors.items():
+        share, likeness = np.median(values, axis=0)
+        if share < _NO_PRECURSOR or (share < _NOISY_PRECURSOR and abs(likeness) < _UNLIKE):
+            causal.add(processing)
     if causal:
         log.info("The agency's high-pass left no precursor, so it is causal, and the synthetics go through it too.")
     return causal
@@ -68,6 +70,18 @@ def with_causal_filter(series: Series, shaking: Shaking) -> Series:
         samples = samples - _start_up(samples, series.interval_s, count, agency)
     stated = replace(series.stated, in_response=True)
     return replace(series, samples=samples, instrument=series.instrument * agency, stated=stated)
+
+
+def _precursor(series: Series, count: int, agency: PolesZeros) -> tuple[float, float]:
+    """Of the first `count` samples: their size as a share of that after a backward pass, and how many times they hold
+    what the pass adds."""
+    backward = filter_from_rest(series.samples[::-1], series.interval_s, agency)[::-1]
+    own, made = (
+        (samples - _start_up(samples, series.interval_s, count, agency))[:count]
+        for samples in (series.samples, backward)
+    )
+    added = made - own
+    return float(own.std() / max(made.std(), 1e-300)), float(own @ added / max(added @ added, 1e-300))
 
 
 def _agency_filter(stated: StatedFilter) -> PolesZeros | None:

@@ -7,7 +7,7 @@ from ....physics import SlipbookError
 from ....physics.filters import PolesZeros
 from ....physics.geodesy import distance_km
 from ....physics.record import Record, Rejection
-from .bands import HIGHEST_SHARE, evident_corner_hz, lowest_sound_hz
+from .bands import HIGHEST_SHARE, evident_corners_hz, lowest_sound_hz
 from .baselines import causal_processings, levelled, with_causal_filter
 from .defects import LEAST_SAMPLES, bridged, lifeless, sound_part
 from .expected import Expected
@@ -70,10 +70,10 @@ def make_records(series: list[Series], options: MotionOptions, rejected: list[Re
     candidates = []
     for sensor in sensors:
         records = []
-        for item in sensor.series:
+        for item, evident_hz in zip(sensor.series, evident_corners_hz(sensor.series), strict=True):
             try:
                 filtered = with_causal_filter(item, sensor.shaking) if item.stated.processing in causal else item
-                records.append(_record(filtered, sensor.shaking, options.screen))
+                records.append(_record(filtered, sensor.shaking, evident_hz, options.screen))
             except SlipbookError as reason:
                 rejected.append(item.rejection(reason))
         if records:
@@ -102,13 +102,11 @@ def _without(sensors: list[Sensor], reasons: list[str | None], rejected: list[Re
     return [sensor for sensor, reason in pairs if not reason]
 
 
-def _record(series: Series, shaking: Shaking, screen: bool) -> Record:
+def _record(series: Series, shaking: Shaking, evident_hz: float | None, screen: bool) -> Record:
     """A record that has been high-passed keeps its level: what it holds before the event is the filter's."""
     if len(series.samples) < LEAST_SAMPLES:
         raise SlipbookError(f"it is only {series.end_s - series.start_s:.1f} s long")
-    low_hz = series.stated.low_hz
-    if low_hz is None and not series.instrument.poles:
-        low_hz = evident_corner_hz(series)
+    low_hz = series.stated.low_hz or evident_hz
     if not low_hz and not series.stated.in_response:
         series = levelled(series, shaking)
         low_hz = 0.0 if series.quantity == DISPLACEMENT else lowest_sound_hz(series, shaking, screen)

@@ -46,10 +46,14 @@ class Sensor:
 
 
 def by_sensor(series: list[Series], rejected: list[Rejection]) -> list[list[Series]]:
-    """Copies count once. Of two triggers of one channel, the stronger is this earthquake's."""
+    """Copies count once. Of two triggers of one channel, the stronger is this earthquake's. Where several folders
+    hold a sensor, one of them gives all its components."""
+    peaks: dict[tuple[str, str], float] = defaultdict(float)
+    for item in series:
+        peaks[item.folder, item.channel[:-1]] = max(peaks[item.folder, item.channel[:-1]], item.peak)
     groups: dict[tuple[object, ...], dict[str, Series]] = defaultdict(dict)
     seen: dict[str, list[Series]] = defaultdict(list)
-    for item in sorted(series, key=lambda item: -item.peak):
+    for item in sorted(series, key=lambda item: (-peaks[item.folder, item.channel[:-1]], item.folder, -item.peak)):
         if any(_are_same(item, other) for other in seen[item.channel]):
             continue
         seen[item.channel].append(item)
