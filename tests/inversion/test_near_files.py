@@ -104,6 +104,7 @@ def test_a_stated_filter_gives_the_band(tmp_path):
         ({"STATION_LATITUDE_DEGREE": ""}, "has no STATION_LATITUDE_DEGREE. Add it"),
         ({"SAMPLING_INTERVAL_S": "fast"}, "SAMPLING_INTERVAL_S is 'fast', which is not a number. Correct it"),
         ({"SAMPLING_INTERVAL_S": 0}, "its sampling interval is 0 s. Correct it"),
+        ({"SAMPLING_INTERVAL_S": 2e-8}, "its samples are 2e-08 s apart. Check the sampling interval"),
         ({"UNITS": "counts"}, "'counts' is not a unit of ground motion, such as m"),
         ({"UNITS": "cm/s"}, "DATA_TYPE is ACCELERATION, but UNITS is cm/s. Correct one"),
         ({"STREAM": "HN2"}, "'HN2' is not east, north or up"),

@@ -18,6 +18,7 @@ from .shaking import Shaking
 
 _FARTHEST_KM = 2000.0  # beyond the end of the longest rupture
 _SAME_SITE_KM = 1.0
+_INTERVALS_S = (1e-4, 30.0)  # from the fastest digitisers to ordinary GNSS
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,9 @@ def within_reach(series: list[Series], options: MotionOptions, rejected: list[Re
         first, last = (item.index(time_s) for time_s in expected.span_s)
         if expected.epicentral_km > _FARTHEST_KM:
             reason = f"the station is {expected.epicentral_km:,.0f} km from the epicentre. Check its coordinates"
+            rejected.append(item.rejection(f"{item.file_name}: {reason}."))
+        elif not _INTERVALS_S[0] <= item.interval_s <= _INTERVALS_S[1]:
+            reason = f"its samples are {item.interval_s:g} s apart. Check the sampling interval, or the unit of time"
             rejected.append(item.rejection(f"{item.file_name}: {reason}."))
         elif first == last:
             when = f"starts {item.start_s:,.0f} s after" if last == 0 else f"ends {-item.end_s:,.0f} s before"

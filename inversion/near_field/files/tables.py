@@ -145,7 +145,7 @@ class _Reader:
 
     def _station(self, code: str, rows: Integers, stations: StationTables) -> Station:
         k = self._column("network")
-        network = self.keys.get("network", "") if k is None else self.table.columns[k][rows[0]]
+        network = self.keys.get("network", "") if k is None else self.table.columns[k][int(rows[0])]
         latitude, longitude = (self._degrees(name, rows) for name in ("latitude", "longitude"))
         stem = self.found.file.stem
         words = re.split(r"[._\- ]+", stem)
@@ -158,7 +158,7 @@ class _Reader:
         k = self._column(name)
         if k is None:
             return self._key_number(name)
-        for row in rows.tolist():
+        for row in map(int, rows):
             cell = self.table.columns[k][row]
             try:
                 degrees = spelled_number(cell, name, decimal_comma="." not in cell)
