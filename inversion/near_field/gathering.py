@@ -10,7 +10,6 @@ from ...physics.progress import Progress
 from ...physics.record import COMPONENTS, Record, Rejection
 from ..setup.automatic import unknown_value
 from ..setup.earthquake import Earthquake
-from ..teleseismic.screening import nothing_usable
 
 Crust = list[tuple[float, float, float, float]]
 
@@ -44,6 +43,4 @@ def gather_motions(
         screen=given.get("screen", True),
     )
     found = read_motions(paths, options, progress)
-    if not found.records:
-        raise nothing_usable(found.rejected)
     return ready + found.records, found.rejected, found.crust

@@ -14,6 +14,7 @@ _FEWEST = 5  # stations that can outvote one
 _MOST_STATIONS = 48  # more add cost, and little that a flat crust can use
 # A fault is named only if undoing it turns so poor a correlation into so good a one. Many sound stations fit poorly.
 _POOR, _GOOD = 0.3, 0.75
+_MUCH_BETTER = 0.15  # of one less the correlation; a lasting offset correlates well at any time
 _LEAST_TURN_DEG = 50.0
 _CLOCK_SHIFTS, _LEAST_CLOCK_S = 6.0, 10.0  # errors of the clock are sought to so many times a station's bound
 _MISSCALED = 6.0  # sediments and nodes make up to about four
@@ -50,8 +51,9 @@ def _verdicts(window: StationWindow, predicted: Floats) -> list[tuple[float, str
     if now > _POOR and not 1 / _MISSCALED < ratio < _MISSCALED:
         found.append((now, f"amplitude {ratio:.2g} times what the other stations predict: wrong gain or unit"))
     shift_s, then = window.best_shift(predicted, max(_CLOCK_SHIFTS * window.max_shift_s, _LEAST_CLOCK_S))
-    if now < _POOR and then > _GOOD:
-        late_s = shift_s - window.shift_s
+    late_s = shift_s - window.shift_s
+    much_better = abs(late_s) > 2 * window.max_shift_s and 1 - then < _MUCH_BETTER * (1 - now)
+    if then > _GOOD and (now < _POOR or much_better):
         found.append((then, f"mistimed: it is {abs(late_s):.1f} s {'late' if late_s > 0 else 'early'}"))
     if [record.phase for record in window.records[:2]] == ["E", "N"]:
         found += _turned(window, predicted)

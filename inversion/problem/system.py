@@ -49,6 +49,7 @@ class System(Generic[Kind]):
         self._entries = self._penalty.roughness.row, self._penalty.roughness.col
         self._unsmoothed = self._hessian[self._entries]
         self._smoothing, self._solver = math.nan, Pivoting(self._hessian)
+        self.price_factor = 1.0  # multiplies the settings' price, to try another
         self._leverage: tuple[Booleans, Floats] | None = None  # the free unknowns, and G inv(L') for them
 
     def _add_static(self, kernel: Floats) -> Penalty:
@@ -110,7 +111,7 @@ class System(Generic[Kind]):
         prices = self._penalty.prices * np.linalg.norm(data[self._leading])
         if self._final_penalty:
             prices += np.repeat(self._final_penalty.prices, self.fault.shape[2]) * np.linalg.norm(data[~self._leading])
-        return data @ self.matrix - prices
+        return data @ self.matrix - self.price_factor * prices
 
     def _energies(self, predicted: Floats) -> Floats:
         """A row for each observation: the weighted energy of its residual, and its own."""

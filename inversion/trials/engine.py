@@ -1,7 +1,7 @@
 """One trial, from data and settings to a slip model. Nothing here sees the database."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from ...physics import SlipbookError
@@ -18,7 +18,7 @@ from ..teleseismic.screening import explain_spares, in_order, one_for_each_stati
 from ..teleseismic.windows import Window, weighted
 from .data import Data
 from .trial import Trial
-from .tuning import align, assess, choose_smoothing, pilot_smoothing
+from .tuning import align, assess, choose_price, choose_smoothing, pilot_smoothing
 
 _MOST_REJECTED = 0.25  # beyond this share of the records, the model is the likelier culprit
 _USUAL_GEODESY_WEIGHT = 0.9  # what weighing.py gives for records with a usual misfit
@@ -152,8 +152,11 @@ def screened_windows(records: list[Record], settings: Settings) -> list[Window]:
     return in_order(usable_windows(records, settings.but(screen=False), [])) if records else []
 
 
-def compare_planes(candidates: list[Settings], data: Data, progress: Progress = SILENT) -> list[Trial]:
-    """A trial for each set-up, in their order. All use the records and the smoothing that the best one chooses."""
+def compare_planes(
+    candidates: list[Settings], data: Data, progress: Progress = SILENT, *, free_price: bool = False
+) -> list[Trial]:
+    """A trial for each set-up, in their order. All use the records and the smoothing that the best one chooses, and
+    its price of slip if that is free."""
     rejected = list(data.rejected)
     windows = usable_windows(data.records, candidates[0], rejected) if data.records else []
     first = [window.record for window in one_for_each_station(windows)[0]]
@@ -163,6 +166,12 @@ def compare_planes(candidates: list[Settings], data: Data, progress: Progress = 
     lead = pilots[0] if candidates[0].search or len(pilots) == 1 else min(pilots, key=lambda p: p.left_out_misfit)
     screened = screen(lead, windows, rejected, data)
     best = finish(screened, candidates[0].smoothing, rejected, progress)
+    if free_price:
+        assert best.solution is not None
+        smoothing = float(best.settings.smoothing)
+        keys = {"smoothing": smoothing, "slip_price": choose_price(screened.system, smoothing, best.solution)}
+        trials = [run_trial(s.but(**keys), best.data, pilot.x) for s, pilot in zip(candidates, pilots, strict=True)]
+        return [replace(t, curve=best.curve) if p is lead else t for t, p in zip(trials, pilots, strict=True)]
     trials = []
     for settings, pilot in zip(candidates, pilots, strict=True):
         if pilot is not lead and screened is not lead:

@@ -94,7 +94,8 @@ def _geodetic_frame(outcome: Outcome, keys: Mapping[str, Any], first: Trial) -> 
 def weighed_trials(candidates: list[Settings], given: Mapping[str, Any], data: Data, progress: Progress) -> list[Trial]:
     """On planes that need no search. Offsets and records are first fitted apart, to find their errors."""
     if not data.offsets:
-        return trials_on(candidates, data, progress)
+        free_price = candidates[0].search and data.kinds == ["near-field"] and "slip_price" not in given
+        return trials_on(candidates, data, progress, free_price=free_price)
     weighing = weigh(candidates, given, data)
     keys = dict(weighing.keys)
     if data.timed and "geodesy_weight" not in given:
@@ -105,6 +106,6 @@ def weighed_trials(candidates: list[Settings], given: Mapping[str, Any], data: D
     return trials_on([settings.but(**keys) for settings in candidates], weighing.data, progress)
 
 
-def trials_on(candidates: list[Settings], data: Data, progress: Progress) -> list[Trial]:
+def trials_on(candidates: list[Settings], data: Data, progress: Progress, *, free_price: bool = False) -> list[Trial]:
     with blas_threads_for(Fault(candidates[0]).n_unknowns):
-        return compare_planes(candidates, data, progress)
+        return compare_planes(candidates, data, progress, free_price=free_price)

@@ -54,7 +54,7 @@ def swept_settings(run: Run, given: Mapping[str, Any], changes: Mapping[str, Any
     kept = {"strike", "dip", "rake", *_DATA_KEYS} - ({"interval_s"} if "high_hz" in changes else set())
     kept |= {"data", "offset_errors", "geodesy_weight", *_NEAR_KEYS}
     if not _SMOOTHING_FORM & changes.keys():
-        kept |= {"smoothing", "offset_smoothing"}
+        kept |= {"smoothing", "offset_smoothing", "slip_price"}
     values = {**given, **run.planes[0].timing_keys, **{key: getattr(base.settings, key) for key in kept}, **changes}
     searched = (PRESETS[values.get("method", "default")] | values).get("search")
     if searched and run.outcome and samples:

@@ -1,4 +1,4 @@
-"""What a trial finds from the data besides slip: nuisance terms and the smoothing weight."""
+"""What a trial finds from the data besides slip: nuisance terms, the smoothing weight and the price of slip."""
 
 from dataclasses import dataclass
 
@@ -17,6 +17,7 @@ _AS_GOOD_STATIC = 0.05  # of it times the share that is explained, since noise t
 # Stations predict each other's coda too. Inside an outline only rough slip can explain it, and would be chosen.
 _LEAST_IN_OUTLINE = 0.5
 _SHIFT_ROUNDS = 3
+_PRICE_FACTORS = tuple(2 ** (k / 2) for k in range(9))
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,24 @@ def choose_smoothing(
         wanted = [j for j in (best - falling, chosen + 1) if j not in curve and lowest <= j < len(_LADDER)]
     progress.update("Choosing the smoothing", len(curve), len(curve))
     return curve[chosen], solutions[chosen], [curve[k] for k in sorted(curve)]
+
+
+def choose_price(system: System, smoothing: float, x: Floats) -> float:
+    """The highest price of slip at which left-out stations are predicted about as well as at any.
+
+    Near-field records hardly see slip that is deep, far or slow. It cannot be negative, so it gathers there to fit what
+    a flat crust cannot, and adds to the moment.
+    """
+    scores = {}
+    for factor in _PRICE_FACTORS:
+        system.price_factor = factor
+        x = system.solve(smoothing, x)
+        scores[factor] = system.misfit(system.left_out(smoothing, x, system.groups()))
+        if scores[factor] > (1 + _AS_GOOD) * min(scores.values()):
+            del scores[factor]
+            break
+    system.price_factor = 1.0
+    return round(max(scores) * system.fault.settings.slip_price, 3)
 
 
 def assess(system: System, smoothing: float, x: Floats) -> CurvePoint:

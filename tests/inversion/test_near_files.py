@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+
 from near_files import (
     GNSS_TIMES_S,
     LATITUDE,
@@ -31,7 +32,6 @@ from near_files import (
     write_dyna,
     written,
 )
-
 from slipbook.catalog.formats.text import InputFile
 from slipbook.inversion.near_field.files.linslipinv import band_pass
 from slipbook.inversion.near_field.files.numbers import numbers_in

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+
 from near_files import (
     GNSS_TIMES_S,
     START_S,
@@ -16,7 +17,6 @@ from near_files import (
     write_dyna,
     written,
 )
-
 from slipbook.physics.filters import filter_from_rest, high_pass
 
 MOTION = recorded()

@@ -3,6 +3,9 @@
 import numpy as np
 import obspy
 import pytest
+from obspy.core.inventory import Channel, Inventory, Network, Response, Station
+from obspy.io.sac import SACTrace
+
 from near_files import (
     GNSS_TIMES_S,
     LATITUDE,
@@ -17,8 +20,6 @@ from near_files import (
     refusal,
     written,
 )
-from obspy.core.inventory import Channel, Inventory, Network, Response, Station
-from obspy.io.sac import SACTrace
 
 MOTION = recorded()
 GAIN = 4e5  # counts for each m/s2
