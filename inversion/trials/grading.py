@@ -1,12 +1,13 @@
 """A trial's grade: the worst of its faults. docs/inversion.md lists them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from ...physics import mw_from_moment
+from ...physics import Segment, mw_from_moment
+from ...physics.arrays import Booleans
 from ...physics.geodesy import to_local
 from ...physics.offsets import OFFSET_KINDS, OffsetFit
 from ...physics.rupture import centroid, trim
@@ -153,13 +154,24 @@ def _size(trial: Trial, earthquake: Earthquake) -> Finding:
 def sides_reached(trial: Trial) -> set[str]:
     """Which of "length" and "width" trimming leaves at an edge of the fault. The ground is no such edge."""
     fault, kept = Fault(trial.settings), trim(trial.model)
-    cells = trial.model.per_subfault([(s.subfault_length_km, s.subfault_width_km) for s in fault.segments])[kept]
-    along, down = (centres[kept] for centres in fault.sheet_centres_km())
+    cell_km = trial.model.per_subfault([segment.subfault_width_km for segment in fault.segments])[kept]
+    down = fault.sheet_centres_km()[1][kept]
     tops, bottoms = trial.model.per_subfault([plane.outline[2:] for plane in fault.sheet])[kept].T
     reached = set()
-    if (along - cells[:, 0] < fault.extent.start_km).any() or (along + cells[:, 0] > fault.extent.end_km).any():
+    if (kept & _at_ends(fault.segments)).any():
         reached.add("length")
-    at_top = (down - cells[:, 1] < tops) & ~fault.at_surface()[kept]
-    if at_top.any() or (down + cells[:, 1] > bottoms).any():
+    at_top = (down - cell_km < tops) & ~fault.at_surface()[kept]
+    if at_top.any() or (down + cell_km > bottoms).any():
         reached.add("width")
     return reached
+
+
+def _at_ends(segments: Sequence[Segment]) -> Booleans:
+    """The subfaults at the two ends that lie farthest apart. Slip at the tip of a branch adds nothing to the length."""
+    corners = [segment.top_corner(km) for segment in segments for km in (0.0, segment.length_km)]
+    north_km, east_km, _ = to_local(corners[0], [c.latitude for c in corners], [c.longitude for c in corners])
+    apart_km = np.hypot(north_km[:, None] - north_km, east_km[:, None] - east_km)
+    at_ends = [np.zeros(segment.shape, dtype=bool) for segment in segments]
+    for corner in divmod(int(apart_km.argmax()), len(corners)):
+        at_ends[corner // 2][:, -1 if corner % 2 else 0] = True
+    return np.concatenate([cells.ravel() for cells in at_ends])

@@ -16,6 +16,7 @@ _AS_GOOD = 0.02  # of the left-out misfit
 _AS_GOOD_STATIC = 0.05  # of it times the share that is explained, since noise that no model fits is no yardstick
 # Stations predict each other's coda too. Inside an outline only rough slip can explain it, and would be chosen.
 _LEAST_IN_OUTLINE = 0.5
+_A_BUMP = 1.3  # with few offsets the left-out misfit may rise by this much, and then fall again
 _SHIFT_ROUNDS = 3
 _PRICE_FACTORS = tuple(2 ** (k / 2) for k in range(9))
 
@@ -72,7 +73,10 @@ def choose_smoothing(
             as_good = _AS_GOOD if settings.timed else _AS_GOOD_STATIC * max(1 - scores[best], 0.05)
             chosen = max(j for j in scores if scores[j] <= (1 + as_good) * scores[best])
             falling = best + 1 not in scores or scores[best + 1] > (1 + as_good / 2) * scores[best]
-        wanted = [j for j in (best - falling, chosen + 1) if j not in curve and lowest <= j < len(_LADDER)]
+        next_steps = [best - falling, chosen + 1]
+        if rule != "abic" and not settings.timed and scores[max(scores)] < _A_BUMP * scores[best]:
+            next_steps.append(max(scores) + 1)
+        wanted = [j for j in next_steps if j not in curve and lowest <= j < len(_LADDER)]
     progress.update("Choosing the smoothing", len(curve), len(curve))
     return curve[chosen], solutions[chosen], [curve[k] for k in sorted(curve)]
 

@@ -15,6 +15,7 @@ from slipbook.inversion.problem.fault import Fault
 from slipbook.inversion.setup.automatic import choose_settings
 from slipbook.inversion.setup.earthquake import Earthquake
 from slipbook.inversion.teleseismic.synthetic import patchy_rupture
+from slipbook.inversion.trials.grading import sides_reached
 from slipbook.physics import Mechanism, Point, SlipbookError, source_parameters
 from slipbook.physics.elastic import HalfSpace, Places, dislocations, displacement_m
 from slipbook.physics.filters import DIFFERENTIATE, high_pass, low_pass
@@ -162,3 +163,37 @@ def test_a_mechanism_is_found_without_one(rupture):
 def test_a_band_upside_down_is_refused():
     with pytest.raises(SlipbookError, match="must be below near_high_hz"):
         settings(near_low_hz=0.3)
+
+
+def test_slip_at_the_tip_of_a_branch_does_not_unbound_the_length(inverted):
+    main = settings(Mechanism(0, 90, 0), length_km=60, hypocentre_along_strike_km=30)
+    corner = Fault(main).segments[0].top_corner(30)
+    branch = {
+        "strike": 40,
+        "dip": 90,
+        "rake": 0,
+        "length_km": 12,
+        "top_corner": [corner.latitude, corner.longitude, corner.depth_km],
+    }
+    fault = Fault(settings(Mechanism(0, 90, 0), length_km=60, hypocentre_along_strike_km=30, segments=[branch]))
+    along_km = fault.sheet_centres_km()[0]
+
+    def sides(slipped):
+        model = fault.slip_model(np.repeat(slipped, fault.shape[1] * fault.shape[2]).astype(float))
+        return sides_reached(replace(inverted[2], settings=fault.settings, model=model))
+
+    assert "length" not in sides((np.abs(along_km) < 15) | (along_km > 30)) and "length" in sides(along_km > 0)
+
+
+def test_pazarcik_from_afads_zip_and_the_mapped_rupture(empty):
+    """Without the search, which benchmarks/near_field.py adds."""
+    folder = shared("joint/kahramanmaras2023")
+    files = {"near_field": folder / "pazarcik_mw7.8_afad.zip", "fault_trace": folder / "usgs_fault_trace"}
+    keys = {"search": False, "smoothing": 8, "slip_price": 0.5}
+    (trial,) = invert(empty, folder / "pazarcik.ndk", config=keys, **files).values()
+    source, longitude = source_parameters(trial.model), trial.model.centres[1]
+    assert source.mw == pytest.approx(7.8, abs=0.15) and 250 < source.length_km < 380
+    assert trial.variance_reduction("near-field") > 0.5
+    assert {"TK.4619..HN", "TK.4630..HN"} <= {item.channel for item in trial.rejected}
+    for beyond_the_branch in (longitude < 37.0, longitude > 37.4):
+        assert trial.model.subfault_moment_nm[beyond_the_branch].sum() > 0.25 * source.moment_nm
