@@ -1,7 +1,8 @@
-"""Scaling relations."""
+"""Scaling relations. A scatter of events has their keys as its `urls`, from which the report makes links."""
 
+import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,98 +11,126 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...analysis import Relation
-from ...analysis.scaling.published import comparable
+from ...analysis.scaling.published import PublishedRelation, comparable
 from ...analysis.scaling.relation import SYNTHETIC_NOTE
 from ...analysis.scaling.variables import MAGNITUDES, VARIABLES, from_fitted, to_fitted
 from ...physics import SlipbookError
+from ...physics.arrays import Floats
 from ...physics.mechanism import FAULTING_TYPES
 from ...physics.moment import circular_stress_drop_mpa
+from .labels import name_points
 from .style import SERIES, new_figure, plain
 
+log = logging.getLogger(__name__)
+
 _MARKERS: dict[str, str] = dict(zip(FAULTING_TYPES, "os^D", strict=True))
+_PUBLISHED_DASHES = ((5, 2), (1, 1.5), (7, 2, 1, 2))  # and so at most three
+_MOSTLY = 2 / 3  # of the events: a selection with this share of one faulting is compared as that
+_PANEL_IN = 6.2, 5.4
 
 
-def plot_scaling(relations: Sequence[Relation], title: str = "", *, published: bool = True) -> Figure:
+def plot_scaling(
+    relations: Sequence[Relation], title: str = "", *, published: bool = True, names: Collection[str] = ()
+) -> Figure:
     """A panel for each pair of columns: the events with their 90 % intervals, the first fit with its 95 % bands, the
-    fits for each faulting, and the published relations (one for each author, the nearest to these events)."""
+    fits for each faulting, and up to three published relations that suit the events. `names` are the keys of the events
+    to name, or "all" or "outliers"."""
     groups: dict[tuple[str, str], list[Relation]] = {}
     for relation in relations:
         groups.setdefault((relation.y, relation.x), []).append(relation)
+    fitted = {event for relation in relations for event in relation.members["event"]}
+    if absent := sorted(set(names) - fitted - {"all", "outliers"}):
+        log.warning(f"Not in the fit, and so not named: {', '.join(absent)}.")
     columns, rows = min(2, len(groups)), math.ceil(len(groups) / 2)
-    figure = new_figure(
-        7.6 * columns,
-        4.2 * rows + 0.3,
-        title,
-        synthetic=any(SYNTHETIC_NOTE in relation.notes for relation in relations),
-    )
+    synthetic = any(SYNTHETIC_NOTE in relation.notes for relation in relations)
+    figure = new_figure(_PANEL_IN[0] * columns, _PANEL_IN[1] * rows, title, synthetic=synthetic)
     for k, group in enumerate(groups.values()):
-        _panel(figure.add_subplot(rows, columns, k + 1), group, published)
+        axes = figure.add_subplot(rows, columns, k + 1)
+        _panel(axes, group, published)
+        _name_events(axes, group[0].members, names)
     return figure
 
 
 def _panel(axes: Axes, group: list[Relation], published: bool) -> None:
     main, *typed = group
-    fit, members = main.fit, main.members
-    fitted_x, fitted_y = to_fitted(main.x, members["x"]), to_fitted(main.y, members["y"])
-    line = np.linspace(fitted_x.min() - 0.04 * np.ptp(fitted_x), fitted_x.max() + 0.04 * np.ptp(fitted_x), 100)
-    band, x = main.predict(from_fitted(main.x, line)), from_fitted(main.x, line)
-    dots: dict[str, Any] = {
-        "s": 20 if fit.n < 100 else 9 if fit.n < 1000 else 2,
-        "linewidths": 0,
-        "zorder": 3,
-        "rasterized": fit.n > 1000,
-    }
-    axes.fill_between(x, band["low"], band["high"], color="0.93", label="95 % of new events")
-    axes.fill_between(x, band["mean_low"], band["mean_high"], color="0.8", label="95 % band of the line")
-    axes.plot(x, band[main.y], color="black", linewidth=2, zorder=4, label=f"{main.faulting}, n = {fit.n}")
-    rest = members
+    fitted_x = to_fitted(main.x, main.members["x"])
+    line = np.linspace(fitted_x.min() - 0.05 * np.ptp(fitted_x), fitted_x.max() + 0.05 * np.ptp(fitted_x), 100)
+    x, rest = from_fitted(main.x, line), main.members
+    band = main.predict(x)
     for relation in typed:
         colour, own = SERIES[FAULTING_TYPES.index(relation.faulting)], relation.members
         span = from_fitted(main.x, np.linspace(*to_fitted(main.x, [own["x"].min(), own["x"].max()]), num=30))
-        axes.plot(span, relation.predict(span)[main.y], color=colour, linewidth=1.2, zorder=4)
-        axes.scatter(
-            own["x"],
-            own["y"],
-            color=colour,
-            marker=_MARKERS[relation.faulting],
-            label=f"{relation.faulting}, n = {len(own)}",
-            **dots,
-        )
+        axes.plot(span, relation.predict(span)[main.y], color=colour, linewidth=0.9, zorder=2.5)
+        label = f"{relation.faulting.capitalize()}, n = {len(own)}"
+        _draw_events(axes, own, main.fit.n, color=colour, marker=_MARKERS[relation.faulting], label=label)
         rest = rest.loc[~rest["event"].isin(own["event"])]
-    axes.scatter(rest["x"], rest["y"], color="0.35", **dots)
+    if len(rest):
+        label = f"{'Other events' if typed else 'Events'}, n = {len(rest)}"
+        _draw_events(axes, rest, main.fit.n, color="0.3" if typed else SERIES[0], marker="o", label=label)
+    label = "Fit" if main.faulting == "all" else f"Fit, {main.faulting}"
+    axes.plot(x, band[main.y], color="black", linewidth=1.5, zorder=2.6, label=label)
+    axes.fill_between(x, band["mean_low"], band["mean_high"], color="0.86", linewidth=0, label="95 % band of the fit")
+    axes.fill_between(x, band["low"], band["high"], color="0.955", linewidth=0, zorder=0.5, label="95 % of new events")
     axes.set(xlabel=VARIABLES[main.x][0], ylabel=VARIABLES[main.y][0], xscale=_scale(main.x), yscale=_scale(main.y))
     axes.set(xlim=(x[0], x[-1]), ylim=axes.get_ylim())
     _error_bars(axes, main)
+    for other, dashes in zip(_suited(group) if published else [], _PUBLISHED_DASHES, strict=False):
+        label = plain(f"{other.reference}, {other.regime.rpartition(', ')[2]}", 42)
+        y = from_fitted(main.y, other.predict(line))
+        axes.plot(x, y, color="0.35", dashes=dashes, linewidth=1, zorder=2.4, label=label)
+    axes.set_title(_described(main), fontsize=9)
+    axes.set_box_aspect(0.68)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, fontsize=8, frameon=False, handlelength=2.6)
 
-    others = comparable(main.y, main.x, main.faulting) if published else []
-    nearest = {
-        r.key: r
-        for r in sorted(
-            others,
-            key=lambda r: (
-                not r.faulting,
-                -np.std(fitted_y - r.predict(fitted_x)) - abs(np.mean(fitted_y - r.predict(fitted_x))),
-            ),
-        )
-    }
-    for k, other in enumerate(sorted(nearest.values(), key=lambda r: r.key[-4:])):
-        label = plain(f"{other.reference} ({other.regime.rpartition(', ')[2]})", 32)
-        axes.plot(
-            x,
-            from_fitted(main.y, other.predict(line)),
-            color=SERIES[-1 - k % len(SERIES)],
-            linestyle=("--", ":", "-.")[k % 3],
-            linewidth=1.1,
-            label=label,
-        )
-    slopes = f"slope {fit.parameters[1]:.3f} ± {fit.errors[1]:.3f}" + (
-        f", then {fit.parameters[2]:.3f}" if len(fit.parameters) > 2 else ""
-    )
-    title = f"{fit.method}: {slopes}, σ {fit.sigma:.2f}"
-    if fit.intrinsic_sigma is not None:
-        title = f"weighted {title} (intrinsic {fit.intrinsic_sigma:.2f})"
-    axes.set_title(title, fontsize=9)
-    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=8, frameon=False)
+
+def _draw_events(axes: Axes, rows: pd.DataFrame, total: int, **style: Any) -> None:
+    area, rim = (46, 0.7) if total < 100 else (18, 0.4) if total < 1000 else (3, 0)
+    style |= {"edgecolors": "white", "linewidths": rim, "zorder": 3, "rasterized": total > 1000}
+    axes.scatter(rows["x"], rows["y"], area, **style).set_urls(rows["event"].tolist())
+
+
+def _described(relation: Relation) -> str:
+    fit = relation.fit
+    slopes = f"slope {fit.parameters[1]:.3f} ± {fit.errors[1]:.3f}"
+    if len(fit.parameters) > 2:
+        slopes += f", then {fit.parameters[2]:.3f}"
+    text = f"{fit.method}: {slopes}, σ {fit.sigma:.2f}"
+    return text if fit.intrinsic_sigma is None else f"weighted {text} (intrinsic {fit.intrinsic_sigma:.2f})"
+
+
+def _suited(group: list[Relation]) -> list[PublishedRelation]:
+    """One relation of each author, the best first: those for the events' faulting, then those whose range holds most
+    of the events, and then the nearest. Events of mixed faulting are compared with relations for all types only."""
+    main = group[0]
+    faulting = next((r.faulting for r in group[::-1] if r.fit.n >= _MOSTLY * main.fit.n), main.faulting)
+    candidates = comparable(main.y, main.x, faulting)
+    if faulting == "all":
+        candidates = [relation for relation in candidates if not relation.faulting]
+    x, y = to_fitted(main.x, main.members["x"]), to_fitted(main.y, main.members["y"])
+
+    def rank(relation: PublishedRelation) -> tuple[bool, bool, float]:
+        mostly_outside = _share_in_range(relation, x) < 0.5
+        return not relation.faulting, mostly_outside, float(np.mean((y - relation.predict(x)) ** 2))
+
+    best: dict[str, PublishedRelation] = {}
+    for relation in sorted(candidates, key=rank):
+        best.setdefault(relation.key.rstrip("0123456789"), relation)
+    return list(best.values())
+
+
+def _share_in_range(relation: PublishedRelation, x: Floats) -> float:
+    return float(np.mean(np.any([(piece.low <= x) & (x <= piece.high) for piece in relation.pieces], axis=0)))
+
+
+def _name_events(axes: Axes, members: pd.DataFrame, names: Collection[str]) -> None:
+    """Where there is no room for every name, those that were asked for by key keep theirs, and then the farthest."""
+    by_key = members["event"].isin(list(names))
+    wanted = by_key | ("all" in names) | (members["outlier"].astype(bool) & ("outliers" in names))
+    rows = members.assign(by_key=by_key, off=members["residual"].abs()).loc[wanted]
+    if len(rows):
+        rows = rows.sort_values(["by_key", "off"], ascending=False)
+        places, others = (table[["x", "y"]].to_numpy(dtype=float) for table in (rows, members))
+        name_points(axes, _PANEL_IN[0] - 0.8, rows["event"].tolist(), places, others, symbol=3.5)
 
 
 def _error_bars(axes: Axes, relation: Relation) -> None:
@@ -133,7 +162,7 @@ def plot_stress_drop(models: pd.DataFrame, title: str = "") -> Figure:
     axes = figure.subplots()
     for faulting, part in rows.groupby(rows["faulting"].fillna("unknown")):
         colour = SERIES[FAULTING_TYPES.index(faulting)] if faulting in FAULTING_TYPES else "0.35"
-        axes.scatter(
+        dots = axes.scatter(
             part["area_km2"],
             part["moment_nm"],
             18,
@@ -143,6 +172,7 @@ def plot_stress_drop(models: pd.DataFrame, title: str = "") -> Figure:
             label=faulting,
             zorder=3,
         )
+        dots.set_urls(part["event"].tolist() if "event" in part else [])
     area = np.array([rows["area_km2"].min() / 2, rows["area_km2"].max() * 2])
     for drop in (0.1, 1, 10, 100):
         moment = [drop / circular_stress_drop_mpa(1, value) for value in area]
