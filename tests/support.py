@@ -93,3 +93,13 @@ def serve(answer):
             yield f"http://127.0.0.1:{server.server_port}"
         finally:
             server.shutdown()
+
+
+def texts(figure):
+    """All that is written on a figure, none of which may be cut off."""
+    from matplotlib.text import Text
+
+    figure.draw_without_rendering()
+    drawn, frame = figure.get_tightbbox(), figure.bbox_inches.padded(0.02)
+    assert frame.contains(*drawn.min) and frame.contains(*drawn.max)
+    return " ".join(text.get_text() for text in figure.findobj(Text))

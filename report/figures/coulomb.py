@@ -17,7 +17,7 @@ from ...physics import Point, SlipbookError
 from ...physics.geodesy import to_local
 from .coast import near
 from .maps import add_colour_bar, draw_planes, map_figure, outline
-from .style import STRESS_COLOURS, new_figure, plain
+from .style import STRESS_COLOURS, new_figure, plain, titled
 
 STRESS_LABEL = "Coulomb stress change (MPa)"
 _MOST_LABELS = 60
@@ -105,7 +105,7 @@ def plot_sequence(results: pd.DataFrame, transfers: pd.DataFrame, title: str = "
     figure = new_figure(
         side + 1.2,
         side,
-        f"{title}{': ' * bool(title)}stress change at each hypocentre; a dot marks one within a cell of the source",
+        titled(title, "stress change at each hypocentre; a dot marks one within a cell of the source"),
     )
     axes = figure.subplots()
     image = axes.imshow(

@@ -7,14 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import SymLogNorm
 from matplotlib.figure import Figure
-from matplotlib.patheffects import withStroke
 
 from ...analysis import FaultStress
 from ...analysis.coulomb.field import describe
 from .coast import bounds_around, near
 from .coulomb import STRESS_LABEL, check_limit, draw_sources
 from .maps import add_colour_bar, map_figure, outline
-from .style import STRESS_COLOURS
+from .style import HALO, STRESS_COLOURS
 
 _NUMBERED_FAULTS = 10
 _USUAL_LIMIT_MPA = 1.0  # with two decades below it, the scale reaches the usual threshold of 0.01 MPa
@@ -70,7 +69,6 @@ def _limit_mpa(changes: np.ndarray) -> float:
 def _number_the_most_loaded(axes: Axes, result: FaultStress, middle: float) -> None:
     table = result.table.head(_NUMBERED_FAULTS)
     loaded = table.loc[table["rank"].notna() & (table["mean_mpa"] > 0)]
-    halo = [withStroke(linewidth=2.5, foreground="white")]
     for rank, latitude, longitude in zip(loaded["rank"], loaded["latitude"], loaded["longitude"], strict=True):
         axes.annotate(
             str(rank),
@@ -81,7 +79,7 @@ def _number_the_most_loaded(axes: Axes, result: FaultStress, middle: float) -> N
             va="center",
             fontsize=8,
             fontweight="bold",
-            path_effects=halo,
+            path_effects=HALO,
             arrowprops={"arrowstyle": "-", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0},
             zorder=5,
         )

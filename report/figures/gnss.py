@@ -20,7 +20,7 @@ from ...physics.rupture import centroid
 from .arrows import Arrows, bounds_with_arrows, length_text, magnified
 from .coast import Bounds, near, shape_of
 from .maps import add_small_bar, draw_fault_map, draw_slip, outline
-from .style import OBSERVED, PREDICTED, STRESS_COLOURS, new_figure, plain
+from .style import OBSERVED, PREDICTED, STRESS_COLOURS, new_figure, plain, titled
 
 _PALE_SLIP = ListedColormap(colormaps["GnBu"](np.linspace(0.03, 0.75, 64)))  # black and red show on all of it
 _VISIBLE = 0.02  # of the largest offset: a station that moved less does not widen the map
@@ -64,7 +64,7 @@ def plot_gnss(fits: Sequence[OffsetFit], model: SlipModel, title: str = "") -> F
     figure = new_figure(
         2 * _PANEL_IN + 2.2,
         2 * _PANEL_IN * shape_of(bounds) + 2.1,
-        f"{title}{': ' * bool(title)}{heading}",
+        titled(title, heading),
         synthetic=any(fit.offsets.synthetic for fit in tables),
     )
     figure.set_layout_engine("compressed")

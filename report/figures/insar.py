@@ -15,7 +15,7 @@ from ...physics.offsets import OffsetFit, Offsets
 from .arrows import length_text
 from .coast import Bounds, bounds_around, near, shape_of
 from .maps import add_small_bar, draw_fault_map, outline
-from .style import STRESS_COLOURS, new_figure, plain
+from .style import STRESS_COLOURS, new_figure, plain, titled
 
 _PANEL_IN = 2.7
 _PIXELS = 400  # across a panel
@@ -35,7 +35,7 @@ def plot_insar(fits: Sequence[OffsetFit], model: SlipModel, title: str = "") -> 
     figure = new_figure(
         3 * _PANEL_IN + 1.9,
         _PANEL_IN * sum(shapes) + 0.7 * len(tracks) + 0.5,
-        f"{title}{': ' * bool(title)}InSAR",
+        titled(title, "InSAR"),
         synthetic=any(fit.offsets.synthetic for fit in tracks),
     )
     figure.set_layout_engine("compressed")

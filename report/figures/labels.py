@@ -1,6 +1,7 @@
 """Naming the points of a map or a plot without clutter."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,6 +13,7 @@ from .style import plain
 _FONT = 7.0
 _GAPS = (0, 10, 22)  # between symbol and name; all but the first get a line
 _SIDES = np.array([(0, 1), (0, -1), (1, 0), (-1, 0), (0.8, 1), (-0.8, 1), (0.8, -1), (-0.8, -1)])
+_MORE_SIDES = np.array([(0.4, 1), (-0.4, 1), (0.4, -1), (-0.4, -1), (1, 0.5), (-1, 0.5), (1, -0.5), (-1, -0.5)])
 _LINE = {"arrowstyle": "-", "linewidth": 0.4, "color": "0.25", "shrinkA": 0, "shrinkB": 3}
 
 
@@ -28,13 +30,18 @@ class Room:
     def _on_paper(self, places: Floats) -> Floats:
         return self._to_shares.transform(places) * self._frame
 
+    def reserve(self, left: float, bottom: float, width: float, height: float) -> None:
+        """A box, in shares of the axes."""
+        self._centres = np.vstack([self._centres, self._frame * [left + width / 2, bottom + height / 2]])
+        self._halves = np.vstack([self._halves, self._frame * [width / 2, height / 2]])
+
     def take(
         self, place: Floats, half: Floats, gaps: Sequence[float] = _GAPS, *, may_cross: bool = False
     ) -> tuple[Floats, float] | None:
         """The offset and gap of the nearest free spot for a box of this half width and height, if there is one. Its
         line to the place crosses nothing, unless it may."""
         point, symbol = self._on_paper(place), self._symbol
-        for gap, side in ((gap, side) for gap in gaps for side in _SIDES):
+        for gap, side in product(gaps, np.vstack([_SIDES, _MORE_SIDES]) if may_cross else _SIDES):
             offset = side * (half + symbol + gap + 0.5)
             spot = point + offset
             inside = (spot > half).all() and (spot < self._frame - half).all()
@@ -68,9 +75,7 @@ def _is_free(points: Floats, centres: Floats, halves: Floats) -> bool:
     return bool((np.abs(points[:, None] - centres) >= halves).any(axis=2).all())
 
 
-def write_name(
-    axes: Axes, name: str, place: Floats, offset: Floats, *, with_line: bool = False, colour: str = "black"
-) -> None:
+def write_name(axes: Axes, name: str, place: Floats, offset: Floats, *, with_line: bool = False) -> None:
     label = axes.annotate(
         plain(name),
         tuple(place),
@@ -79,4 +84,4 @@ def write_name(
         arrowprops=_LINE if with_line else None,
         bbox={"pad": 0.4, "facecolor": "white", "alpha": 0.6, "linewidth": 0},
     )
-    label.set(color=colour, fontsize=_FONT, ha="center", va="center_baseline", zorder=7, in_layout=False)
+    label.set(fontsize=_FONT, ha="center", va="center_baseline", zorder=7, in_layout=False)

@@ -1,6 +1,6 @@
-"""Events and slip on maps."""
+"""What maps of faults share, and the map of events."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -9,18 +9,19 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
-from ...physics import Segment, SlipbookError, SlipModel, geodesy
+from ...physics import Mechanism, Segment, SlipbookError, SlipModel
 from ...physics.arrays import Floats
-from .coast import Bounds, bounds_around, draw_map, near, shape_of
-from .strands import strands
-from .style import CONTOUR, SERIES, SLIP_COLOURS, STAR, new_figure, plain
+from .balls import draw_ball
+from .basemap import draw_map
+from .coast import Bounds, bounds_around, near, shape_of
+from .style import SLIP_COLOURS, STAR, new_figure
 
-_STEEP_DEG = 80  # a plane that dips more cannot be seen from above
-_SMALL_STAR = STAR.copy()
-_SMALL_STAR["markersize"] = 9
-_STAR_UNDER_ARROWS: dict[str, Any] = _SMALL_STAR | {"zorder": 3.2}
+STEEP_DEG = 80  # a plane that dips more cannot be seen from above
+SMALL_STAR: dict[str, Any] = STAR | {"markersize": 9}
+
+_MOST_BALLS = 30
+_STAR_UNDER_ARROWS: dict[str, Any] = SMALL_STAR | {"zorder": 3.2}
 
 
 def map_width_in(bounds: Bounds) -> float:
@@ -54,16 +55,20 @@ def outline(segment: Segment) -> tuple[Floats, Floats, Floats]:
     return segment.locate(segment.length_km * np.array([0, 1, 1, 0, 0]), segment.width_km * np.array([0, 0, 1, 1, 0]))
 
 
-def cell_corners(segment: Segment) -> tuple[Floats, Floats]:
-    """Latitude and longitude of the nodes of a segment's grid, from its top row."""
-    along = np.linspace(0, segment.length_km, segment.n_strike + 1)
-    down = np.linspace(0, segment.width_km, segment.n_dip + 1)
-    return segment.locate(*np.meshgrid(along, down))[:2]
+def grid_nodes_km(segment: Segment, least: int = 1) -> Sequence[Floats]:
+    """Along strike and down dip, from the top row of a segment's grid, which is given at least so many cells a side."""
+    along = np.linspace(0, segment.length_km, max(segment.n_strike, least) + 1)
+    return np.meshgrid(along, np.linspace(0, segment.width_km, max(segment.n_dip, least) + 1))
+
+
+def cell_corners(segment: Segment, least: int = 1) -> tuple[Floats, Floats]:
+    """Latitude and longitude of those nodes."""
+    return segment.locate(*grid_nodes_km(segment, least))[:2]
 
 
 def draw_fault_map(axes: Axes, bounds: Bounds, model: SlipModel, *, fill: bool = True) -> None:
     """One of several small maps: coasts, a model's outline and its epicentre."""
-    draw_map(axes, bounds, fill=fill)
+    draw_map(axes, bounds, fill=fill, small=True)
     draw_planes(axes, model.segments, "0.25")
     if start := model.hypocentre:
         axes.plot(near(start.longitude, (bounds[0] + bounds[1]) / 2), start.latitude, **_STAR_UNDER_ARROWS)
@@ -83,15 +88,17 @@ def draw_planes(axes: Axes, segments: Iterable[Segment], colour: str = "black", 
         axes.plot(longitude[:2], latitude[:2], color=colour, linewidth=1.8, zorder=3, label=None if k else label)
 
 
-def draw_slip(axes: Axes, model: SlipModel, colours: Any = SLIP_COLOURS, trace_width: float = 6) -> Any:
+def draw_slip(
+    axes: Axes, model: SlipModel, colours: Any = SLIP_COLOURS, trace_width: float = 6, top_m: float | None = None
+) -> Any:
     """Filled cells; the trace of a steep plane shows the greatest slip below it. Returns what a colour bar needs."""
     middle, mesh = float(np.mean(axes.get_xlim())), None
-    style = {"cmap": colours, "clim": (0, model.slip_m.max())}
+    style = {"cmap": colours, "clim": (0, top_m or model.slip_m.max())}
     pieces, greatest = [], []
     for segment, slip in zip(model.segments, model.grids(model.slip_m), strict=True):
         y, x = cell_corners(segment)
         mesh = axes.pcolormesh(near(x, middle), y, slip, zorder=1, rasterized=True, **style)
-        if segment.dip > _STEEP_DEG:
+        if segment.dip > STEEP_DEG:
             pieces += pairwise(np.column_stack([near(x[0], middle), y[0]]))
             greatest += list(slip.max(axis=0))
     if pieces:
@@ -102,30 +109,12 @@ def draw_slip(axes: Axes, model: SlipModel, colours: Any = SLIP_COLOURS, trace_w
 
 
 def slip_label(model: SlipModel) -> str:
-    return "Slip (m)" + "; on a steep plane, the greatest below" * any(s.dip > _STEEP_DEG for s in model.segments)
-
-
-def _letter_strands(axes: Axes, model: SlipModel) -> None:
-    """As the figures of the unfolded fault do. Each letter stands beside the middle of one of its segments, where the
-    other strands are farthest."""
-    middle, beside_km = float(np.mean(axes.get_xlim())), 0.035 * 111 * np.ptp(axes.get_ylim())
-    edges = [np.array(s.locate(np.linspace(0, s.length_km, 9), np.zeros(9))[:2]).T for s in model.segments]
-    for letter, members in strands(model).items():
-        if not letter:
-            continue
-        others = geodesy.earth_centred_km(*np.delete(edges, members, axis=0).reshape(-1, 2).T)
-        centres = np.repeat([edges[k][4] for k in members], 2, axis=0)
-        azimuths = np.radians([model.segments[k].strike + turn for k in members for turn in (-90, 90)])
-        north_km, east_km = beside_km * np.cos(azimuths), beside_km * np.sin(azimuths)
-        latitude, longitude = geodesy.moved(centres[:, 0], centres[:, 1], north_km, east_km)
-        clear_km = np.linalg.norm(geodesy.earth_centred_km(latitude, longitude)[:, None] - others, axis=2).min(axis=1)
-        best = clear_km.argmax()
-        place = float(near(longitude[best], middle)), float(latitude[best])
-        axes.text(*place, letter, ha="center", va="center", fontweight="bold", zorder=7)
+    return "Slip (m)" + "; on a steep plane, the greatest below" * any(s.dip > STEEP_DEG for s in model.segments)
 
 
 def plot_events(events: pd.DataFrame, title: str = "") -> Figure:
-    """Rows of event_summary, sized by magnitude and coloured by depth."""
+    """Rows of event_summary, sized by magnitude and coloured by depth. The thirty largest that have a mechanism
+    are beach balls."""
     located = events.dropna(subset="latitude").sort_values("magnitude", na_position="first")
     if located.empty:
         raise SlipbookError("No selected event has a place.")
@@ -157,6 +146,7 @@ def plot_events(events: pd.DataFrame, title: str = "") -> Figure:
         **style,
     )
     dots.set_cmap(dots.get_cmap().with_extremes(bad="0.7"))
+    _add_balls(axes, located)
     add_colour_bar(axes, dots, "Depth (km)" + "; grey if unknown" * bool(depths.isna().any()), extend="max")
     keys = [
         axes.scatter([], [], area(m), "white", edgecolors="black", label=f"M {m}")
@@ -166,57 +156,13 @@ def plot_events(events: pd.DataFrame, title: str = "") -> Figure:
     return figure
 
 
-def plot_slip_map(
-    models: Mapping[str, SlipModel],
-    aftershocks: pd.DataFrame | None = None,
-    title: str = "",
-    *,
-    synthetic: bool = False,
-) -> Figure:
-    """One model as filled cells with contours, or several as contours at 30, 60 and 90 % of their peaks."""
-    if not models:
-        raise SlipbookError("No selected event has a gridded slip model or a published plane.")
-    latitude, longitude, _ = np.hstack([outline(segment) for model in models.values() for segment in model.segments])
-    bounds, several = bounds_around(latitude, longitude), len(models) > 1
-    named = len(models) <= len(SERIES)
-    figure, axes = map_figure(bounds, title, synthetic=synthetic, legend_in=0.3 + 0.2 * (len(models) // 2) * named)
-    middle = (bounds[0] + bounds[1]) / 2
-    for k, (name, model) in enumerate(models.items()):
-        colour, peak = SERIES[k % len(SERIES)] if several else "black", model.slip_m.max()
-        draw_planes(axes, model.segments, colour, plain(name, 40) if several and named else None if k else "Top edge")
-        levels = peak * np.array([0.3, 0.6, 0.9]) if several else MaxNLocator(7).tick_values(0, peak)[1:]
-        if not several:
-            _letter_strands(axes, model)
-            if np.ptp(model.slip_m):
-                add_colour_bar(axes, draw_slip(axes, model), slip_label(model))
-        for s, slip in zip(model.segments, model.grids(model.slip_m), strict=True):
-            if (
-                min(s.shape) > 1
-                and s.dip <= _STEEP_DEG
-                and (inside := [level for level in levels if slip.min() < level < slip.max()])
-            ):
-                y, x, _ = (values.reshape(s.shape) for values in s.locate(*s.centres_km()))
-                axes.contour(
-                    near(x, middle), y, slip, inside, colors=colour if several else CONTOUR, linewidths=0.8, zorder=3
-                )
-        if start := model.hypocentre:
-            axes.plot(
-                near(start.longitude, middle),
-                start.latitude,
-                label=None if k else "Epicentre",
-                **(_SMALL_STAR if several else STAR),
-            )
-    if aftershocks is not None and len(aftershocks):
-        size = 9 if len(aftershocks) < 300 else 1.5
-        axes.scatter(
-            near(aftershocks["longitude"], middle),
-            aftershocks["latitude"],
-            size,
-            "#1b7f79",
-            linewidths=0,
-            zorder=4,
-            label="Later events",
-            rasterized=True,
-        )
-    figure.legend(loc="outside lower center", ncols=2 if several and named else 3, frameon=False, fontsize=9)
-    return figure
+def _add_balls(axes: Axes, events: pd.DataFrame) -> None:
+    """For the largest events that have a mechanism."""
+    if not {"strike", "dip", "rake"} <= set(events):
+        return
+    largest = events.dropna(subset=["strike", "dip", "rake", "magnitude"]).tail(_MOST_BALLS)
+    middle = float(np.mean(axes.get_xlim()))
+    for row in largest.to_dict("records"):
+        size = max(15 - 3.2 * (largest["magnitude"].max() - row["magnitude"]), 7)
+        place = near(row["longitude"], middle), row["latitude"]
+        draw_ball(axes, place, Mechanism(row["strike"], row["dip"], row["rake"]), size, "0.15", zorder=4)

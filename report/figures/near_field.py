@@ -16,7 +16,7 @@ from ...physics.record import COMPONENTS, RecordFit, Station
 from .coast import bounds_around, near
 from .labels import name_points
 from .maps import add_colour_bar, cell_corners, draw_planes, draw_slip, map_figure, map_width_in, outline, slip_label
-from .style import OBSERVED, PREDICTED, STAR, new_figure, plain
+from .style import OBSERVED, PREDICTED, STAR, new_figure, plain, titled
 
 _ONE_BLOCK = 20  # so many stations go one below the other; more stand in two blocks
 _TALLEST_ROW_IN, _LEAST_ROW_IN, _PAGE_IN = 0.7, 0.3, 8.4
@@ -46,7 +46,7 @@ def plot_near_field(trial: Trial, title: str = "") -> Figure:
     figure = new_figure(
         7.2 if blocks == 1 else 8.4,
         per_block * row_in + 1.3,
-        f"{title}{': ' * bool(title)}{heading}",
+        titled(title, heading),
         synthetic=trial.synthetic,
     )
     grid: Any = figure.subplots(1, 3 * blocks, sharex=True, sharey=True).reshape(blocks, 3)
@@ -73,7 +73,7 @@ def plot_near_stations(trial: Trial, title: str = "") -> Figure:
     )
     fault = np.hstack([outline(segment) for segment in model.segments])
     bounds = bounds_around(np.append(latitude, fault[0]), np.append(longitude, fault[1]), 0.2)
-    heading = f"{title}{': ' * bool(title)}near-field stations"
+    heading = titled(title, "near-field stations")
     figure, axes = map_figure(bounds, heading, synthetic=trial.synthetic, legend_in=0.7)
     middle = (bounds[0] + bounds[1]) / 2
     draw_planes(axes, model.segments)

@@ -14,11 +14,11 @@ from ...inversion import Trial
 from ...physics import Mechanism, Point, SlipbookError
 from ...physics.geodesy import to_local
 from ...physics.record import RecordFit, Station
-from .coast import world_shoreline
+from .balls import draw_ball
+from .coast import KM_PER_DEGREE, world_shoreline
 from .labels import name_points
-from .style import OBSERVED, PREDICTED, SERIES, STAR, new_figure, plain
+from .style import OBSERVED, PREDICTED, SERIES, STAR, new_figure, plain, titled
 
-_KM_PER_DEGREE = 111.195
 _MOST_BALLS = 24
 
 
@@ -30,7 +30,7 @@ def plot_fits(fits: Sequence[RecordFit], title: str = "", *, quantity: str = "di
             "This trial has no teleseismic records. Try `plot_near_field`, `plot_gnss` or `plot_insar`."
         )
     columns, rows = min(4, len(fits)), math.ceil(len(fits) / 4)
-    title = f"{title}{': ' * bool(title)}observed (black) and predicted (red)"
+    title = titled(title, "observed (black) and predicted (red)")
     figure = new_figure(
         max(2.6 * columns, 6), 1.25 * rows + 1, title, synthetic=any(fit.record.synthetic for fit in fits)
     )
@@ -57,11 +57,11 @@ def plot_fits(fits: Sequence[RecordFit], title: str = "", *, quantity: str = "di
 
 def plot_stations(epicentre: Point, stations: Sequence[tuple[Station, str]], title: str = "") -> Figure:
     """Stations, each with its phase, on an equidistant map about the epicentre."""
-    figure, limit = new_figure(6, 6.4, f"{title}{': ' * bool(title)}stations"), 104
+    figure, limit = new_figure(6, 6.4, titled(title, "stations")), 104
     axes = figure.subplots()
     axes.add_patch(rim := Circle((0, 0), limit, fill=False, linewidth=0.8))
     coast = world_shoreline()
-    north, east, _ = (values / _KM_PER_DEGREE for values in to_local(epicentre, coast[:, 1], coast[:, 0]))
+    north, east, _ = (values / KM_PER_DEGREE for values in to_local(epicentre, coast[:, 1], coast[:, 0]))
     axes.plot(
         np.where(np.hypot(north, east) < limit + 15, east, np.nan), north, color="0.7", linewidth=0.5, clip_path=rim
     )
@@ -71,7 +71,7 @@ def plot_stations(epicentre: Point, stations: Sequence[tuple[Station, str]], tit
             f"{degrees}°", (0, -degrees), (0, 2), textcoords="offset points", ha="center", fontsize=8, color="0.3"
         )
     places = {
-        s: np.array(to_local(epicentre, s.position.latitude, s.position.longitude)[1::-1]) / _KM_PER_DEGREE
+        s: np.array(to_local(epicentre, s.position.latitude, s.position.longitude)[1::-1]) / KM_PER_DEGREE
         for s, _ in stations
     }
     for phase, style in (
@@ -96,19 +96,13 @@ def plot_mechanisms(mechanisms: Sequence[tuple[str, Mechanism]], title: str = ""
     mechanisms = mechanisms[:_MOST_BALLS]
     columns, rows = min(4, len(mechanisms)), math.ceil(len(mechanisms) / 4)
     width, height = max(1.7 * columns, 5), 2.05 * rows + 0.55
-    figure = new_figure(width, height, f"{title}{': ' * bool(title)}strike/dip/rake")
+    figure = new_figure(width, height, titled(title, "strike/dip/rake"))
     figure.set_layout_engine(None)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(0, height))  # in inches
     axes.set_axis_off()
-    east, north = np.meshgrid(*[np.linspace(-1.02, 1.02, 101)] * 2)
-    down = 1 - (east**2 + north**2)
-    rays = np.stack([north * np.sqrt(np.maximum(1 + down, 0)), east * np.sqrt(np.maximum(1 + down, 0)), down], axis=-1)
     for k, (name, mechanism) in enumerate(mechanisms):
         x, y, radius = width / 2 + 1.7 * (k % 4 - (columns - 1) / 2), 2.05 * (rows - 1 - k // 4) + 0.8, 0.7
-        rim = axes.add_patch(Circle((x, y), radius, fill=False, linewidth=1, zorder=3))
-        radiation = np.sum(rays @ mechanism.tensor() * rays, axis=-1)
-        places = x + radius * east, y + radius * north
-        axes.contourf(*places, radiation, [0, 99], colors=[SERIES[0]], antialiased=True).set_clip_path(rim)
+        draw_ball(axes, (x, y), mechanism, 2 * 72 * radius, SERIES[0])
         axes.text(x, y + radius + 0.05, f"{plain(name[:44], 24)}\n{mechanism}", fontsize=8, ha="center", va="bottom")
     return figure
 
@@ -117,7 +111,7 @@ def plot_trials(trials: pd.DataFrame, title: str = "") -> Figure:
     """Misfit and magnitude of an event's rows of trial_summary. The preferred trial is starred."""
     if trials.empty:
         raise SlipbookError("The event has no trials.")
-    figure = new_figure(min(max(0.22 * len(trials) + 2, 6), 12), 4.4, f"{title}{': ' * bool(title)}trials")
+    figure = new_figure(min(max(0.22 * len(trials) + 2, 6), 12), 4.4, titled(title, "trials"))
     panels: Any = figure.subplots(2, sharex=True)
     rows = trials.assign(
         position=np.arange(len(trials)),
@@ -148,9 +142,7 @@ def plot_smoothing(trial: Trial, title: str = "") -> Figure:
     if not trial.curve:
         raise SlipbookError("This trial was given its smoothing, so it has no curve.")
     curve, with_abic = pd.DataFrame(map(vars, trial.curve)), trial.curve[0].abic is not None
-    figure = new_figure(
-        6.4, 4.8 if with_abic else 3.4, f"{title}{': ' * bool(title)}choice of smoothing", synthetic=trial.synthetic
-    )
+    figure = new_figure(6.4, 4.8 if with_abic else 3.4, titled(title, "choice of smoothing"), synthetic=trial.synthetic)
     panels: Any = figure.subplots(1 + with_abic, sharex=True, squeeze=False)[:, 0]
     for column, label, colour in (
         ("misfit", "fitted data" if trial.offset_fits else "fitted records", SERIES[0]),

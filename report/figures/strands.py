@@ -44,8 +44,12 @@ def _side(segment: Segment, at_end: bool) -> Floats:
 def compass_ends(segments: Sequence[Segment]) -> tuple[str, str]:
     """Where the left and the right end of these segments point, such as SW and NE."""
     heading = sum(segment.length_km * np.exp(1j * np.radians(segment.strike)) for segment in segments)
-    k = round(float(np.angle(heading, deg=True)) / 45)
-    return _COMPASS[(k + 4) % 8], _COMPASS[k % 8]
+    azimuth_deg = float(np.angle(heading, deg=True))
+    return compass_point(azimuth_deg + 180), compass_point(azimuth_deg)
+
+
+def compass_point(azimuth_deg: float) -> str:
+    return _COMPASS[round(azimuth_deg / 45) % 8]
 
 
 def angle_range(angles: Sequence[float]) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from ...catalog.files import check_writable, written_whole
 from ...physics import SlipbookError
@@ -15,8 +16,10 @@ from ...physics import SlipbookError
 SLIP_COLOURS = "magma_r"
 STRESS_COLOURS = "RdBu_r"  # red for an increase, blue for a decrease
 CONTOUR = "#3f9fb5"  # seen on both ends of the slip colours
+LATER = "#1b7f79"  # the events that follow a model's
 OBSERVED, PREDICTED = "black", "#c1272d"
 SERIES = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a4fa3", "#8c6d31")  # after Okabe and Ito
+HALO = [withStroke(linewidth=2.5, foreground="white")]  # keeps text legible on any ground
 STAR: dict[str, Any] = {
     "marker": "*",
     "markersize": 13,
@@ -34,6 +37,10 @@ def new_figure(width_in: float, height_in: float, title: str = "", *, synthetic:
     if title := ("SYNTHETIC: " * synthetic + title).strip():
         figure.suptitle(plain(title, int(width_in * 10.5)), fontsize=11)
     return figure
+
+
+def titled(title: str, subject: str) -> str:
+    return f"{title}: {subject}" if title else subject
 
 
 def plain(text: str, width: int = 1000) -> str:

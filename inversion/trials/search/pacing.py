@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....physics import Mechanism, SlipbookError, VelocityModel
+from ....physics import Layer, Mechanism, SlipbookError, VelocityModel
 from ....physics.arrays import Floats
 from ....physics.geodesy import moved
 from ....physics.record import Record, Rejection
@@ -219,7 +219,7 @@ def _changed(segments: list[ExtraSegment], key: str, value: float, numbers: list
 
 def _shear_km_s(settings: Settings) -> float:
     """A rupture that starts in sediment mostly runs in the rock beneath."""
-    return VelocityModel(settings.crust).layer_at(max(settings.depth_km, 10.0)).vs_km_s
+    return VelocityModel(tuple(Layer(*row) for row in settings.crust)).layer_at(max(settings.depth_km, 10.0)).vs_km_s
 
 
 def _speeds_km_s(settings: Settings) -> list[float]:
