@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 from matplotlib.quiver import Quiver
-from matplotlib.text import Text
 from offset_trials import geodetic_trial, offset_fit, save
 
 from slipbook.catalog import add_event, sql
@@ -12,10 +11,7 @@ from slipbook.catalog.queries.sql import plain_rows
 from slipbook.physics import SlipbookError
 from slipbook.report import event_page, plot, plot_gnss, plot_insar
 from slipbook.report.folder import Folder
-
-
-def texts(figure):
-    return " ".join(text.get_text() for text in figure.findobj(Text))
+from support import texts
 
 
 @pytest.fixture
