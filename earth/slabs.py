@@ -44,6 +44,16 @@ def slab_at(latitude: float, longitude: float) -> Slab | None:
     return _shallowest(grids, place)
 
 
+def slab_depths_km(latitude: Floats, longitude: Floats) -> Floats:
+    """The top of the shallowest slab under each place, or NaN."""
+    depths_km = np.full(len(latitude), np.nan)
+    for region, path in find_depth_grids().items():
+        with open_grid(path, str(path)) as grid:
+            slabs = [slab_in_grid(grid, region, Point(*place)) for place in zip(latitude, longitude, strict=True)]
+        depths_km = np.fmin(depths_km, [slab.depth_km if slab else np.nan for slab in slabs])
+    return depths_km
+
+
 def find_depth_grids() -> dict[str, Path]:
     """The first grid of each region among the earth data."""
     grids = {}
