@@ -50,13 +50,23 @@ def plot(
         Path | None, described("A .png, .pdf or .svg file. Default: KIND.png.", "FILE", "--output", "-o")
     ] = None,
     dpi: Annotated[int, described("Of a PNG.", "N")] = 200,
+    faults: Annotated[Path | None, described("For a map: your own faults, as GeoJSON or a shapefile.", "FILE")] = None,
+    against: Annotated[str | None, described("For comparison: the other model.", "MODEL")] = None,
+    offsets: Annotated[
+        Path | None,
+        described("For along-strike: a table of latitude, longitude, offset_m and perhaps error_m.", "FILE"),
+    ] = None,
+    azimuth: Annotated[
+        float | None, described("The direction of a section, or that from which fault-3d is seen.", "DEGREES")
+    ] = None,
     db: Db = None,
 ) -> None:
     """Draw a figure of what is stored.
 
-    Of a model, trial or event: slip, windows, snapshots, moment-rate, fits, near-field, gnss, insar, stations,
-    near-stations, smoothing, resolution, map, mechanisms, trials. Of a selection: events, map, stress-drop. Of a
-    Coulomb run: sequence. `scaling` and `coulomb` draw theirs with --plot.
+    Of a model, trial or event: summary, slip, windows, snapshots, moment-rate, timing, along-strike, comparison, map,
+    section, fault-3d, fits, near-field, gnss, insar, stations, near-stations, smoothing, resolution, mechanisms,
+    trials. Of a selection: events, map, stress-drop. Of a Coulomb run: sequence. `scaling` and `coulomb` draw theirs
+    with --plot.
 
     Examples:
       slipbook plot slip 2003-bingol/S1 -o slip.pdf
@@ -65,11 +75,11 @@ def plot(
     from .. import report
     from .terminal import say
 
-    report.save_figure(
-        report.plot(open_catalog(db), kind, name, selection),
-        output := output or Path(f"{kind}.png"),
-        min(max(dpi, 30), 1200),
+    output = output or Path(f"{kind}.png")
+    figure = report.plot(
+        open_catalog(db), kind, name, selection, faults=faults, against=against, offsets=offsets, azimuth_deg=azimuth
     )
+    report.save_figure(figure, output, min(max(dpi, 30), 1200))
     say(f"Wrote {output}.")
 
 

@@ -65,6 +65,9 @@ def scaling(
     ] = False,
     forget: Annotated[str | None, described("Delete the fits stored under this name.", "NAME")] = None,
     plot: Plot = None,
+    label: Annotated[
+        list[str] | None, described("Name this event on the plot, or `outliers` or `all`; may be repeated.", "EVENT")
+    ] = None,
     form: Format = "table",
     db: Db = None,
 ) -> None:
@@ -78,11 +81,15 @@ def scaling(
     import pandas as pd
 
     from .. import analysis
+    from ..physics import SlipbookError
     from .options import check_plot
     from .terminal import progress_bars, show
 
     check_plot(plot)
     catalog = open_catalog(db)
+    if label and not plot:
+        raise SlipbookError("--label names events on a plot. Give --plot FILE too.")
+    names = [name if name in ("all", "outliers") else _key(catalog, name) for name in label or []]
     if forget:
         return analysis.forget_relations(catalog, forget)
     if stored:
@@ -114,7 +121,14 @@ def scaling(
     if plot:
         from ..report import plot_scaling, save_figure
 
-        save_figure(plot_scaling(relations), plot)
+        save_figure(plot_scaling(relations, names=names), plot)
+
+
+def _key(catalog: Any, name: str) -> str:
+    from ..catalog.queries.finding import event_key, find_event
+
+    with catalog.reading() as connection:
+        return event_key(connection, find_event(connection, name).id)
 
 
 def _stored_fits(catalog: Any) -> Any:

@@ -1,6 +1,8 @@
 """The figures that can be drawn of something in the catalog, by their names."""
 
 import logging
+import math
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
@@ -14,6 +16,7 @@ from matplotlib.figure import Figure
 from ..analysis import Rock, SourceOptions, load_runs
 from ..analysis.store.sources import event_source
 from ..catalog import Catalog, Selection, describe, events, models, trials
+from ..catalog.formats.surface_offsets import read_surface_offsets
 from ..catalog.queries.finding import event_key, find_event, find_model
 from ..catalog.queries.sql import plain_rows
 from ..catalog.slip_models import read_model
@@ -21,7 +24,23 @@ from ..inversion import Trial, load_resolution, load_trial
 from ..inversion.trials.store import study_stations
 from ..physics import Mechanism, Point, SlipbookError, SlipModel
 from ..physics.offsets import OFFSET_KINDS
-from .figures import coulomb, gnss, insar, maps, near_field, records, scaling, slip
+from .figures import (
+    comparing,
+    coulomb,
+    gnss,
+    insar,
+    maps,
+    near_field,
+    records,
+    scaling,
+    section,
+    slip,
+    slip_map,
+    solid,
+    summary,
+    timing,
+)
+from .figures.basemap import draw_own_faults
 
 AFTERSHOCK_DAYS = 90
 
@@ -71,6 +90,12 @@ class Subject:
         start = Point(self.summary["latitude"], self.summary["longitude"], self.summary["depth_km"])
         return replace(source.model, hypocentre=start) if source.model and source.model_id else None
 
+    @property
+    def plane(self) -> SlipModel:
+        if (model := self.footprint()) is None:
+            raise SlipbookError(f"{self.key} has no slip model or published plane to draw.")
+        return model
+
     def later_events(self, model: SlipModel) -> pd.DataFrame | None:
         if (time := self.summary["origin_time"]) is None:
             return None
@@ -90,15 +115,46 @@ def _of_model(plot: Callable[..., Figure]) -> Callable[[Subject], Figure]:
 
 
 def _slip_map(subject: Subject) -> Figure:
-    if (model := subject.footprint()) is None:
-        raise SlipbookError(f"{subject.key} has no slip model or published plane to put on a map.")
+    model = subject.plane
     later = subject.later_events(model)
     title = (
         subject.key
         + ("" if subject.grid else ": the published plane")
-        + (f", with the events of the next {AFTERSHOCK_DAYS} days" if later is not None and len(later) else "")
+        + (f", and the next {AFTERSHOCK_DAYS} days" if later is not None and len(later) else "")
     )
-    return maps.plot_slip_map({subject.key: model}, later, title, synthetic=subject.synthetic)
+    return slip_map.plot_slip_map({subject.key: model}, later, title, synthetic=subject.synthetic)
+
+
+def _section(subject: Subject, azimuth_deg: float | None = None) -> Figure:
+    model = subject.plane
+    line = section.profile_across(model, azimuth_deg)
+    circle = f"{line.centre.latitude}/{line.centre.longitude}/{math.hypot(line.reach_km, line.swath_km)}"
+    around, later = events(subject.catalog, Selection(near=circle)), subject.later_events(model)
+    around = around.assign(later=around["event"].isin([] if later is None else later["event"]))
+    others = around.loc[around["event"] != subject.event]
+    return section.plot_section(model, others, subject.key, azimuth_deg=azimuth_deg, synthetic=subject.synthetic)
+
+
+def _fault_3d(subject: Subject, azimuth_deg: float | None = None) -> Figure:
+    return solid.plot_fault_3d(subject.plane, subject.key, azimuth_deg=azimuth_deg, synthetic=subject.synthetic)
+
+
+def _along_strike(subject: Subject, offsets: str | os.PathLike[str] | None = None) -> Figure:
+    table = None if offsets is None else read_surface_offsets(os.fspath(offsets))
+    return comparing.plot_along_strike(subject.model, table, subject.key, synthetic=subject.synthetic)
+
+
+def _comparison(subject: Subject, against: str | None = None) -> Figure:
+    """Against the event's next model with a grid, a real one first, unless another is named."""
+    if against is None:
+        rows = models(subject.catalog, Selection(events=(subject.event,)))
+        rows = rows.loc[(rows["model"] != subject.key) & (rows["n_subfaults"].fillna(0) > 0)]
+        if rows.empty:
+            raise SlipbookError(f"{subject.event} has no other gridded model. Name one with --against.")
+        against = str(rows.assign(made=rows["kind"] == "synthetic").sort_values("made", kind="stable")["model"].iloc[0])
+    pair = subject, Subject(subject.catalog, against)
+    named = {each.key + " (synthetic)" * each.synthetic: each.plane for each in pair}
+    return comparing.plot_comparison(named, synthetic=any(each.synthetic for each in pair))
 
 
 def _of_offsets(plot: Callable[..., Figure]) -> Callable[[Subject], Figure]:
@@ -154,11 +210,17 @@ def _mechanisms(subject: Subject) -> Figure:
     return records.plot_mechanisms(named, subject.event)
 
 
-OF_SUBJECT: dict[str, Callable[[Subject], Figure]] = {
+OF_SUBJECT: dict[str, Callable[..., Figure]] = {
+    "summary": lambda subject: summary.plot_summary(subject.trial, subject.key),
     "slip": _of_model(slip.plot_slip),
     "windows": _of_model(slip.plot_windows),
     "snapshots": _of_model(slip.plot_snapshots),
     "moment-rate": _of_model(slip.plot_moment_rate),
+    "timing": _of_model(timing.plot_timing),
+    "along-strike": _along_strike,
+    "comparison": _comparison,
+    "section": _section,
+    "fault-3d": _fault_3d,
     "fits": _fits,
     "near-field": lambda subject: near_field.plot_near_field(subject.trial, subject.key),
     "gnss": _of_offsets(gnss.plot_gnss),
@@ -172,18 +234,48 @@ OF_SUBJECT: dict[str, Callable[[Subject], Figure]] = {
     "trials": lambda subject: records.plot_trials(trials(subject.catalog, subject.event), subject.event),
 }
 OF_SELECTION = ("events", "map", "stress-drop")
+_TAKEN_BY = {"against": ("comparison",), "offsets": ("along-strike",), "azimuth_deg": ("section", "fault-3d")}
 
 
-def plot(catalog: Catalog, kind: str, name: str | None = None, selection: Selection | None = None) -> Figure:
+def plot(
+    catalog: Catalog,
+    kind: str,
+    name: str | None = None,
+    selection: Selection | None = None,
+    *,
+    faults: str | os.PathLike[str] | None = None,
+    against: str | None = None,
+    offsets: str | os.PathLike[str] | None = None,
+    azimuth_deg: float | None = None,
+) -> Figure:
     """A figure of what is stored.
 
-    Of a model, trial or event `name`: slip, windows, snapshots, moment-rate, fits, near-field, gnss, insar, stations,
-    near-stations, smoothing, resolution, map, mechanisms, trials. Of a `selection`: events, map, stress-drop. Of a
-    stored Coulomb run `name`: sequence.
+    Of a model, trial or event `name`: summary, slip, windows, snapshots, moment-rate, timing, along-strike, comparison,
+    map, section, fault-3d, fits, near-field, gnss, insar, stations, near-stations, smoothing, resolution, mechanisms,
+    trials. Of a `selection`: events, map, stress-drop. Of a stored Coulomb run `name`: sequence.
+
+    `faults` is a GeoJSON file or shapefile for any map, `against` the other model of a comparison, and `offsets` a
+    table of surface offsets for along-strike. `azimuth_deg` turns a section or fault-3d.
     """
     kinds = dict.fromkeys((*OF_SUBJECT, *OF_SELECTION, "sequence"))
     if kind not in kinds:
         raise SlipbookError(f"There is no figure '{kind}'. Choose from {', '.join(kinds)}.")
+    options = {"against": against, "offsets": offsets, "azimuth_deg": azimuth_deg}
+    given = {option: value for option, value in options.items() if value is not None}
+    for option in given:
+        if kind not in _TAKEN_BY[option]:
+            flag = option.removesuffix("_deg")
+            raise SlipbookError(f"--{flag} is for the figure {' or '.join(_TAKEN_BY[option])}, and not for {kind}.")
+    if kind in OF_SUBJECT and name:
+        figure = OF_SUBJECT[kind](Subject(catalog, name), **given)
+    else:
+        figure = _of_many(catalog, kind, name, selection)
+    if faults is not None:
+        draw_own_faults(figure, faults)
+    return figure
+
+
+def _of_many(catalog: Catalog, kind: str, name: str | None, selection: Selection | None) -> Figure:
     if kind == "sequence":
         runs = load_runs(catalog)
         if (name := name or next(iter(runs), "")) not in runs:
@@ -191,8 +283,6 @@ def plot(catalog: Catalog, kind: str, name: str | None = None, selection: Select
                 f"Name a stored run ({', '.join(runs) or 'there is none'}); `slipbook coulomb sequence` makes one."
             )
         return coulomb.plot_sequence(*runs[name], name)
-    if kind in OF_SUBJECT and name:
-        return OF_SUBJECT[kind](Subject(catalog, name))
     if kind not in OF_SELECTION:
         raise SlipbookError(f"Name the model, trial or event whose {kind} to draw.")
     selection = replace(selection or Selection(), **{"events": (name,)} if name else {})
@@ -211,7 +301,7 @@ def plot(catalog: Catalog, kind: str, name: str | None = None, selection: Select
         if any(np.ptp(m.slip_m) for m in shown.values())
         else f"{len(shown)} model planes"
     )
-    return maps.plot_slip_map(
+    return slip_map.plot_slip_map(
         {subject.key: model for subject, model in shown.items()}, pd.concat(later) if later else None, title
     )
 

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
 from ...analysis import Relation
 from ...analysis.scaling.published import PublishedRelation, comparable
@@ -25,8 +27,10 @@ log = logging.getLogger(__name__)
 
 _MARKERS: dict[str, str] = dict(zip(FAULTING_TYPES, "os^D", strict=True))
 _PUBLISHED_DASHES = ((5, 2), (1, 1.5), (7, 2, 1, 2))  # and so at most three
+# Nothing tells that the events lie in such a setting, and most do not.
+_SPECIAL_SETTING = re.compile("intraslab|outer-rise|offshore|stable continental")
 _MOSTLY = 2 / 3  # of the events: a selection with this share of one faulting is compared as that
-_PANEL_IN = 6.2, 5.4
+_PANEL_IN = 6.2, 5.3
 
 
 def plot_scaling(
@@ -44,10 +48,12 @@ def plot_scaling(
     columns, rows = min(2, len(groups)), math.ceil(len(groups) / 2)
     synthetic = any(SYNTHETIC_NOTE in relation.notes for relation in relations)
     figure = new_figure(_PANEL_IN[0] * columns, _PANEL_IN[1] * rows, title, synthetic=synthetic)
+    figure.set_layout_engine("compressed")
     for k, group in enumerate(groups.values()):
         axes = figure.add_subplot(rows, columns, k + 1)
         _panel(axes, group, published)
-        _name_events(axes, group[0].members, names)
+        if names:
+            _name_events(axes, group[0].residuals(), names)
     return figure
 
 
@@ -73,6 +79,8 @@ def _panel(axes: Axes, group: list[Relation], published: bool) -> None:
     axes.fill_between(x, band["low"], band["high"], color="0.955", linewidth=0, zorder=0.5, label="95 % of new events")
     axes.set(xlabel=VARIABLES[main.x][0], ylabel=VARIABLES[main.y][0], xscale=_scale(main.x), yscale=_scale(main.y))
     axes.set(xlim=(x[0], x[-1]), ylim=axes.get_ylim())
+    if main.y not in MAGNITUDES and np.ptp(np.log10(axes.get_ylim())) < 3 and axes.get_ylim()[1] < 1e5:
+        axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter="{x:g}", minor_formatter="")
     _error_bars(axes, main)
     for other, dashes in zip(_suited(group) if published else [], _PUBLISHED_DASHES, strict=False):
         label = plain(f"{other.reference}, {other.regime.rpartition(', ')[2]}", 42)
@@ -103,7 +111,7 @@ def _suited(group: list[Relation]) -> list[PublishedRelation]:
     of the events, and then the nearest. Events of mixed faulting are compared with relations for all types only."""
     main = group[0]
     faulting = next((r.faulting for r in group[::-1] if r.fit.n >= _MOSTLY * main.fit.n), main.faulting)
-    candidates = comparable(main.y, main.x, faulting)
+    candidates = [r for r in comparable(main.y, main.x, faulting) if not _SPECIAL_SETTING.search(r.regime)]
     if faulting == "all":
         candidates = [relation for relation in candidates if not relation.faulting]
     x, y = to_fitted(main.x, main.members["x"]), to_fitted(main.y, main.members["y"])

@@ -3,24 +3,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from matplotlib.text import Text
 
 from slipbook.analysis import StressRequest, coulomb_map, coulomb_section
 from slipbook.catalog import Catalog, add_event, add_model
 from slipbook.inversion import resolution
 from slipbook.physics import Point, Segment, SlipbookError, SlipModel
 from slipbook.report import plot, plot_stress, save_figure
-from support import patch_model
+from support import patch_model, texts
 
 OF_A_TRIAL = ("slip", "windows", "snapshots", "moment-rate", "fits", "smoothing", "resolution", "map")
-
-
-def texts(figure):
-    """All that is written on a figure, none of which may be cut off."""
-    figure.draw_without_rendering()
-    drawn, frame = figure.get_tightbbox(), figure.bbox_inches.padded(0.02)
-    assert frame.contains(*drawn.min) and frame.contains(*drawn.max)
-    return " ".join(text.get_text() for text in figure.findobj(Text))
+OF_A_TRIAL += ("summary", "timing", "along-strike", "section", "fault-3d")
 
 
 def test_every_figure_of_the_demo(demo, tmp_path):
@@ -51,7 +43,8 @@ def test_awkward_models(empty, make):
     start = (model := make()).hypocentre
     event = add_event(empty, time="2020-02-03T04:05:06", name="$a^$", **vars(start))
     add_model(empty, event, model, "test")
-    assert "Slip (m)" in texts(plot(empty, "slip", event))
+    for kind in ("slip", "along-strike", "section", "fault-3d"):
+        assert "(km)" in texts(plot(empty, kind, event))
     for figure in (plot(empty, "map", event), plot_stress(coulomb_map(empty, StressRequest((event,)), n_points=30))):
         assert "Longitude" in texts(figure) and 0 < np.ptp(figure.axes[0].get_xlim()) < 5
     assert "Depth (km)" in texts(plot_stress(coulomb_section(empty, StressRequest((event,)), n_points=30)))
@@ -59,7 +52,7 @@ def test_awkward_models(empty, make):
 
 def test_an_increase_of_stress_is_red(studies):
     figure = plot_stress(coulomb_map(studies, StressRequest(("1966-varto",)), n_points=20))
-    (low_red, _, low_blue, _), (high_red, _, high_blue, _) = figure.axes[0].collections[0].to_rgba(np.array([-9, 9]))
+    (low_red, _, low_blue, _), (high_red, _, high_blue, _) = figure.axes[0].collections[-1].to_rgba(np.array([-9, 9]))
     assert high_red > high_blue and low_blue > low_red
 
 
