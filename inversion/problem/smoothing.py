@@ -88,13 +88,13 @@ def slip_prices(fault: Fault) -> Floats:
     """The price of each unknown: small inside the rupture's outline and duration, and rising with distance beyond.
 
     Slip enters only where its synthetics correlate with the residual by more than their price, in units of a typical
-    unknown's synthetics and of the data's norm. With neither an outline nor a duration, slip is free to
-    teleseismic records alone.
+    unknown's synthetics and of the data's norm. With neither an outline nor a duration, slip is free
+    unless it is seen closely.
     """
     settings, prices = fault.settings, np.zeros(fault.shape)
     if settings.outline_km:
         prices += _INSIDE_PRICE + (np.maximum(_reach(fault) - 1, 0)[:, None, None] / (2 * _FULL_PRICE_AT)) ** 2
-    elif settings.data != ["teleseismic"]:
+    elif settings.seen_closely:
         prices += _INSIDE_PRICE
     if settings.duration_s:
         peaks_s = (

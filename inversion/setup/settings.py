@@ -221,6 +221,11 @@ class Settings(BaseModel):
         """Whether any of its data see when slip happened."""
         return "teleseismic" in self.data or "near-field" in self.data
 
+    @property
+    def seen_closely(self) -> bool:
+        """Whether it has other data than teleseismic records."""
+        return self.data != ["teleseismic"]
+
     def t_star_s(self, phase: str) -> float:
         return self.t_star_p_s if phase == "P" else self.t_star_sh_s
 
