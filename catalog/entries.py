@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from ..physics import Mechanism, SlipbookError, SlipModel, mw_from_moment
@@ -65,10 +66,15 @@ class Magnitude:
     @property
     def scale(self) -> str:
         """The family: mw, mb, ms, ml, md or other. Broadband mB and regional mbLg are not mb."""
-        name = self.type.lower()
-        if self.type == "mB" or "lg" in name or ("bb" in name and name.startswith("mb")):
-            return "other"
-        return name[:2] if name[:2] in ("mw", "mb", "ms", "ml", "md") else "other"
+        return _scale_of(self.type)
+
+
+@lru_cache(maxsize=1024)
+def _scale_of(magnitude_type: str) -> str:
+    name = magnitude_type.lower()
+    if magnitude_type == "mB" or "lg" in name or ("bb" in name and name.startswith("mb")):
+        return "other"
+    return name[:2] if name[:2] in ("mw", "mb", "ms", "ml", "md") else "other"
 
 
 @dataclass(slots=True)
@@ -86,7 +92,7 @@ class FocalMechanism:
     def __post_init__(self) -> None:
         if self.dip is not None and not 0 <= self.dip <= 90:
             raise SlipbookError(f"a dip must be 0 to 90 degrees, not {self.dip:g}")
-        if not all(abs(angle or 0) <= 360 for angle in (self.strike, self.rake)):
+        if not (abs(self.strike or 0) <= 360 and abs(self.rake or 0) <= 360):
             raise SlipbookError(f"strike {self.strike} and rake {self.rake} must lie within 360 degrees of zero")
         if self.strike is not None and self.strike < 0:
             self.strike += 360
@@ -133,4 +139,8 @@ class Solution:
 
     @property
     def ids(self) -> list[str]:
-        return list(dict.fromkeys(filter(None, (self.source_id, *self.other_ids))))
+        ids = [self.source_id] if self.source_id else []
+        for other in self.other_ids:
+            if other and other not in ids:
+                ids.append(other)
+        return ids

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, TypeVar
 
-from sqlalchemy import Connection, DateTime, Table, func, select
+from sqlalchemy import Boolean, Column, Connection, DateTime, Table, func, select
 
 T = TypeVar("T")
+
+_SQLITE_PARAMETERS = 999  # to a statement, which every build of SQLite allows
 
 
 def next_id(connection: Connection, table: Table) -> int:
@@ -22,21 +24,52 @@ def insert(connection: Connection, table: Table, /, **values: Any) -> int:
     return row_id
 
 
-def insert_many(connection: Connection, table: Table, columns: str, rows: Sequence[Sequence[Any]]) -> None:
-    """Add rows of plain Python values, by the driver's fastest way."""
+def insert_many(
+    connection: Connection, table: Table, columns: str, rows: Sequence[Sequence[Any]], first_id: int | None = None
+) -> None:
+    """Add rows of plain Python values, by the driver's fastest way. With `first_id`, they get ids from that one on."""
     if not rows:
         return
-    names = columns.split()
-    target = f"{table.name} ({', '.join(names)})"
+    by_name: dict[str, Sequence[Any]] = dict(zip(columns.split(), zip(*rows, strict=True), strict=True))
+    if first_id is not None:
+        by_name["id"] = range(first_id, first_id + len(rows))
     if connection.dialect.name == "postgresql":
-        driver: Any = connection.connection.driver_connection
-        with driver.cursor() as cursor, cursor.copy(f"COPY {target} FROM STDIN") as copy:
-            for row in rows:
-                copy.write_row(row)
-        return
-    for k in (k for k, name in enumerate(names) if isinstance(table.c[name].type, DateTime)):
-        rows = [(*row[:k], row[k] and row[k].isoformat(" ", "microseconds"), *row[k + 1 :]) for row in rows]
-    connection.connection.cursor().executemany(f"INSERT INTO {target} VALUES ({', '.join('?' * len(names))})", rows)
+        _copy_to_postgresql(connection, table, by_name)
+    else:
+        _insert_in_sqlite(connection, table, by_name, len(rows))
+
+
+def _copy_to_postgresql(connection: Connection, table: Table, columns: dict[str, Sequence[Any]]) -> None:
+    driver: Any = connection.connection.driver_connection
+    with driver.cursor() as cursor, cursor.copy(f"COPY {table.name} ({', '.join(columns)}) FROM STDIN") as copy:
+        for row in zip(*columns.values(), strict=True):
+            copy.write_row(row)
+
+
+def _insert_in_sqlite(connection: Connection, table: Table, columns: dict[str, Sequence[Any]], n_rows: int) -> None:
+    """Many rows to a statement. The driver is slow to pass None, so a column of nothing else is written as NULL."""
+    marks, passed = [], []
+    for name, values in columns.items():
+        if values[0] is None and values.count(None) == n_rows:
+            marks.append("NULL")
+        else:
+            marks.append("?")
+            passed.append(_for_sqlite(table.c[name], values))
+    in_order = list(chain.from_iterable(zip(*passed, strict=True)))
+    start, row_marks = f"INSERT INTO {table.name} ({', '.join(columns)}) VALUES ", f"({', '.join(marks)})"
+    cursor, step, width = connection.connection.cursor(), _SQLITE_PARAMETERS // len(columns), len(passed)
+    for first in range(0, n_rows, step):
+        count = min(step, n_rows - first)
+        cursor.execute(start + ", ".join([row_marks] * count), in_order[first * width : (first + count) * width])
+
+
+def _for_sqlite(column: Column[Any], values: Sequence[Any]) -> Sequence[Any]:
+    """Times as text and flags as numbers."""
+    if isinstance(column.type, DateTime):
+        return [time and time.isoformat(" ", "microseconds") for time in values]
+    if isinstance(column.type, Boolean):
+        return [None if flag is None else int(flag) for flag in values]
+    return values
 
 
 def free_key(connection: Connection, table: Table, wanted: str) -> str:

@@ -10,13 +10,13 @@ from ..entries import Solution
 from ..inserts import insert_many, next_id
 from . import preference
 
-_CANDIDATE = "id event_id solution_id author rank preferred"
+_CANDIDATE = "event_id solution_id author rank preferred"
 _COLUMNS = {
-    schema.events: "id key name region event_type",
+    schema.events: "key name region event_type",
     schema.solutions: (
-        "id event_id source source_id format kind fingerprint import_id updated_at event_name event_region event_type"
+        "event_id source source_id format kind fingerprint import_id updated_at event_name event_region event_type"
     ),
-    schema.aliases: "id event_id solution_id alias",
+    schema.aliases: "event_id solution_id alias",
     schema.origins: f"{_CANDIDATE} time kind time_precision latitude longitude depth_km",
     schema.magnitudes: f"{_CANDIDATE} scale type value moment_nm",
     schema.mechanisms: (
@@ -41,7 +41,7 @@ class SolutionWriter:
         self._any_ranked = connection.scalar(select(schema.agency_ranks.c.place).limit(1)) is not None
 
     def add_event(self, key: str, first: Solution) -> int:
-        event_id = self._add("events", key, first.name, first.region, first.event_type)
+        event_id = self._add("events", (key, first.name, first.region, first.event_type))
         self._bare.add(event_id)
         return event_id
 
@@ -52,40 +52,55 @@ class SolutionWriter:
         self._bare.discard(event_id)
         if not alone:
             self._contested.add(event_id)
-        source, add = solution.source, self._add
-        of_model = solution.model is not None or solution.model_key is not None
-        identity = source, solution.source_id, solution.format, kind, fingerprint, self._import_id, solution.updated
-        ids = event_id, add("solutions", event_id, *identity, solution.name, solution.region, solution.event_type)
+        identity = solution.source, solution.source_id, solution.format, kind, fingerprint, self._import_id
+        labels = solution.name, solution.region, solution.event_type
+        solution_id = self._add("solutions", (event_id, *identity, solution.updated, *labels))
         for alias in solution.ids:
-            add("aliases", *ids, alias)
+            self._rows["aliases"].append((event_id, solution_id, alias))
+        of_model = solution.model is not None or solution.model_key is not None
+        owner = event_id, solution_id
+        self._add_origins(owner, solution, of_model, alone)
+        self._add_magnitudes(owner, solution, of_model, alone)
+        self._add_mechanisms(owner, solution, of_model, alone)
+        return solution_id
 
-        base = preference.source_rank("origins", source, of_model)
+    def _add_origins(self, owner: tuple[int, int], solution: Solution, of_model: bool, alone: bool) -> None:
+        base = preference.source_rank("origins", solution.source, of_model)
         ranks = [base + preference.origin_gaps(origin) for origin in solution.origins]
-        if ranks and ranks[0] - base < 200:  # its own choice stands, even without a depth
+        if ranks and ranks[0] - base < 200 and min(ranks) < ranks[0]:  # its own choice stands, even without a depth
             ranks = [max(rank, ranks[0]) for rank in ranks]
-        for o, rank, first in zip(solution.origins, ranks, _winners(ranks, alone), strict=True):
-            place = o.latitude, o.longitude, o.depth_km
-            add("origins", *ids, o.author or source, rank, first, o.time, o.kind, o.time and o.time_precision, *place)
+        winner = ranks.index(min(ranks)) if alone and ranks else None
+        for k, o in enumerate(solution.origins):
+            values = o.time, o.kind, o.time and o.time_precision, o.latitude, o.longitude, o.depth_km
+            self._rows["origins"].append((*owner, o.author or solution.source, ranks[k], k == winner, *values))
 
-        base = preference.source_rank("magnitudes", source, of_model)
-        scales = [magnitude.scale for magnitude in solution.magnitudes]
-        ranks = [base + preference.magnitude_gaps(*pair) for pair in zip(solution.magnitudes, scales, strict=True)]
-        winners = _winners(ranks, alone, scales)
-        for m, scale, rank, first in zip(solution.magnitudes, scales, ranks, winners, strict=True):
-            add("magnitudes", *ids, m.author or source, rank, first, scale, m.type, m.value, m.moment_nm)
+    def _add_magnitudes(self, owner: tuple[int, int], solution: Solution, of_model: bool, alone: bool) -> None:
+        base = preference.source_rank("magnitudes", solution.source, of_model)
+        ranks: list[int] = []
+        winners: dict[str, int] = {}  # of each scale, the first of the lowest rank
+        for k, magnitude in enumerate(solution.magnitudes):
+            scale = magnitude.scale
+            ranks.append(base + preference.magnitude_gaps(magnitude, scale))
+            if scale not in winners or ranks[k] < ranks[winners[scale]]:
+                winners[scale] = k
+        for k, m in enumerate(solution.magnitudes):
+            scale, author = m.scale, m.author or solution.source
+            wins = alone and winners[scale] == k
+            self._rows["magnitudes"].append((*owner, author, ranks[k], wins, scale, m.type, m.value, m.moment_nm))
 
-        base = preference.source_rank("mechanisms", source, of_model)
+    def _add_mechanisms(self, owner: tuple[int, int], solution: Solution, of_model: bool, alone: bool) -> None:
+        base = preference.source_rank("mechanisms", solution.source, of_model)
         ranks = [base + preference.mechanism_gaps(mechanism) for mechanism in solution.mechanisms]
-        for f, rank, first in zip(solution.mechanisms, ranks, _winners(ranks, alone), strict=True):
+        winner = ranks.index(min(ranks)) if alone and ranks else None
+        for k, f in enumerate(solution.mechanisms):
             values = f.strike, f.dip, f.rake, f.faulting, f.half_duration_s, *(f.tensor_nm or (None,) * 6)
-            add("mechanisms", *ids, f.author or source, rank, first, *values)
-        return ids[1]
+            self._rows["mechanisms"].append((*owner, f.author or solution.source, ranks[k], k == winner, *values))
 
     def write_rows(self) -> None:
         """Write what is gathered, so that the caller can refer to it before `flush`."""
         for table, columns in _COLUMNS.items():
             rows = self._rows[table.name]
-            insert_many(self._connection, table, columns, rows)
+            insert_many(self._connection, table, columns, rows, first_id=self._first[table.name])
             self._first[table.name] += len(rows)
             rows.clear()
 
@@ -95,23 +110,11 @@ class SolutionWriter:
         preference.choose_preferred(self._connection, sorted(self._contested.union(changed)))
         self._contested.clear()
 
-    def _add(self, table: str, *values: Any) -> int:
+    def _add(self, table: str, row: tuple[Any, ...]) -> int:
         rows = self._rows[table]
-        row_id = self._first[table] + len(rows)
-        rows.append((row_id, *values))
-        return row_id
+        rows.append(row)
+        return self._first[table] + len(rows) - 1
 
 
 def _has_several_authors(solution: Solution) -> bool:
     return len({row.author for row in (*solution.origins, *solution.magnitudes, *solution.mechanisms)}) > 1
-
-
-def _winners(ranks: list[int], alone: bool, groups: list[str] | None = None) -> list[bool]:
-    """The first of the lowest rank in each group, if there are no rivals outside this solution."""
-    if len(ranks) < 2 or not alone:
-        return [alone] * len(ranks)
-    best: dict[str, int] = {}
-    for k, group in enumerate(groups or [""] * len(ranks)):
-        if ranks[k] < ranks[best.setdefault(group, k)]:
-            best[group] = k
-    return [k in best.values() for k in range(len(ranks))]
