@@ -2,13 +2,12 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
 from ....physics import Point, SlipbookError
-from ....physics.arrays import Floats
 from ....physics.geodesy import ray_path
+from .ray_tables import ray_tables
 
 NEAREST_DEG, FARTHEST_DEG = 25.0, 100.0  # beyond these, one ray does not describe the wave
 
@@ -43,31 +42,10 @@ def trace_ray(hypocentre: Point, station: Point, phase: str, earth: str = "ak135
     )
 
 
-@lru_cache(maxsize=64)
-def _table(earth: str, depth_km: float, name: str) -> tuple[Floats, Floats, Floats]:
-    """Distance in radians, time and ray parameter along a phase's branches."""
-    from obspy.taup.seismic_phase import SeismicPhase
-
-    phase: Any = SeismicPhase(name, _earth_at(earth, depth_km))
-    return phase.dist, phase.time, phase.ray_param
-
-
-@lru_cache(maxsize=16)
-def _earth_at(earth: str, depth_km: float) -> Any:
-    return _earth(earth).depth_correct(depth_km)
-
-
-@lru_cache
-def _earth(earth: str) -> Any:
-    from obspy.taup.tau_model import TauModel
-
-    return TauModel.from_file(earth)
-
-
 def _first_arrival(earth: str, depth_km: float, name: str, angle: float) -> float:
     """Hermite interpolation, since the ray parameter is the slope of time. Past the last ray the wave is diffracted;
     before the first there is none."""
-    distance, time, slope = _table(earth, depth_km, name)
+    distance, time, slope = ray_tables(earth, depth_km)[name]
     k = np.flatnonzero(((distance[:-1] - angle) * (distance[1:] - angle) <= 0) & (distance[:-1] != distance[1:]))
     if not len(k):
         last = np.argmax(distance)
