@@ -18,6 +18,8 @@ from ..setup.settings import Settings
 from .front import Entry, Front, entries
 from .sheet import Outline, SheetPlane
 
+_ROUNDING = 1e-12  # of a slip; a component under this was zero
+
 
 @dataclass(frozen=True, eq=False)
 class PointSources:
@@ -157,6 +159,20 @@ class Fault:
                 self.settings.spacing_s,
             ),
         )
+
+    def solution_of(self, model: SlipModel) -> Floats | None:
+        """The unknowns that `slip_model` made this model from, to rounding. None if it has another grid or windows."""
+        history = model.windows or model
+        if history.slip_m.size != self.shape[0] * self.shape[2] or model.n_subfaults != self.shape[0]:
+            return None
+        slip_m, rake = (values.reshape(self.shape[0], 1, -1) for values in (history.slip_m, history.rake))
+        if self.shape[1] == 1:
+            return slip_m.ravel()
+        # By the rule of sines, each component grows with the slip's angle from the other one.
+        middle = np.repeat(self._rakes, [segment.n_subfaults for segment in self.segments])
+        turn, freedom = np.radians(rake - middle[:, None, None]), np.radians(self.settings.rake_freedom_deg)
+        shares = np.concatenate([np.sin(freedom - turn), np.sin(freedom + turn)], axis=1) / np.sin(2 * freedom)
+        return np.where(shares > _ROUNDING, shares * slip_m, 0.0).ravel()
 
     def front_s(self) -> Floats:
         """When each subfault's first window opens."""

@@ -8,7 +8,7 @@ projected Newton descent, which cannot, finishes the work.
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.linalg.blas import dtrsm, dtrsv  # pyright: ignore[reportAttributeAccessIssue]
+from scipy.linalg.blas import dsymv, dtrsm, dtrsv  # pyright: ignore[reportAttributeAccessIssue]
 from scipy.linalg.lapack import dpotrf  # pyright: ignore[reportAttributeAccessIssue]
 
 from ...physics import SlipbookError
@@ -98,7 +98,7 @@ class Pivoting:
         fewest, patience = len(target) + 1, _PATIENCE
         while True:
             x = self.on_free_set(target, free)
-            wrong = np.where(free, x < 0, self._hessian @ x - target < -tolerance)
+            wrong = np.where(free, x < 0, self._times(x) - target < -tolerance)
             if not (count := np.count_nonzero(wrong)):
                 return x
             fewest, patience = (count, _PATIENCE) if count < fewest else (fewest, patience - 1)
@@ -141,6 +141,10 @@ class Pivoting:
             )
         return self._factor
 
+    def _times(self, x: Floats) -> Floats:
+        """Hx. Reading H from memory is the whole cost, so only one triangle is read."""
+        return dsymv(1.0, self._hessian.T, x, lower=True)
+
     def _bordering(self, changed: np.ndarray, base: np.ndarray) -> Floats:
         if new := [k for k in changed.tolist() if k not in self._borders]:
             rows = np.where(
@@ -153,7 +157,7 @@ class Pivoting:
         """Keep x feasible and never let the objective rise, so that no set of free variables can come back."""
 
         def objective(point: Floats) -> float:
-            return float(point @ (self._hessian @ point / 2 - target))
+            return float(point @ (self._times(point) / 2 - target))
 
         free, best = x > 0, np.inf
         while True:
@@ -171,7 +175,7 @@ class Pivoting:
                 free = free & (ratios > step)
                 continue
             x, level = goal, objective(goal)
-            wanted = ~free & (self._hessian @ x - target < -tolerance)
+            wanted = ~free & (self._times(x) - target < -tolerance)
             if not wanted.any() or level >= best:  # no gain is rounding error
                 return x
             free, best = free | wanted, level

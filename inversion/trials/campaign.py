@@ -99,9 +99,14 @@ def plan(
 
 def rerun(catalog: Catalog, trial: str) -> Trial:
     """Compute a stored trial again, from the catalog alone. Nothing is stored, and no search is made again."""
-    stored = store.load_trial(catalog, trial)
-    with blas_threads_for(Fault(stored.settings).n_unknowns):
-        again = run_trial(stored.settings, stored.data)
+    return run_again(store.load_trial(catalog, trial))
+
+
+def run_again(stored: Trial) -> Trial:
+    fault = Fault(stored.settings)
+    with blas_threads_for(fault.n_unknowns):
+        # The solution is unique, so the stored model only shortens the way to it.
+        again = run_trial(stored.settings, stored.data, start=fault.solution_of(stored.model))
     return replace(again, intervals=stored.intervals, grade=stored.grade)
 
 

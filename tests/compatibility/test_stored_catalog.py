@@ -132,3 +132,12 @@ def test_offsets_of_format_0005_stay_in_their_half_space(old, execute, connect):
     upgrade(old)
     _, rows = execute(old, "SELECT id FROM trials WHERE CAST(configuration AS TEXT) LIKE '%half-space%'")
     assert rows == [(1,)]
+
+
+def test_a_rerun_owes_nothing_to_the_stored_slip_that_it_starts_from(old_file):
+    upgrade(old_file)
+    with Catalog(old_file) as catalog:
+        key = trials(catalog, "2010-02-03-fir")["trial"][0]
+        stored = load_trial(catalog, key)
+        sql(catalog, "UPDATE window_slips SET slip_m = subfault % 2, rake = rake + 5", write=True)
+        np.testing.assert_allclose(rerun(catalog, key).model.windows.slip_m, stored.model.windows.slip_m, atol=1e-6)

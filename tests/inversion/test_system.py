@@ -96,3 +96,12 @@ def test_priced_slip_is_the_minimum_that_a_general_optimiser_finds():
 def test_the_problem_knows_no_kind_of_data():
     for path in (ROOT / "inversion" / "problem").glob("*.py"):
         assert "teleseismic" not in path.read_text(encoding="utf-8"), path
+
+
+@pytest.mark.parametrize("freedom_deg", [0, 20, 60])
+@pytest.mark.parametrize("keys", [{}, {"rake": -175.0}, {"data": ["gnss"], "n_windows": 1}])
+def test_a_slip_model_gives_back_its_unknowns(freedom_deg, keys):
+    fault = Fault(SETTINGS.but(rake_freedom_deg=freedom_deg, **keys))
+    x = np.maximum(np.random.default_rng(0).normal(size=fault.n_unknowns), 0)
+    np.testing.assert_allclose(fault.solution_of(fault.slip_model(x)), x, rtol=1e-9)  # zeros stay zeros
+    assert Fault(SETTINGS.but(n_strike=6)).solution_of(fault.slip_model(x)) is None
