@@ -110,6 +110,11 @@ def summary_values(parameters: dict[str, Any]) -> dict[str, Any]:
     return values | {"fingerprint": fingerprint(values)}
 
 
+def has_models(catalog: Catalog) -> bool:
+    with catalog.reading() as connection:
+        return connection.scalar(select(schema.slip_models.c.id).limit(1)) is not None
+
+
 def read_model(connection: Connection, row: Row[Any]) -> SlipModel | None:
     """The model behind a row of slip_models; None for a summary."""
 

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Exit
 
-from .options import Db, Format, Group, Selected, described, open_catalog, optional_catalog
+from .options import Db, Format, Group, Selected, described, measure_models, open_catalog, optional_catalog
 
 if TYPE_CHECKING:
-    from ..catalog import ReadOptions
-from .options import measure_models
+    from ..catalog import ImportReport, ReadOptions
+
+_MAIN_COLUMNS = ("id", "file", "format", "added", "matched", "revised", "unchanged", "doubtful", "skipped")
 
 
 def _read_options(
@@ -78,12 +79,10 @@ def import_(
       slipbook import --service GCMT --region 26/45/36/42
       slipbook import --service USGS-models --start 2023 --min-magnitude 7
     """
-    import pandas as pd
-
     from ..catalog import import_files, import_service
     from ..catalog.ingest.publishers.job import PublisherReport
     from ..physics import SlipbookError
-    from .terminal import progress_bars, say, show
+    from .terminal import progress_bars, say, show_rows
 
     if bool(paths) == bool(service) or (paths and (selection.given().keys() - {"events"} or len(selection.events) > 1)):
         raise SlipbookError("Name files, which are imported whole, or else a --service with a selection.")
@@ -109,14 +108,7 @@ def import_(
         catalog.close()
     stored = [report for report in reports if report.format and not report.error]
     if stored:
-        table = pd.DataFrame(
-            [asdict(report) | {"skipped": len(report.skipped), "warnings": len(report.warnings)} for report in stored]
-        )
-        show(
-            table.drop(columns=["error", "notes", "incomplete"], errors="ignore").astype({"id": "Int64"}),
-            form,
-            ["id", "file", "format", "added", "matched", "revised", "unchanged", "doubtful", "skipped"],
-        )
+        show_rows([_row(report) for report in stored], form, _MAIN_COLUMNS)
     for report in reports:
         for note in report.notes:
             say(note)
@@ -137,6 +129,11 @@ def import_(
         raise SlipbookError(f"{service} did not send everything. Run the command again later to get the rest.")
     if not stored or any(report.error for report in reports):
         raise Exit(1)
+
+
+def _row(report: "ImportReport") -> dict[str, Any]:
+    row = {name: value for name, value in asdict(report).items() if name not in ("error", "notes", "incomplete")}
+    return row | {"skipped": len(report.skipped), "warnings": len(report.warnings)}
 
 
 COMMANDS = {"import": import_}

@@ -1,5 +1,6 @@
 """Commands that work on waveforms."""
 
+import gc
 import os
 from collections.abc import Sequence
 from contextlib import suppress
@@ -19,6 +20,9 @@ _TITLES = {
     "width_km": ("Width", " km"),
     "stress_drop_mpa": ("Stress drop", " MPa"),
 }
+
+# A rerun makes few objects besides those of its libraries, which last. Searching them for cycles is a twentieth of it.
+_LIBRARY_OBJECTS = 1_000_000
 
 Waveforms = Annotated[
     Path | None, described("The folder or file of records. Default: the event's stored records.", "PATH")
@@ -181,18 +185,23 @@ def rerun(trial: TrialKey, form: Format = "table", db: Db = None) -> None:
     Example:
       slipbook rerun 2003-bingol/S1
     """
-    import pandas as pd
+    gc.set_threshold(_LIBRARY_OBJECTS)
+    from ..inversion import load_trial
+    from ..inversion.trials.campaign import run_again
+    from .terminal import show_rows
 
-    from .. import inversion
-    from .terminal import show
-
-    catalog = open_catalog(db)
-    results = {"stored": (stored := inversion.load_trial(catalog, trial)), "rerun": inversion.rerun(catalog, trial)}
+    stored = load_trial(open_catalog(db), trial)
+    again = run_again(stored)
     rows = [
-        (name, r.model.moment_nm, r.misfit, abs(r.model.slip_m - stored.model.slip_m).max())
-        for name, r in results.items()
+        {
+            "result": name,
+            "moment_nm": result.model.moment_nm,
+            "misfit": result.misfit,
+            "slip_difference_m": float(abs(result.model.slip_m - stored.model.slip_m).max()),
+        }
+        for name, result in (("stored", stored), ("rerun", again))
     ]
-    show(pd.DataFrame(rows, columns=["result", "moment_nm", "misfit", "slip_difference_m"]), form)
+    show_rows(rows, form)
 
 
 def mechanism(

@@ -141,8 +141,12 @@ def check_plot(path: Path | None) -> None:
 
 
 def measure_models(catalog: "Catalog") -> None:
-    from ..analysis import update_source_parameters
+    from ..catalog.slip_models import has_models
     from .terminal import progress_bars
+
+    if not has_models(catalog):
+        return
+    from ..analysis import update_source_parameters  # loads pandas and SciPy
 
     with progress_bars() as progress:
         update_source_parameters(catalog, progress)

@@ -27,6 +27,22 @@ def show(table: "pd.DataFrame", form: Any, main: Sequence[str] | None = None) ->
     sys.stdout.write(table_text(table, form))
 
 
+def show_rows(rows: list[dict[str, Any]], form: Any, main: Sequence[str] | None = None) -> None:
+    """As `show`, for one or more rows of plain values. It spares a short command the loading of pandas."""
+    from ..catalog.queries.table_text import rows_text
+
+    names = list(rows[0])
+    if main is not None and form not in ("csv", "json"):
+        names = [name for name in main if any(row.get(name) is not None for row in rows)]
+    numeric = [any(_is_number(row[name]) for row in rows) for name in names]
+    shown = [{name: row[name] for name in names} for row in rows]
+    sys.stdout.write(rows_text(names, shown, numeric, form))
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
+
+
 def _is_filled(table: "pd.DataFrame", name: str) -> bool:
     values = table[name].dropna().to_numpy()
     return bool(values.any() if name in _EMPTY_IF_ZERO else len(values))

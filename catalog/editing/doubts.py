@@ -1,6 +1,7 @@
 """Pairs of events that may be one earthquake."""
 
-import pandas as pd
+from typing import TYPE_CHECKING
+
 from sqlalchemy import Connection, select, text
 
 from ...physics import SlipbookError
@@ -9,6 +10,10 @@ from ..database import Catalog
 from ..queries.finding import find_event
 from ..queries.sql import frame
 from .whereabouts import Whereabouts
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 _PAIRS = """
     FROM doubtful_matches d JOIN solutions s ON s.id = d.solution_id
@@ -29,7 +34,7 @@ _MAYBE_FAR = f"""
 """
 
 
-def doubtful_matches(catalog: Catalog) -> pd.DataFrame:
+def doubtful_matches(catalog: Catalog) -> "pd.DataFrame":
     """Pairs of events that may be one earthquake, with the time, place, region and magnitude of each. Settle each
     pair with `merge_events` or `dismiss_match`."""
     with catalog.reading() as connection:

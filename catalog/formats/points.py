@@ -2,15 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from ...physics import Mechanism, Point, SlipbookError
 from ...physics.arrays import Floats
 from .table import Table
 from .tables.heading import UNUSED
 from .text import InputFile
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 LOOK = ("look_east", "look_north", "look_up")
 
@@ -23,14 +27,14 @@ _OTHER_TITLES = {
 _UNIT_LENGTH = 0.05  # more than rounding to two decimals explains
 
 
-def read_points(path: str | Path) -> pd.DataFrame:
+def read_points(path: str | Path) -> "pd.DataFrame":
     """Columns latitude, longitude, depth_km and, where the file has them, name, strike, dip and rake."""
     table = Table(InputFile(path, takes_options=False))
     table.settle()
     return _read(table, _PLACE, _PLANE, lambda angles: Mechanism(*angles))
 
 
-def read_places(path: str | Path) -> pd.DataFrame:
+def read_places(path: str | Path) -> "pd.DataFrame":
     """Columns latitude, longitude and, where the file has them, name, depth_km, look_east, look_north and look_up."""
     table = Table(InputFile(path, takes_options=False))
     columns = table.heading.columns
@@ -53,8 +57,10 @@ def check_look(look: Floats) -> None:
 
 def _read(
     table: Table, place: Sequence[str], together: Sequence[str], check: Callable[[list[float]], object]
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """A row has all of the columns `together` or none of them. `check` raises an error about their values."""
+    import pandas as pd
+
     names = [*place, *(together if any(name in table.columns for name in together) else ())]
     table.require(*names)
     label = next((name for name in _LABELS if name in table.columns), None)

@@ -74,6 +74,8 @@ class _Finding(NamedTuple):
 
 def join_misled_events(connection: Connection) -> list[str]:
     """Merge each such event with its twin if that is certain; else list them as doubtful. Returns what was done."""
+    if connection.execute(text(f"{_HEADERS} LIMIT 1")).first() is None:
+        return []
     headers: dict[int, list[_Quake]] = defaultdict(list)
     for quake in _quakes(connection, _HEADERS):
         headers[quake.event_id].append(quake)

@@ -7,8 +7,8 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-import pandas as pd
 from sqlalchemy import Connection, select, text
 
 from ...physics import SlipbookError
@@ -30,6 +30,10 @@ from .opposition import newly_opposed, opposed_models
 from .ranking import unranked_rivals
 from .reconciling import reconcile
 from .storing import Intake
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 COUNTS = ("added", "matched", "revised", "unchanged")
 _PROGRESS_FROM = 1000  # entries, below which a file shows no progress
@@ -178,7 +182,7 @@ def _renew_statistics(connection: Connection) -> None:
         connection.exec_driver_sql(f"ANALYZE {table}")
 
 
-def list_imports(catalog: Catalog) -> pd.DataFrame:
+def list_imports(catalog: Catalog) -> "pd.DataFrame":
     """The imports that changed the catalog, oldest first."""
     with catalog.reading() as connection:
         return frame(connection, select(schema.imports).order_by(schema.imports.c.id))

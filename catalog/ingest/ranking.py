@@ -3,8 +3,8 @@
 import logging
 import shlex
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
-import pandas as pd
 from sqlalchemy import Connection, text
 
 from ...physics import SlipbookError
@@ -12,6 +12,10 @@ from .. import schema
 from ..database import Catalog
 from ..queries.sql import frame
 from .preference import choose_preferred, is_ranked_by_default
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 _MOST_RIVALS_NAMED = 3
 
@@ -60,8 +64,10 @@ def rank_agencies(catalog: Catalog, agencies: Sequence[str]) -> None:
         log.warning(f"Nothing stored is from {', '.join(unknown)} yet. `slipbook agencies` lists the names in use.")
 
 
-def list_agencies(catalog: Catalog) -> pd.DataFrame:
+def list_agencies(catalog: Catalog) -> "pd.DataFrame":
     """Each agency or author, with its place in your order and how many of its values are stored and preferred."""
+    import pandas as pd
+
     with catalog.reading() as connection:
         table = _authors(connection)
         ranks = {row.agency: row.place for row in connection.execute(schema.agency_ranks.select())}
@@ -91,7 +97,9 @@ def unranked_rivals(connection: Connection, import_id: int) -> Iterator[str]:
         )
 
 
-def _authors(connection: Connection) -> pd.DataFrame:
+def _authors(connection: Connection) -> "pd.DataFrame":
+    import pandas as pd
+
     tables = [
         frame(connection, _BY_AUTHOR.format(table=table)).set_index("agency")
         for table in ("origins", "magnitudes", "mechanisms")

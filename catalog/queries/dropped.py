@@ -2,17 +2,20 @@
 
 import logging
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import pandas as pd
 from sqlalchemy import Connection, Engine, text
 
 from ...physics import Point
 from ...physics.geodesy import distance_km
 from .regions import Region
 from .sql import frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 log = logging.getLogger(__name__)
 
@@ -58,12 +61,12 @@ class Filters:
     circle: tuple[Point, float] | None
     where_keys: Any
 
-    def meets_where(self, table: pd.DataFrame) -> np.ndarray:
+    def meets_where(self, table: "pd.DataFrame") -> np.ndarray:
         if self.where_keys is None:
             return np.ones(len(table), dtype=bool)
         return table[self.key].isin(self.where_keys).to_numpy()
 
-    def in_place(self, table: pd.DataFrame) -> np.ndarray:
+    def in_place(self, table: "pd.DataFrame") -> np.ndarray:
         inside = np.ones(len(table), dtype=bool)
         if self.region:
             inside &= np.asarray(self.region.contains(table["latitude"], table["longitude"]))
@@ -72,8 +75,10 @@ class Filters:
         return inside
 
 
-def say_what_was_dropped(connection: Connection, filters: Filters, kept: pd.DataFrame) -> None:
+def say_what_was_dropped(connection: Connection, filters: Filters, kept: "pd.DataFrame") -> None:
     """Only events that pass every filter for which they have a value are counted."""
+    import pandas as pd
+
     groups = [_count(connection, filters, conditions) for conditions in _searches(connection, filters)]
     groups = [group for group in groups if len(group)]
     if not groups:
@@ -119,7 +124,7 @@ def _any_missing(columns: list[str]) -> str:
     return f"({' OR '.join(f'{column} IS NULL' for column in columns)})"
 
 
-def _count(connection: Connection, filters: Filters, conditions: list[str]) -> pd.DataFrame:
+def _count(connection: Connection, filters: Filters, conditions: list[str]) -> "pd.DataFrame":
     """`n` rows for each pattern of missing values. The database does the counting, unless rows need more tests here."""
     columns = [f"CASE WHEN {column} IS NULL THEN 1 ELSE 0 END AS no_{column}" for column in filters.on_values]
     if "latitude" in filters.on_values:

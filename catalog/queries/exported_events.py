@@ -1,14 +1,18 @@
 """The rows that an export of events writes: all that is preferred of each event, so that an import gives it back."""
 
 import logging
+from typing import TYPE_CHECKING
 
-import pandas as pd
 from sqlalchemy import Connection
 
 from ..formats.event_row import SCALES, TENSOR
 from ..formats.exported_model import MODEL_COLUMNS, unsound_columns
 from .selection import Selection, select_events
 from .sql import frame, plain_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 _OTHER_MAGNITUDES = "SELECT event_id, type AS magnitude_type FROM magnitudes WHERE scale = 'other' AND preferred"
 _TENSORS = f"SELECT event_id, {', '.join(TENSOR)}, half_duration_s FROM mechanisms WHERE preferred"
@@ -21,7 +25,7 @@ _MODELS = f"""
 log = logging.getLogger(__name__)
 
 
-def exported_events(connection: Connection, selection: Selection) -> pd.DataFrame:
+def exported_events(connection: Connection, selection: Selection) -> "pd.DataFrame":
     """Rows of event_summary, then the preferred mechanism's tensor and the preferred model's source parameters."""
     events = select_events(connection, selection).astype({"event_id": int})  # also where there are none
     # A magnitude that has no column of its own needs its type, to be read back as it was.
@@ -39,11 +43,13 @@ def exported_events(connection: Connection, selection: Selection) -> pd.DataFram
     return events
 
 
-def _of_events(rows: pd.DataFrame, events: pd.DataFrame) -> pd.DataFrame:
+def _of_events(rows: "pd.DataFrame", events: "pd.DataFrame") -> "pd.DataFrame":
     return rows.loc[rows["event_id"].isin(events["event_id"])]
 
 
-def _sound_parameters(models: pd.DataFrame) -> pd.DataFrame:
+def _sound_parameters(models: "pd.DataFrame") -> "pd.DataFrame":
+    import pandas as pd
+
     rows, n_unsound = plain_rows(models), 0
     for row in rows:
         unsound = unsound_columns(row)
@@ -57,7 +63,7 @@ def _sound_parameters(models: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["event_id", *MODEL_COLUMNS])
 
 
-def _say_what_is_left_out(models: pd.DataFrame, preferred: pd.DataFrame) -> None:
+def _say_what_is_left_out(models: "pd.DataFrame", preferred: "pd.DataFrame") -> None:
     counts = {"other models": len(models) - len(preferred), "slip grids": int(models["n_subfaults"].notna().sum())}
     left_out = [f"{what} ({count})" for what, count in counts.items() if count]
     if left_out:

@@ -6,9 +6,8 @@ import os
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 from sqlalchemy import Connection, select, text
 
 from ...physics import Point, SlipbookError
@@ -26,6 +25,10 @@ from .finding import find_model
 from .selection import Selection
 from .sql import frame, plain_rows
 from .table_text import exact, table_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 EVENT_FORMATS = ("csv", "quakeml", "geojson", "psmeca")
 MODEL_FORMATS = {
@@ -100,7 +103,7 @@ def export_text(catalog: Catalog, form: str, selection: Selection | None, model:
         yield table_text(events, "csv") if form == "csv" else _points(events)
 
 
-def _points(events: pd.DataFrame) -> str:
+def _points(events: "pd.DataFrame") -> str:
     features = [
         {
             "type": "Feature",
@@ -126,7 +129,7 @@ def _labelled(connection: Connection, name: str) -> Labelled:
     return Labelled(model, row.key, title, row.author or "", row.kind == "synthetic", time, date, hypocentre)
 
 
-def _with_solutions(connection: Connection, events: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+def _with_solutions(connection: Connection, events: "pd.DataFrame") -> Iterator[tuple[Any, ...]]:
     """Each event's row, with its origins, magnitudes and mechanisms."""
     for start in range(0, len(events), 5000):
         rows = plain_rows(events.iloc[start : start + 5000])

@@ -1,12 +1,17 @@
 """What the catalog holds, as tables to read."""
 
-import pandas as pd
+from typing import TYPE_CHECKING
+
 from sqlalchemy import Connection
 
 from ..database import Catalog
 from .finding import find_event
 from .selection import Selection, select_events, select_models
 from .sql import frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 _PROVENANCE = "s.id AS solution, s.source, c.place AS cited_at, c.note"
 _OF_SOLUTION = """JOIN solutions s ON s.id = x.solution_id LEFT JOIN citations c ON c.id = s.citation_id
@@ -39,36 +44,36 @@ _DETAILS = {
 }
 
 
-def events(catalog: Catalog, selection: Selection | None = None) -> pd.DataFrame:
+def events(catalog: Catalog, selection: Selection | None = None) -> "pd.DataFrame":
     """The selected rows of event_summary, oldest first."""
     with catalog.reading() as connection:
         return select_events(connection, selection or Selection()).drop(columns="event_id")
 
 
-def models(catalog: Catalog, selection: Selection | None = None) -> pd.DataFrame:
+def models(catalog: Catalog, selection: Selection | None = None) -> "pd.DataFrame":
     """The selected rows of source_parameters, oldest first."""
     with catalog.reading() as connection:
         table = select_models(connection, selection or Selection())
     return table.drop(columns=["event_id", "model_id", "magnitude", "event_type"])
 
 
-def trials(catalog: Catalog, event: str) -> pd.DataFrame:
+def trials(catalog: Catalog, event: str) -> "pd.DataFrame":
     """An event's rows of trial_summary, in the order in which they were stored."""
     with catalog.reading() as connection:
         return trials_of(connection, find_event(connection, event).id)
 
 
-def describe(catalog: Catalog, event: str) -> dict[str, pd.DataFrame]:
+def describe(catalog: Catalog, event: str) -> "dict[str, pd.DataFrame]":
     """All about one event: the tables event, aliases, origins, magnitudes, mechanisms, models, citations and errata."""
     with catalog.reading() as connection:
         return details_of(connection, find_event(connection, event).id)
 
 
-def trials_of(connection: Connection, event_id: int) -> pd.DataFrame:
+def trials_of(connection: Connection, event_id: int) -> "pd.DataFrame":
     table = frame(connection, "SELECT * FROM trial_summary WHERE event_id = :id ORDER BY trial_id", id=event_id)
     return table.drop(columns=["event_id", "trial_id"])
 
 
-def details_of(connection: Connection, event_id: int) -> dict[str, pd.DataFrame]:
+def details_of(connection: Connection, event_id: int) -> "dict[str, pd.DataFrame]":
     tables = {name: frame(connection, query, id=event_id) for name, query in _DETAILS.items()}
     return tables | {"event": tables["event"].drop(columns="event_id")}

@@ -2,9 +2,9 @@
 
 import re
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from sqlalchemy import Connection, select
 
@@ -13,6 +13,9 @@ from ...physics.arrays import Booleans
 from ..database import Catalog
 from ..schema import regions
 from .sql import frame
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -89,7 +92,7 @@ def set_region(catalog: Catalog, name: str, outline: str | None) -> None:
             raise SlipbookError(f"There is no region '{name}'. `slipbook regions` lists them.")
 
 
-def list_regions(catalog: Catalog) -> pd.DataFrame:
+def list_regions(catalog: Catalog) -> "pd.DataFrame":
     """The named regions, with their outlines."""
     with catalog.reading() as connection:
         return frame(connection, select(regions).order_by(regions.c.name))

@@ -4,9 +4,8 @@ import re
 from collections import defaultdict
 from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 from sqlalchemy import Connection, select
 
 from ...physics import Point, SlipbookError
@@ -18,6 +17,10 @@ from .dropped import Filters, say_what_was_dropped
 from .finding import find_event
 from .regions import Region, find_region
 from .sql import frame, read_as_typed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 MODEL_ROWS = """(
     SELECT p.*, e.name, e.ml, e.md, e.event_type,
@@ -77,17 +80,17 @@ class Selection:
         return {name: value for name, value in asdict(self).items() if value not in (None, ())}
 
 
-def select_events(connection: Connection, selection: Selection, *, quiet: bool = False) -> pd.DataFrame:
+def select_events(connection: Connection, selection: Selection, *, quiet: bool = False) -> "pd.DataFrame":
     """Rows of event_summary, oldest first. Unless `quiet`, it says how many were dropped for a missing value."""
     return _select(connection, _filters(connection, selection, "event_summary", "event_id", _IN_STUDY), quiet)
 
 
-def select_models(connection: Connection, selection: Selection, *, quiet: bool = False) -> pd.DataFrame:
+def select_models(connection: Connection, selection: Selection, *, quiet: bool = False) -> "pd.DataFrame":
     """Rows of source_parameters, with their events' other magnitudes, oldest first. `quiet` is as for events."""
     return _select(connection, _filters(connection, selection, MODEL_ROWS, "model_id", _OF_STUDY), quiet)
 
 
-def _select(connection: Connection, filters: Filters, quiet: bool) -> pd.DataFrame:
+def _select(connection: Connection, filters: Filters, quiet: bool) -> "pd.DataFrame":
     conditions = " AND ".join([*filters.fixed, *filters.on_values.values()])
     query = f"SELECT * FROM {filters.rows} WHERE {conditions} ORDER BY origin_time, {filters.key}"
     table = frame(connection, query, **filters.values)

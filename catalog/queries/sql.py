@@ -6,15 +6,18 @@ from collections.abc import Generator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 from sqlalchemy import Boolean, Connection, Executable, text
 
 from ...physics import SlipbookError
 from ..database import Catalog
 from ..schema import metadata
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 _STORED_TIME = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.\d{6}")
 _FLAGS = {c.name for table in metadata.tables.values() for c in table.columns if isinstance(c.type, Boolean)}
@@ -24,7 +27,7 @@ _PRAGMAS = {"table_info", "table_xinfo", "table_list", "index_list", "index_info
 _PLAIN_PRAGMAS = {"foreign_keys", "foreign_key_check", "integrity_check", "quick_check", "journal_mode"}
 
 
-def sql(catalog: Catalog, statement: str, *, write: bool = False) -> pd.DataFrame:
+def sql(catalog: Catalog, statement: str, *, write: bool = False) -> "pd.DataFrame":
     """The rows of one SQL statement. Without `write`, the database refuses anything that would change it."""
     if write:
         with catalog.writing() as connection:
@@ -33,27 +36,29 @@ def sql(catalog: Catalog, statement: str, *, write: bool = False) -> pd.DataFram
         return read_as_typed(connection, statement)
 
 
-def read_as_typed(connection: Connection, statement: str) -> pd.DataFrame:
+def read_as_typed(connection: Connection, statement: str) -> "pd.DataFrame":
     """Run one statement that holds a user's SQL, on a reading connection."""
     with _reads_only(connection):
         return _run_as_typed(connection, statement)
 
 
-def frame(connection: Connection, statement: str | Executable, **parameters: Any) -> pd.DataFrame:
+def frame(connection: Connection, statement: str | Executable, **parameters: Any) -> "pd.DataFrame":
     """The rows of our own query, with :named parameters."""
     result = connection.execute(text(statement) if isinstance(statement, str) else statement, parameters)
     return _frame(list(result.keys()), result.all())
 
 
-def plain_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+def plain_rows(table: "pd.DataFrame") -> list[dict[str, Any]]:
     """A table's rows as dictionaries of Python values, with None for what is missing."""
+    import pandas as pd
+
     cells = table.to_numpy(dtype=object, copy=True)
     cells[pd.isna(cells)] = None
     names = table.columns.tolist()
     return [dict(zip(names, row, strict=True)) for row in cells.tolist()]
 
 
-def _run_as_typed(connection: Connection, statement: str) -> pd.DataFrame:
+def _run_as_typed(connection: Connection, statement: str) -> "pd.DataFrame":
     """Through the driver, so that no % or : is taken for a parameter."""
     cursor: Any = connection.connection.cursor()
     try:
@@ -97,14 +102,18 @@ def _reads_only(connection: Connection) -> Generator[None]:
         driver.set_authorizer(None)
 
 
-def _frame(names: list[str], rows: Sequence[Sequence[Any]]) -> pd.DataFrame:
+def _frame(names: list[str], rows: Sequence[Sequence[Any]]) -> "pd.DataFrame":
     """Columns of the same types from either database: SQLite gives times as text and flags as numbers."""
+    import pandas as pd
+
     columns = zip(*rows, strict=True) if rows else [()] * len(names)
     unique = [name if name not in names[:k] else f"{name}_{k + 1}" for k, name in enumerate(names)]
     return pd.DataFrame({name: _column(name, values) for name, values in zip(unique, columns, strict=True)}, copy=False)
 
 
 def _column(name: str, values: Sequence[Any]) -> Any:
+    import pandas as pd
+
     given = [value for value in values if value is not None]
     kinds, complete = set(map(type, given)), len(given) == len(values)
     if kinds == {datetime} or (kinds == {str} and all(map(_STORED_TIME.fullmatch, given))):

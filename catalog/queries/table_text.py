@@ -7,12 +7,14 @@ import math
 import re
 from datetime import datetime
 from decimal import Decimal
-from typing import Any, Literal
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any, Literal
 
 from ..formats.table import FORMULA_STARTS
 from .sql import plain_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 TableFormat = Literal["table", "csv", "json", "markdown", "latex"]
 
@@ -27,20 +29,26 @@ _LATEX = {
 }
 
 
-def table_text(table: pd.DataFrame, form: TableFormat = "table") -> str:
+def table_text(table: "pd.DataFrame", form: TableFormat = "table") -> str:
     """CSV and JSON keep every digit; the other forms round for reading."""
-    rows = plain_rows(table)
+    import pandas as pd
+
+    numeric = [pd.api.types.is_numeric_dtype(kind) and not pd.api.types.is_bool_dtype(kind) for kind in table.dtypes]
+    return rows_text(table.columns.tolist(), plain_rows(table), numeric, form)
+
+
+def rows_text(names: list[Any], rows: list[dict[str, Any]], numeric: list[bool], form: TableFormat) -> str:
+    """The same of plain rows. The columns that are `numeric` are set to the right."""
     if form == "json":
         return json_text(rows)
     if form == "csv":
         stream = io.StringIO()
         csv.writer(stream, lineterminator="\n").writerows(
-            map(_csv_row, [table.columns] * (table.shape[1] > 0) + [row.values() for row in rows])
+            map(_csv_row, [names] * bool(names) + [row.values() for row in rows])
         )
         return stream.getvalue()
-    numeric = [pd.api.types.is_numeric_dtype(kind) and not pd.api.types.is_bool_dtype(kind) for kind in table.dtypes]
     cells = [
-        [readable(name, name) for name in map(str, table.columns)],
+        [readable(name, name) for name in map(str, names)],
         *([readable(v, name) for name, v in row.items()] for row in rows),
     ]
     if form == "latex":

@@ -1,7 +1,6 @@
 """The places of a set of offsets, and their division into compact blocks."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ...physics.arrays import Floats, Integers
 from ...physics.geodesy import earth_centred_km
@@ -30,6 +29,8 @@ def station_rows(offsets: Offsets) -> list[Integers]:
 def amplitudes_m(offsets: Offsets) -> Floats:
     """How much the ground moved about each measurement: its station's whole offset, or the rms of its neighbours from
     the track's median."""
+    from scipy.spatial import KDTree
+
     if offsets.kind == "gnss":
         sizes = np.empty(len(offsets))
         for rows in station_rows(offsets):

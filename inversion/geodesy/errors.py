@@ -13,8 +13,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import solve_triangular
-from scipy.optimize import minimize
-from scipy.spatial.distance import cdist
 
 from ...physics.arrays import Floats, Integers
 from ...physics.offsets import Offsets
@@ -46,6 +44,8 @@ class ErrorModel:
     """For some rows of a set, in the order given."""
 
     def __init__(self, offsets: Offsets, rows: Integers, ramp: str) -> None:
+        from scipy.spatial.distance import cdist
+
         self._is_track = offsets.kind == "insar"
         amplitudes, places = amplitudes_m(offsets), places_km(offsets)
         self._amplitudes_m = amplitudes[rows] ** _FALL_OFF * amplitudes.max() ** (1 - _FALL_OFF)
@@ -109,6 +109,8 @@ def _some(rows: Integers) -> Integers:
 
 
 def _minimised(cost: Callable[[Errors], float], names: tuple[str, ...], start: Errors, kind: str) -> Errors:
+    from scipy.optimize import minimize
+
     first, usual, least, most = (
         np.log([max(getattr(errors, name), 1e-6) for name in names])
         for errors in (start, USUAL[kind], LEAST[kind], _MOST)

@@ -2,18 +2,20 @@
 
 import numpy as np
 
-from ...physics import Segment, VelocityModel
+from ...physics import Layer, Segment, VelocityModel
 from ...physics.arrays import Floats
+from ...physics.cells import Cells
 from ...physics.geodesy import Point, to_local
-from ...physics.layered.static import added_responses
 from ...physics.offsets import Offsets
-from ...physics.okada.surface import Cells, responses
 from ..problem.fault import Fault
 from ..setup.settings import Settings
 
 
 def kernel(fault: Fault, offsets: Offsets) -> Floats:
     """The offsets for 1 m of final slip: shape (measurements, subfaults * rake components)."""
+    from ...physics.layered.static import added_responses
+    from ...physics.okada.surface import responses  # loads Numba
+
     parts, crust = [], layers_for_offsets(fault.settings)
     for segment, rakes in zip(fault.segments, fault.component_rakes, strict=True):
         angles = np.radians(rakes)
@@ -27,7 +29,9 @@ def kernel(fault: Fault, offsets: Offsets) -> Floats:
 
 def layers_for_offsets(settings: Settings) -> VelocityModel | None:
     """None for a half-space. Offsets are measured on land, so the sea over a source is left out."""
-    return VelocityModel(settings.crust) if settings.offset_medium == "layered" else None
+    if settings.offset_medium != "layered":
+        return None
+    return VelocityModel(tuple(Layer(*row) for row in settings.crust))
 
 
 def in_frame(offsets: Offsets, origin: Point) -> tuple[Floats, Floats, Floats]:

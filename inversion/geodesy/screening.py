@@ -4,7 +4,6 @@ on the fault's own trace."""
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ...physics import SlipModel
 from ...physics.arrays import Booleans
@@ -62,6 +61,8 @@ def unexplained(fit: OffsetFit) -> list[Rejection]:
 def off_the_trace(track: Offsets, model: SlipModel, at_surface: Booleans) -> tuple[Offsets, list[Rejection]]:
     """Less the points within half a subfault of where slip breaks the ground. They see the steps between subfaults, and
     may lie on the other side of the real trace than of the straight one."""
+    from scipy.spatial import KDTree
+
     breaking = at_surface & (model.slip_m > _BREAKS * model.slip_m.max())
     if not breaking.any():
         return track, []

@@ -8,9 +8,8 @@ from scipy.linalg import block_diag
 
 from ...physics import Point, VelocityModel
 from ...physics.arrays import Floats
-from ...physics.layered.static import added_responses
+from ...physics.cells import Cells
 from ...physics.offsets import Offsets
-from ...physics.okada.surface import Cells, responses
 from ..problem.evidence import spreads
 from ..problem.sketch import POINTS, SLIP_VARIATION, Guess, Variation, shapes
 from .blocks import sample
@@ -44,11 +43,15 @@ class SketchedOffsets:
 
 def columns(guess: Guess, north_km: Floats, east_km: Floats, direction: Floats) -> Floats:
     """A row of offsets for 1 m of each mode of slip, and then of slip across the rake, in a half-space."""
+    from ...physics.okada.surface import responses  # loads Numba
+
     return _modes(guess, responses(_cells(guess), north_km, east_km, direction, rough=True))
 
 
 def added_columns(guess: Guess, north_km: Floats, east_km: Floats, direction: Floats, crust: VelocityModel) -> Floats:
     """What layers add to `columns`. It costs too much to find for every sketch of a search."""
+    from ...physics.layered.static import added_responses  # loads Numba
+
     return _modes(guess, added_responses(_cells(guess), north_km, east_km, direction, crust))
 
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from ...physics.arrays import Complexes, Floats
 from ...physics.geodesy import to_local
+from ...physics.layered.frequencies import Grid
 from ...physics.record import COMPONENTS
 from ..problem.fault import Fault, PointSources
 from ..setup.settings import Settings
 from ..teleseismic.greens.response import triangle
-from .greens import GreensTable, Grid, greens_table
 
 if TYPE_CHECKING:
+    from .greens import GreensTable
     from .windows import StationWindow
 
 _BEYOND_CORNER = 2.0  # by which the low-pass and a window's triangle leave nothing
@@ -30,8 +31,9 @@ def kernel(fault: Fault, window: "StationWindow") -> Floats:
     return traces(spectra, window, lags_s, triangle(table.grid.s, settings.half_width_s), table.grid)
 
 
-def table_for(settings: Settings, window: "StationWindow", deepest_km: float, reach_km: float) -> GreensTable:
+def table_for(settings: Settings, window: "StationWindow", deepest_km: float, reach_km: float) -> "GreensTable":
     """For sources down to this depth, and so far from the epicentre."""
+    from .greens import greens_table  # loads Numba
     from .windows import highest_hz, last_time_s
 
     grid = Grid.covering(last_time_s(settings, window.farthest_km), _BEYOND_CORNER * highest_hz(settings))
@@ -56,7 +58,7 @@ def traces(spectra: Complexes, window: "StationWindow", lags_s: Floats, pulse: C
     return np.concatenate(blocks)
 
 
-def _subfault_spectra(table: GreensTable, points: PointSources, station_km: tuple[float, float]) -> Complexes:
+def _subfault_spectra(table: "GreensTable", points: PointSources, station_km: tuple[float, float]) -> Complexes:
     """Shape (subfaults, rake components, 3, frequencies)."""
     rows, down, columns, across = shape = points.times_s.shape
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial.distance import cdist
 
 from ...physics import SlipbookError
 from ...physics.arrays import Floats
@@ -143,6 +142,8 @@ def rejection(components: Sequence[Record], reason: str) -> Rejection:
 
 def weighted(windows: list[StationWindow], settings: Settings, unit: float = 1.0) -> list[StationWindow]:
     """Each has the energy `unit` squared, so that the nearest cannot take over. A cluster shares about that much."""
+    from scipy.spatial.distance import cdist
+
     if not windows:
         return []
     sizes = np.array([np.linalg.norm(window.observed) for window in windows])

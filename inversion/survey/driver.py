@@ -5,8 +5,7 @@ import os
 from collections import Counter
 from contextlib import closing
 from pathlib import Path
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from ...catalog import Catalog, Selection
 from ...earth import has_crust, has_slabs
@@ -23,6 +22,10 @@ from .local import LocalPool, workers_that_fit
 from .running import Round
 from .statuses import INVERTED, LASTING, TO_DO
 from .store import Candidate
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 # Twice the earthquakes of Mw 7 since 1990, and some 60,000 requests: more is seldom meant, and is for the user to say.
 _MOST_UNASKED = 1000
@@ -45,7 +48,7 @@ def survey(
     retry: bool = False,
     dry_run: bool = False,
     progress: Progress = SILENT,
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """Fetch and invert each selected event that has no inversion of ours. Returns each event's status and grade.
 
     Records go into a folder for each event under `folder`. Each event is stored as it ends, so the same call carries
@@ -107,8 +110,10 @@ def _planned(event: Candidate, downloader: Downloader) -> Verdict:
     return Verdict(TO_DO, "; ".join(notes) or None)
 
 
-def _table(catalog: Catalog, selected: list[Candidate], verdicts: dict[str, Verdict]) -> pd.DataFrame:
+def _table(catalog: Catalog, selected: list[Candidate], verdicts: dict[str, Verdict]) -> "pd.DataFrame":
     """`note` is the grade's or, without one, the reason for the status."""
+    import pandas as pd
+
     rows = [
         (event.event_id, event.key, verdicts[event.key].status, verdicts[event.key].reason)
         for event in selected

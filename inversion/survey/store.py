@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
 from sqlalchemy import select
 
 from ...catalog import Catalog, Selection, schema
@@ -12,6 +11,10 @@ from ...catalog.inserts import insert, now
 from ...catalog.queries.selection import select_events
 from ...catalog.queries.sql import frame, plain_rows
 from .statuses import UNFINISHED
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 _OURS = "t.configuration IS NOT NULL AND NOT t.synthetic"  # a published trial has no configuration
 _STILL_TO_DO = f"""
@@ -82,7 +85,7 @@ def end_attempt(catalog: Catalog, attempt_id: int, status: str, reason: str | No
         connection.execute(row.values(status=status, reason=reason, seconds=seconds))
 
 
-def grades(catalog: Catalog) -> pd.DataFrame:
+def grades(catalog: Catalog) -> "pd.DataFrame":
     """A row for each event with an inversion of ours."""
     with catalog.reading() as connection:
         return frame(connection, _GRADES).drop_duplicates("event_id").astype({"event_id": int})

@@ -9,10 +9,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from ...catalog import Catalog
 from ...catalog.files import written_whole
@@ -25,6 +24,10 @@ from ..trials.store import load_subject
 from .coverage import farthest_first, focal_place
 from .download_folder import check_folder, claim_folder, describes
 from .greens.rays import trace_ray
+
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 SERVICE, N_STATIONS, NETWORKS = "EARTHSCOPE", 30, "IU,II,G,GE,IC,CU,GT"  # unless the user asks for others
 _BEFORE_P_S, _AFTER_S_S = 330, 720
@@ -76,12 +79,14 @@ def fetch(
     n_stations: int = N_STATIONS,
     networks: str = NETWORKS,
     progress: Progress = SILENT,
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """Save a miniSEED and a StationXML file for each of `n_stations` broadband stations at 30 to 90 degrees.
 
     A station without open data gives way to the next best. Files that are there already are kept, so after a failure
     the same call carries on; a folder with another event's is refused. Returns a row for each station tried.
     """
+    import pandas as pd
+
     earthquake, target = load_subject(catalog, os.fspath(event)).earthquake, Path(folder)
     if earthquake.time is None or earthquake.latitude is None or earthquake.longitude is None:
         raise SlipbookError("The event needs a time of day and an epicentre. Give them with `slipbook edit`.")

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize, nnls
 
 from ...physics import Mechanism, SlipbookError, moment_from_mw
 from ...physics.arrays import Floats
@@ -129,6 +128,8 @@ class _Search:
 
     def solve(self, k: int, angles: Any) -> tuple[float, Floats]:
         """The misfit, and each window's moment, at depth number k."""
+        from scipy.optimize import nnls
+
         components = _components(*angles)
         gram, target = self._gram[k] @ components @ components, components @ self._target[k]
         if np.all(target <= 0):
@@ -139,6 +140,8 @@ class _Search:
 
     def refine(self, starts: set[tuple[float, ...]]) -> tuple[int, Floats]:
         """The best depth's number and the angles there. Each depth starts from the best of the candidates so far."""
+        from scipy.optimize import minimize
+
         best, candidates = [], [np.array(start, dtype=float) for start in sorted(starts)]
         for k in range(len(self._gram)):
             start = min(

@@ -1,9 +1,9 @@
 """What the data can and cannot tell of a trial's slip. All tests keep the trial's smoothing and time shifts."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
 
 from ...physics import SlipbookError, SlipModel, source_parameters
 from ...physics.arrays import Floats
@@ -17,6 +17,10 @@ from .engine import assemble, screened_windows
 from .trial import Trial
 from .workers import blas_threads_for, run_jobs
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+
 _SPREAD = ("moment_nm", "mw", "length_km", "width_km", "area_km2", "mean_slip_m", "peak_slip_m", "stress_drop_mpa")
 _SMOOTHINGS = np.geomspace(1 / 3, 3, 12).tolist()  # of a trial's; left-out misfits hardly differ over this range
 
@@ -27,14 +31,16 @@ class Resolution:
     `subfaults` has the checkerboard, which is synthetic, and the spread of slip. `records` has each record's fit when
     its station is left out."""
 
-    summary: pd.DataFrame
-    subfaults: pd.DataFrame
-    records: pd.DataFrame
+    summary: "pd.DataFrame"
+    subfaults: "pd.DataFrame"
+    records: "pd.DataFrame"
 
 
 def assess_resolution(
     trial: Trial, resamples: int, checker_cells: int | None, seed: int, scheduler: str | None, progress: Progress
 ) -> Resolution:
+    import pandas as pd
+
     settings, random, system = trial.settings, np.random.default_rng(seed), _system_of(trial)
     groups, fault, smoothing = system.groups(), system.fault, float(settings.smoothing)
     if len(groups) < 3:

@@ -13,10 +13,10 @@ import numpy as np
 
 from .. import elastic
 from ..arrays import Floats, Integers
+from ..cells import Cells
 from ..elastic import Dislocation, Places
 from ..errors import SlipbookError
 from ..geodesy import to_local
-from ..okada.surface import Cells
 from ..velocity import VelocityModel
 from .static_sums import Singles, add_rectangles
 from .static_tables import DEEPEST_KM, DISTANCE_STEP, Lattice, lattice, slabs_of, table

@@ -4,31 +4,17 @@ A point on the trace of a cell that breaks the surface gets the mean of its two 
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from ..arrays import Floats
+from ..cells import Cells
 from .corner import inlined, kernel, snap, to_xyz
 from .displacement import corner_terms, surface_part
 
 _ALPHA, _RIGIDITY_SHARE = 2 / 3, 0.5  # (lambda + mu) / (lambda + 2 mu), and mu / (lambda + mu)
 _VERTICAL = 1e-5  # as for a grid
 _NEAR_CELLS = 2.0  # beyond so many of its longer sides, a cell is within a few per cent of a point source
-
-
-class Cells(NamedTuple):
-    """A rectangle cut into equal cells, placed by the top corner where its strike starts."""
-
-    north_km: float
-    east_km: float
-    top_km: float
-    strike: float
-    dip: float  # may pass 90 degrees
-    length_km: float
-    width_km: float
-    rows: int = 1
-    columns: int = 1
 
 
 def responses(cells: Cells, north_km: Floats, east_km: Floats, direction: Floats, *, rough: bool = False) -> Floats:

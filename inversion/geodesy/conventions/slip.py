@@ -8,10 +8,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import nnls
 
 from ....physics.arrays import Floats
-from ....physics.okada.surface import Cells, responses
+from ....physics.cells import Cells
 from ..rectangle.misfit import Sample, unexplained_cost
 from ..rectangle.shapes import DIP, EAST, LENGTH, NORTH, RAKE, STRIKE, TOP, WIDTH, Family, rigidity_pa
 
@@ -58,6 +57,8 @@ class Grid:
 
     def fit(self, choice: Choice) -> Slipped:
         """The pattern and the amounts in turn."""
+        from scipy.optimize import nnls
+
         normals = np.array([each[k] for each, k in zip(self._normals, choice, strict=True)])
         sides = np.array([each[k] for each, k in zip(self._sides, choice, strict=True)])
         slip = self._usual
@@ -96,5 +97,7 @@ def _enlarged(family: Family, shape: Floats) -> Cells:
 
 def _kernels(cells: Cells, slip: Floats, s: Sample, looks: Floats) -> Floats:
     """Cleaned as the data are, of shape (variants, points, cells)."""
+    from ....physics.okada.surface import responses  # loads Numba
+
     motion = [responses(cells, s.north_km, s.east_km, 0 * s.direction + axis) @ slip for axis in np.eye(3)]
     return s.cleaning.T @ np.einsum("vpa,apc->vpc", looks, np.reshape(motion, (3, len(s.data), -1)))

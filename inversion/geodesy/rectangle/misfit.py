@@ -15,7 +15,6 @@ from ....physics import Point
 from ....physics.arrays import Floats, Integers
 from ....physics.geodesy import to_local
 from ....physics.offsets import Offsets
-from ....physics.okada.surface import responses
 from .shapes import RAKE, Family
 
 # One slip for all the sets; or for each its own, which is positive, or of either sign.
@@ -117,6 +116,8 @@ class Misfit:
         self._independent = np.array([s.independent for s in samples])
 
     def responses(self, family: Family, shape: Floats) -> Floats:
+        from ....physics.okada.surface import responses  # loads Numba
+
         return responses(family.cells(shape), *self._places)[:, 0, 0]
 
     def compare(self, predicted: Floats) -> tuple[list[Floats], Floats, Floats]:

@@ -12,8 +12,8 @@ import numpy as np
 
 from ....physics import Mechanism, Point
 from ....physics.arrays import Floats
+from ....physics.cells import Cells
 from ....physics.geodesy import to_local
-from ....physics.okada.surface import Cells
 from ....physics.sizes import rupture_size_km
 from ...setup.automatic import unknown_value
 from ...setup.earthquake import Earthquake
