@@ -1,8 +1,13 @@
-"""Imports beside obspy.read_events, and a catalog of a million synthetic events."""
+"""Imports beside obspy.read_events, and a catalog of a million synthetic events.
+
+`python benchmarks/importing.py ndk` times the NDK file alone.
+"""
 
 import gzip
 import sqlite3
+import sys
 import tempfile
+import time
 import warnings
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -11,23 +16,29 @@ import numpy as np
 import obspy
 from common import command, data, timed
 
-from slipbook.catalog import Catalog, Selection, export, import_files
+from slipbook.catalog import Catalog, Selection, export, sql
 
 QUERY = """SELECT event, mw FROM {} WHERE origin_time BETWEEN '2010-01-01' AND '2010-04-01'
     AND latitude BETWEEN 30 AND 45 AND longitude BETWEEN 25 AND 50 AND mw >= 4"""
 
 
-def beside_obspy(path: Path, form: str, folder: Path) -> Catalog:
-    catalog = Catalog(folder / f"{form}.db", create=True)
-    ours_s, (report,) = timed(lambda: import_files(catalog, path))
+def beside_obspy(path: Path, form: str, folder: Path) -> Path:
+    """Our whole command, each time into a new catalog, against ObsPy's parsing alone. Returns one of the catalogs."""
+    catalogs = [folder / f"{form}{turn}.db" for turn in range(3)]
+    ours = sorted((command("import", path, "--db", db) for db in catalogs), key=lambda cost: cost.wall_s)[1]
+    start_cpu_s = time.process_time()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        theirs_s, _ = timed(lambda: len(obspy.read_events(str(path), format=form)))
+        theirs_s, their_count = timed(lambda: len(obspy.read_events(str(path), format=form)))
+    their_cpu_s = time.process_time() - start_cpu_s
+    with Catalog(catalogs[0]) as catalog:
+        count = sql(catalog, "SELECT count(*) FROM events").iloc[0, 0]
     print(
-        f"{form}, {report.added:,} events: stored in {ours_s:.1f} s; "
-        f"ObsPy parses it in {theirs_s:.1f} s ({theirs_s / ours_s:.1f} times)"
+        f"{form}: `slipbook import` stores {count:,} events in {ours.wall_s:.1f} s, {ours.cpu_s:.1f} CPU s "
+        f"(median of {len(catalogs)}); ObsPy parses {their_count:,} in {theirs_s:.1f} s, {their_cpu_s:.1f} CPU s "
+        f"({theirs_s / ours.wall_s:.1f} times, and {their_cpu_s / ours.cpu_s:.1f} times the CPU)"
     )
-    return catalog
+    return catalogs[0]
 
 
 def synthetic_table(path: Path, count: int, seed: int) -> Path:
@@ -78,7 +89,12 @@ def million(folder: Path) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        million(scratch)  # first, while this process is small: a child's peak memory counts its parent's
+        only_ndk = sys.argv[1:] == ["ndk"]
+        if not only_ndk:
+            million(scratch)  # first, while this process is small: a child's peak memory counts its parent's
         (scratch / "gcmt.ndk").write_bytes(gzip.decompress(data("catalogs/gcmt/gcmt_2005_2023.ndk.gz").read_bytes()))
-        export(beside_obspy(scratch / "gcmt.ndk", "NDK", scratch), scratch / "gcmt.xml", Selection(start="2019"))
-        beside_obspy(scratch / "gcmt.xml", "QUAKEML", scratch)
+        stored = beside_obspy(scratch / "gcmt.ndk", "NDK", scratch)
+        if not only_ndk:
+            with Catalog(stored) as gcmt:
+                export(gcmt, scratch / "gcmt.xml", Selection(start="2019"))
+            beside_obspy(scratch / "gcmt.xml", "QUAKEML", scratch)

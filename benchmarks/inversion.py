@@ -1,19 +1,24 @@
-"""Illapel from raw files beside release 0af261b, and with offsets; a sweep against one trial; 20,000 unknowns.
+"""Illapel from raw files and its rerun, beside release 0af261b; with offsets; a sweep; 20,000 unknowns.
 
+`python benchmarks/inversion.py rerun` times the rerun alone.
 WISP is not a package, so it is not run here: its 115 CPU seconds were measured once, on the same files and grid.
 """
 
 import os
+import shutil
+import sys
 import tempfile
+from statistics import median
 
 from common import command, data, release
 
 from slipbook.catalog import Catalog, load_studies
-from slipbook.inversion import invert, plan, trial_settings
+from slipbook.inversion import invert, load_trial, plan, rerun, trial_settings
 from slipbook.inversion.problem.fault import Fault
 from slipbook.inversion.teleseismic.synthetic import patchy_rupture, synthetic_records
 from slipbook.inversion.trials.store import study_stations
 
+ILLAPEL_TRIAL = "2015-09-16-225432/T1"
 WISP = "length_km=412.3 width_km=134.3 n_strike=23 n_dip=9 low_hz=0.004 high_hz=1 p_length_s=169 sh_length_s=169"
 
 
@@ -25,10 +30,29 @@ def illapel(folder: str, name: str, keys: str) -> None:
     )
 
 
-def beside_release(folder: str) -> None:
+def rerun_beside_release(folder: str, site: str) -> None:
+    """Whole commands, in turn, on a trial that the release stored. Ours reads an upgraded copy of its catalog."""
+    raw, old, new = data("waveforms/illapel2015/raw"), f"{folder}/stored.db", f"{folder}/upgraded.db"
+    command("invert", raw.parent / "CMTSOLUTION", "--waveforms", raw, "--db", old, PYTHONPATH=site)
+    command("upgrade", "--db", shutil.copy(old, new))
+    theirs, first, later = [], [], []
+    for turn in range(9):
+        cache = f"{folder}/cache{turn}"  # empty, so that our first rerun must ask ObsPy for the travel times
+        theirs.append(command("rerun", ILLAPEL_TRIAL, "--db", old, PYTHONPATH=site).cpu_s)
+        first.append(command("rerun", ILLAPEL_TRIAL, "--db", new, SLIPBOOK_CACHE=cache).cpu_s)
+        later.append(command("rerun", ILLAPEL_TRIAL, "--db", new, SLIPBOOK_CACHE=cache).cpu_s)
+    with Catalog(new) as catalog:
+        difference_m = rerun(catalog, ILLAPEL_TRIAL).model.slip_m - load_trial(catalog, ILLAPEL_TRIAL).model.slip_m
+    print(f"Rerun of the release's Illapel, medians of {len(theirs)}. Release 0af261b: {median(theirs):.2f} CPU s")
+    for name, ours in (("with an empty cache", first), ("with its travel times cached", later)):
+        print(f"  Now, {name}: {median(ours):.2f} CPU s ({median(ours) / median(theirs):.2f} times its CPU)")
+    print(f"  Slip differs from the stored by {abs(difference_m).max():.0e} m")
+
+
+def beside_release(folder: str, site: str) -> None:
     """Whole commands, in turn. The first of each fills its caches of compiled code, so the least of three counts."""
     raw, costs = data("waveforms/illapel2015/raw"), {"release 0af261b": [], "now": []}
-    environments = {"release 0af261b": {"PYTHONPATH": release(folder)}, "now": {}}
+    environments = {"release 0af261b": {"PYTHONPATH": site}, "now": {}}
     for turn in range(3):
         for name, environment in environments.items():
             options = "--waveforms", raw, "--db", f"{folder}/{name}{turn}.db"
@@ -67,7 +91,11 @@ def sweep(folder: str) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["SLIPBOOK_EARTH"] = str(data("earth"))
-        beside_release(scratch)
+        released = release(scratch)
+        rerun_beside_release(scratch, released)
+        if sys.argv[1:] == ["rerun"]:
+            sys.exit()
+        beside_release(scratch, released)
         joint(scratch)
         illapel(scratch, "WISP's grid and band, both planes", f"{WISP} search=false")
         illapel(scratch, "WISP's grid and band, its plane", f"{WISP} search=false strike=6.6")
