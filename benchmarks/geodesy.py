@@ -1,4 +1,4 @@
-"""The real earthquakes of docs/geodesy.md, each inverted with no options.
+"""The real earthquakes of docs/validation-offsets.md, each inverted with no options.
 
 python benchmarks/geodesy.py [--no-earth] [--figures FOLDER] [EVENT ...]
 """

@@ -1,4 +1,4 @@
-"""The earthquakes of docs/near-field.md, each inverted by a command of its own, with nothing cached.
+"""The earthquakes of docs/validation.md, each inverted by a command of its own, with nothing cached.
 
 python benchmarks/near_field.py [--keep FOLDER] [EVENT ...]
 """

@@ -1,4 +1,4 @@
-"""The figures of docs/survey.md: events an hour for each core, and what every Mw 7 since 1990 would cost.
+"""The figures of docs/benchmarks.md: events an hour for each core, and what every Mw 7 since 1990 would cost.
 
 python benchmarks/survey.py [EVENT ...]
 

@@ -1,6 +1,6 @@
 """When the two magnitudes on the Global CMT's hypocentre line are mb and Ms, and when they are not.
 
-The format promises only that they are "usually" so. docs/scaling.md has the evidence for each rule here.
+The format promises only that they are "usually" so. docs/scaling-results.md has the evidence for each rule.
 """
 
 from collections.abc import Iterable, Iterator, Sequence

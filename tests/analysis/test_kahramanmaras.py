@@ -1,4 +1,4 @@
-"""The manual's example of February 2023 (docs/faults.md)."""
+"""The manual's example of February 2023 (docs/coulomb-cases.md)."""
 
 import gzip
 
