@@ -5,24 +5,18 @@ import math
 import os
 from collections.abc import Callable
 from dataclasses import replace
-from datetime import timedelta
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..analysis import Rock, SourceOptions, load_runs
-from ..analysis.store.sources import event_source
+from ..analysis import load_runs
 from ..catalog import Catalog, Selection, describe, events, models, trials
 from ..catalog.formats.surface_offsets import read_surface_offsets
-from ..catalog.queries.finding import event_key, find_event, find_model
 from ..catalog.queries.sql import plain_rows
-from ..catalog.slip_models import read_model
-from ..inversion import Trial, load_resolution, load_trial
+from ..inversion import load_resolution
 from ..inversion.trials.store import study_stations
-from ..physics import Mechanism, Point, SlipbookError, SlipModel
+from ..physics import Mechanism, Point, SlipbookError
 from ..physics.offsets import OFFSET_KINDS
 from .figures import (
     comparing,
@@ -41,73 +35,9 @@ from .figures import (
     timing,
 )
 from .figures.basemap import draw_own_faults
-
-AFTERSHOCK_DAYS = 90
+from .subject import AFTERSHOCK_DAYS, Subject
 
 log = logging.getLogger(__name__)
-
-
-class Subject:
-    """A model, or an event with its preferred model, and what its figures need."""
-
-    def __init__(self, catalog: Catalog, name: str) -> None:
-        self.catalog = catalog
-        with catalog.reading() as connection:
-            self.row = find_model(connection, name)
-            event_id = self.row.event_id if self.row else find_event(connection, name).id
-            self.event: str = event_key(connection, event_id)
-            self.grid = read_model(connection, self.row) if self.row else None
-        self.key: str = self.row.key if self.row else self.event
-        self.synthetic = bool(self.row and self.row.kind == "synthetic")
-
-    @property
-    def model(self) -> SlipModel:
-        if not self.grid:
-            raise SlipbookError(
-                f"{self.key} has no gridded slip model. `slipbook show {self.event}` lists the event's models."
-            )
-        return self.grid
-
-    @cached_property
-    def summary(self) -> dict[str, Any]:
-        return plain_rows(events(self.catalog, Selection(events=(self.event,))))[0]
-
-    @cached_property
-    def trial(self) -> Trial:
-        if not (self.row and self.row.trial_id):
-            raise SlipbookError(f"{self.key} was not inverted here, so it has no records or offsets.")
-        return load_trial(self.catalog, self.key)
-
-    def footprint(self) -> SlipModel | None:
-        """The grid or, for a published summary, uniform slip on its plane."""
-        if self.grid or not self.row:
-            return self.grid
-        with self.catalog.reading() as connection:
-            try:
-                source = event_source(connection, self.row.event_id, self.row, SourceOptions(), Rock())
-            except SlipbookError:
-                return None
-        start = Point(self.summary["latitude"], self.summary["longitude"], self.summary["depth_km"])
-        return replace(source.model, hypocentre=start) if source.model and source.model_id else None
-
-    @property
-    def plane(self) -> SlipModel:
-        if (model := self.footprint()) is None:
-            raise SlipbookError(f"{self.key} has no slip model or published plane to draw.")
-        return model
-
-    def later_events(self, model: SlipModel) -> pd.DataFrame | None:
-        if (time := self.summary["origin_time"]) is None:
-            return None
-        start, reach = (
-            model.hypocentre or model.segments[0].anchor,
-            30 + sum(s.length_km for s in model.segments) + model.segments[0].width_km,
-        )
-        span = {
-            "start": (time + timedelta(seconds=1)).isoformat(),
-            "end": (time + timedelta(days=AFTERSHOCK_DAYS)).isoformat(),
-        }
-        return events(self.catalog, Selection(near=f"{start.latitude}/{start.longitude}/{reach}", **span))
 
 
 def _of_model(plot: Callable[..., Figure]) -> Callable[[Subject], Figure]:
@@ -153,7 +83,7 @@ def _comparison(subject: Subject, against: str | None = None) -> Figure:
             raise SlipbookError(f"{subject.event} has no other gridded model. Name one with --against.")
         against = str(rows.assign(made=rows["kind"] == "synthetic").sort_values("made", kind="stable")["model"].iloc[0])
     pair = subject, Subject(subject.catalog, against)
-    named = {each.key + " (synthetic)" * each.synthetic: each.plane for each in pair}
+    named = {each.key + (" (synthetic)" if each.synthetic else ""): each.plane for each in pair}
     return comparing.plot_comparison(named, synthetic=any(each.synthetic for each in pair))
 
 
@@ -204,7 +134,10 @@ def _mechanisms(subject: Subject) -> Figure:
         .drop_duplicates(["author", "strike", "dip", "rake"])
     )
     named = [
-        (row["author"] + ", sub-event" * (row["kind"] == "subevent"), Mechanism(row["strike"], row["dip"], row["rake"]))
+        (
+            row["author"] + (", sub-event" if row["kind"] == "subevent" else ""),
+            Mechanism(row["strike"], row["dip"], row["rake"]),
+        )
         for row in plain_rows(rows)
     ]
     return records.plot_mechanisms(named, subject.event)

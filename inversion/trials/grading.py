@@ -71,7 +71,9 @@ def grade(trial: Trial, earthquake: Earthquake, doubts: Doubts) -> Grade:
     reasons = [text for level in QUALITIES[::-1] for quality, text in findings if quality == level]
     faults = sum(quality != "good" for quality, _ in findings)
     length, width = (False if name in unbounded else True if trial.intervals else None for name in ("length", "width"))
-    remarks = reasons[: faults or None] + ["no timing, as offsets show only final slip"] * (not trial.settings.timed)
+    remarks = reasons[: faults or None] + (
+        ["no timing, as offsets show only final slip"] if not trial.settings.timed else []
+    )
     return Grade(worst, "; ".join(remarks), gap and round(gap, 1), length, width)
 
 
@@ -90,7 +92,9 @@ def _coverage(trial: Trial, gap_deg: float | None) -> list[Finding]:
     if trial.offset_fits:
         stations = len({name for fit in trial.offset_fits for name in _stations_that_moved(fit)})
         tracks = sum(fit.offsets.kind == "insar" and bool(_moved(fit).any()) for fit in trial.offset_fits)
-        seen = [_counted(stations, "GNSS station")] * bool(stations) + [_counted(tracks, "InSAR track")] * bool(tracks)
+        seen = ([_counted(stations, "GNSS station")] if stations else []) + (
+            [_counted(tracks, "InSAR track")] if tracks else []
+        )
         quality = _VIEWS.quality(stations + _VIEWS_OF_A_TRACK * tracks)
         kinds.append([(quality, f"seen by {' and '.join(seen)}" if seen else "no offset is above its noise")])
     return min(kinds, key=lambda findings: max(QUALITIES.index(quality) for quality, _ in findings))
@@ -113,7 +117,7 @@ def _stations_that_moved(fit: OffsetFit) -> list[str]:
 
 
 def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count > 1)}"
+    return f"{count} {noun}s" if count > 1 else f"{count} {noun}"
 
 
 def _predictions(trial: Trial) -> Iterator[Finding]:

@@ -30,7 +30,7 @@ def plot_comparison(models: Mapping[str, SlipModel], title: str = "", *, synthet
     timed = {name: model for name, model in models.items() if model.pulses() is not None and model.moment_nm}
     sheet_in = [min(_PANEL_IN, 3 / sheet.shape) for sheet in sheets]
     tallest_in = max(width_in * sheet.shape for width_in, sheet in zip(sheet_in, sheets, strict=True))
-    heights_in = [map_in * shape_of(bounds) + 0.9, tallest_in + 1.3] + [2.2] * bool(timed)
+    heights_in = [map_in * shape_of(bounds) + 0.9, tallest_in + 1.3] + ([2.2] if timed else [])
     figure = new_figure(12, sum(heights_in) + 0.3, title, synthetic=synthetic)
     rows: Any = figure.subfigures(len(heights_in), height_ratios=heights_in)
     for column, (name, sheet) in enumerate(zip(models, sheets, strict=True)):
@@ -87,7 +87,9 @@ def _draw_offsets(axes: Axes, sheet: Sheet, offsets: pd.DataFrame) -> None:
             f"No surface offset is within {reach_km:.0f} km of the fault: the nearest is {off_km.min():.0f} km away. "
             "Check the order of latitude and longitude."
         )
-    label = "Surface offsets" + f" ({np.sum(~on_fault)} more are over {reach_km:.0f} km off)" * (not on_fault.all())
+    label = "Surface offsets" + (
+        f" ({np.sum(~on_fault)} more are over {reach_km:.0f} km off)" if not on_fault.all() else ""
+    )
     rows = offsets.loc[on_fault]
     style: dict[str, Any] = {"fmt": "o", "color": OBSERVED, "markersize": 3.5, "linewidth": 0.7, "label": label}
     axes.errorbar(along_km[on_fault], rows["offset_m"].abs(), rows.get("error_m"), **style)

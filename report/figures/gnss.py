@@ -80,10 +80,10 @@ def plot_gnss(fits: Sequence[OffsetFit], model: SlipModel, title: str = "") -> F
     _draw_decay(decay, every, distance_km)
     decay.set_box_aspect(shape_of(bounds))
     beyond = len(every.names) - len(mapped.names)
-    names = "Horizontal", "Vertical", "Residual", "All stations" + f", {beyond} beyond the maps" * bool(beyond)
+    names = "Horizontal", "Vertical", "Residual", "All stations" + (f", {beyond} beyond the maps" if beyond else "")
     for axes, letter, name in zip(grid.flat, "abcd", names, strict=True):
         axes.set_title(f"({letter}) {name}", fontsize=10, loc="left")
-    observed = "Observed" + ", with 95 % errors" * bool(np.isfinite(mapped.sigma_m).any())
+    observed = "Observed" + (", with 95 % errors" if np.isfinite(mapped.sigma_m).any() else "")
     keys = [Line2D([], [], color=OBSERVED, label=observed), Line2D([], [], color=PREDICTED, label="Predicted")]
     figure.legend(handles=keys, loc="outside lower center", ncols=2, frameon=False, fontsize=9)
     return figure

@@ -58,7 +58,7 @@ def _draw_track(row: Sequence[Axes], fit: OffsetFit, bounds: Bounds, model: Slip
     rms_m = math.sqrt(np.mean(fit.residual_m**2))
     name = plain(fit.offsets.name[:60], 34)
     panels = (
-        (f"{name}\nObserved{', less the ramp' * bool(fit.ramp_m.any())}", fit.observed_m),
+        (f"{name}\nObserved, less the ramp" if fit.ramp_m.any() else f"{name}\nObserved", fit.observed_m),
         (f"Predicted\nVariance reduction {fit.variance_reduction:.3f}", fit.predicted_m),
         (f"Residual\nRMS {length_text(float(f'{rms_m:.2g}'))}", fit.residual_m),
     )

@@ -109,7 +109,9 @@ def draw_slip(
 
 
 def slip_label(model: SlipModel) -> str:
-    return "Slip (m)" + "; on a steep plane, the greatest below" * any(s.dip > STEEP_DEG for s in model.segments)
+    return "Slip (m)" + (
+        "; on a steep plane, the greatest below" if any(s.dip > STEEP_DEG for s in model.segments) else ""
+    )
 
 
 def plot_events(events: pd.DataFrame, title: str = "") -> Figure:
@@ -147,7 +149,7 @@ def plot_events(events: pd.DataFrame, title: str = "") -> Figure:
     )
     dots.set_cmap(dots.get_cmap().with_extremes(bad="0.7"))
     _add_balls(axes, located)
-    add_colour_bar(axes, dots, "Depth (km)" + "; grey if unknown" * bool(depths.isna().any()), extend="max")
+    add_colour_bar(axes, dots, "Depth (km)" + ("; grey if unknown" if depths.isna().any() else ""), extend="max")
     keys = [
         axes.scatter([], [], area(m), "white", edgecolors="black", label=f"M {m}")
         for m in range(int(top) - 3, int(top) + 1)

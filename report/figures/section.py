@@ -132,7 +132,7 @@ def _draw_fault(axes: Axes, model: SlipModel, line: Profile) -> None:
         axes.add_collection(LineCollection(pieces, colors=PREDICTED, linewidths=5, zorder=3, label="Fault"))
     if start := model.hypocentre:
         along_km, off_km = line.place(start.latitude, start.longitude)
-        label = "Hypocentre" + f", {off_km:.0f} km off the section" * bool(off_km > line.swath_km)
+        label = "Hypocentre" + (f", {off_km:.0f} km off the section" if off_km > line.swath_km else "")
         axes.plot(along_km, start.depth_km, label=label, **STAR)
 
 

@@ -51,7 +51,7 @@ def _contours(
     for level, lines in found.items():
         for line in sorted(lines, key=len, reverse=True)[:_LABELS_A_LEVEL]:
             _label(sheet, axes, line, f"{level:g} {unit}")
-    return [Line2D([], [], label=name, **style)] * bool(found)
+    return [Line2D([], [], label=name, **style)] if found else []
 
 
 def _label(sheet: Sheet, axes: Axes, line: Floats, text: str) -> None:
@@ -126,7 +126,7 @@ def _name_strand(sheet: Sheet, axes: Axes, letter: str, members: list[int], widt
     segments, (start, end) = [sheet.model.segments[k] for k in members], sheet.span(members)
     strike, dip = angle_range([s.strike for s in segments]), angle_range([s.dip for s in segments])
     letters = ((end - start) / sheet.length + GAP) * width_in / _LETTER_IN
-    lead = f"{letter}: " * bool(letter)
+    lead = f"{letter}: " if letter else ""
     texts = f"{lead}strike {strike}, dip {dip}", f"{lead}{strike}/{dip}"
     text = next((text for text in texts if len(text) < letters), letter)
     _write_above(axes, (start + end) / 2, text)

@@ -44,7 +44,7 @@ def draw_sheet(axes: Axes, sheet: Sheet, width_in: float, top_m: float | None = 
 def plot_windows(model: SlipModel, title: str = "", *, synthetic: bool = False) -> Figure:
     """The slip of each time window, on one scale."""
     if (windows := model.windows) is None:
-        lack = "no timing, and so " * (model.rupture_time_s is None)
+        lack = "no timing, and so " if model.rupture_time_s is None else ""
         raise SlipbookError(f"This model has {lack}no time windows.")
     spans = [(k * windows.spacing_s, k * windows.spacing_s + 2 * windows.half_width_s) for k in range(windows.count)]
     panels = [(f"{a:g} to {b:g} s", windows.slip_m[:, k]) for k, (a, b) in enumerate(spans)]

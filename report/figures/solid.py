@@ -34,7 +34,7 @@ def plot_fault_3d(
     if azimuth_deg is None:
         heading = sum(segment.length_km * np.exp(1j * math.radians(segment.strike)) for segment in model.segments)
         azimuth_deg = float(np.angle(heading, deg=True)) + 90 + _OFF_NORMAL_DEG
-    remark = f"seen from {azimuth_deg % 360:.0f}°" + f", depth stretched {stretch} times" * (stretch > 1)
+    remark = f"seen from {azimuth_deg % 360:.0f}°" + (f", depth stretched {stretch} times" if stretch > 1 else "")
     figure = new_figure(8, 5.6, titled(title, remark), synthetic=synthetic)
     figure.set_layout_engine(None)
     axes: Any = figure.add_axes((0.02, 0.07, 0.84, 0.9), projection="3d", computed_zorder=False)

@@ -34,7 +34,8 @@ _FORMATS = (".png", ".pdf", ".svg")
 
 def new_figure(width_in: float, height_in: float, title: str = "", *, synthetic: bool = False) -> Figure:
     figure = Figure(figsize=(width_in, height_in), layout="constrained")
-    if title := ("SYNTHETIC: " * synthetic + title).strip():
+    title = (f"SYNTHETIC: {title}" if synthetic else title).strip()
+    if title:
         figure.suptitle(plain(title, int(width_in * 10.5)), fontsize=11)
     return figure
 

@@ -80,7 +80,7 @@ def _write_results(axes: Axes, trial: Trial) -> None:
             (
                 label,
                 _rounded(name, getattr(source, name)) + unit,
-                interval + ", not bounded" * bool(unbounded.get(name)),
+                interval + (", not bounded" if unbounded.get(name) else ""),
             )
         )
     reductions = [(label, trial.variance_reduction(kind)) for kind, label in _FITTED.items()]

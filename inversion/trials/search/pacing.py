@@ -38,6 +38,8 @@ _PLANE_KEYS = {"latitude", "longitude", "depth_km", "strike", "dip"}
 _PLANE_STEPS = (0.8, 0.4, 0.2)
 _MOST_REJECTED = 0.2  # beyond this share of the stations, the model is the likelier culprit
 
+_Scores = dict[str, float]  # how far each quantity has moved, in its standard errors
+
 
 class Try(NamedTuple):
     """A small inversion. Its settings have the delay that suits it."""
@@ -81,7 +83,9 @@ class Pacer:
             x = system.solve(_SMOOTHING, x)
             return system.misfit(system.matrix @ x)
 
-        reach = 0 if "near_delay_s" in self.given else math.ceil(_MOST_DELAY_S / step_s) if scan else 2
+        reach = math.ceil(_MOST_DELAY_S / step_s) if scan else 2
+        if "near_delay_s" in self.given:
+            reach = 0
         allowed = [k for k in range(-reach, reach + 1) if abs(settings.near_delay_s + k * step_s) <= _MOST_DELAY_S]
         best = min(allowed or [0], key=misfit_at)
         misfit = misfit_at(best)
@@ -119,7 +123,7 @@ def placed(pacer: Pacer, pace: Pace) -> Pace:
         errors["speed"] = 0.25  # in its logarithm
     speed_km_s, (slowest, *_, fastest) = pace.best.settings.rupture_velocity_km_s, _speeds_km_s(start)
 
-    def at(scores: dict[str, float]) -> Pace:
+    def at(scores: _Scores) -> Pace:
         moves = dict.fromkeys([*_PLANE_ERRORS, "speed"], 0.0) | {name: scores[name] * errors[name] for name in scores}
         latitude, longitude = moved(start.latitude, start.longitude, moves["north"], moves["east"])
         strike, dip, rake = start.strike + moves["strike"], start.dip + moves["dip"], start.rake
@@ -139,16 +143,28 @@ def placed(pacer: Pacer, pace: Pace) -> Pace:
 
     scores = dict.fromkeys(errors, 0.0)
     for size in _PLANE_STEPS:
-        for name in [*errors, *errors] if size == _PLANE_STEPS[0] else errors:
-            for step in (size, -size):
-                before = pace
-                while (
-                    further := _or_none(at, scores | {name: scores[name] + step})
-                ) and further.log_odds > pace.log_odds:
-                    pace, scores = further, scores | {name: scores[name] + step}
-                if pace is not before:
-                    break
+        rounds = 2 if size == _PLANE_STEPS[0] else 1
+        for name in list(errors) * rounds:
+            pace, scores = _walked(at, pace, scores, name, size)
     return pace
+
+
+def _walked(at: Callable[[_Scores], Pace], pace: Pace, scores: _Scores, name: str, size: float) -> tuple[Pace, _Scores]:
+    """Step one quantity up for as long as that gains or, if the first step does not, down."""
+    start = pace
+    for step in (size, -size):
+        while True:
+            further = scores | {name: scores[name] + step}
+            try:
+                tried = at(further)
+            except SlipbookError:  # there is no such plane
+                break
+            if tried.log_odds <= pace.log_odds:
+                break
+            pace, scores = tried, further
+        if pace is not start:
+            break
+    return pace, scores
 
 
 def along_arms(pacer: Pacer, pace: Pace) -> Pace:
@@ -163,10 +179,11 @@ def along_arms(pacer: Pacer, pace: Pace) -> Pace:
         owners = model.per_subfault(np.arange(len(model.segments)))
         if model.subfault_moment_nm[np.isin(owners, arm)].sum() < _LEAST_ARM * model.moment_nm:
             continue
-        delays = [("delay_s", round(share * crossing_s, 1), arm[:1]) for share in _ARM_DELAYS]
-        paces = [("rupture_velocity_km_s", speed, arm) for speed in speeds]
-        own = [start.segments[number - 1] for number in arm]
-        delays, paces = delays * (not own[0].delay_s), paces * (not any(s.rupture_velocity_km_s for s in own))
+        own, delays, paces = [start.segments[number - 1] for number in arm], [], []
+        if not own[0].delay_s:
+            delays = [("delay_s", round(share * crossing_s, 1), arm[:1]) for share in _ARM_DELAYS]
+        if not any(segment.rupture_velocity_km_s for segment in own):
+            paces = [("rupture_velocity_km_s", speed, arm) for speed in speeds]
         for choices in (delays, paces, delays):
             tries = [_changed(segments, *choice) for choice in choices]
             tries = [_pace(pacer, pace.keys | {"segments": tried}) for tried in tries if tried != segments]
@@ -204,13 +221,6 @@ def usable(motions: Sequence[Record], settings: Settings) -> tuple[list[Record],
 def _pace(pacer: Pacer, keys: dict[str, Any], cost: float = 0.0, *, scan: bool = False) -> Pace:
     found = pacer.tried(keys, scan=scan)
     return Pace(keys | {"near_delay_s": found.settings.near_delay_s}, found, cost)
-
-
-def _or_none(make: Callable[[dict[str, float]], Pace], scores: dict[str, float]) -> Pace | None:
-    try:
-        return make(scores)
-    except SlipbookError:  # no such plane
-        return None
 
 
 def _changed(segments: list[ExtraSegment], key: str, value: float, numbers: list[int]) -> list[ExtraSegment]:
