@@ -106,7 +106,7 @@ def run_again(stored: Trial) -> Trial:
     fault = Fault(stored.settings)
     with blas_threads_for(fault.n_unknowns):
         # The solution is unique, so the stored model only shortens the way to it.
-        again = run_trial(stored.settings, stored.data, start=fault.solution_of(stored.model))
+        again = run_trial(stored.settings, stored.data, fault.solution_of(stored.model))
     return replace(again, intervals=stored.intervals, grade=stored.grade)
 
 
