@@ -1,22 +1,32 @@
 """The page of an event that has models or trials."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import PurePath
 from typing import Any
 
 from matplotlib.figure import Figure
+from sqlalchemy import text
 
 from ..catalog import Catalog
+from ..catalog.fingerprints import fingerprint
 from ..catalog.queries.listing import details_of, trials_of
 from ..catalog.queries.sql import frame, plain_rows
+from ..catalog.queries.table_text import readable
 from ..inversion import Settings, run_file_text
 from .folder import Folder
 from .gallery import OF_SUBJECT, Subject
-from .pages import cells, figure, file_name, render
+from .pages import Picture, figure, file_name, render
+from .parameters import HEADLINE, Row, leading_first, parameter
+from .tables import cells
 
 _CAPTIONS = {
+    "summary": "The inversion on one sheet: map, slip, moment rate, fits, intervals and grade.",
+    "section": "Depth section across the fault, with the events around it and, where there is one, the slab.",
+    "fault-3d": "The fault's segments in perspective, with their slip.",
+    "timing": "Rise time and rupture speed on the fault.",
     "slip": "Final slip. Arrows show the hanging wall's motion; the star is the hypocentre.",
     "map": "The fault in map view. The heavy line is its top edge.",
     "moment-rate": "Moment rate.",
@@ -42,7 +52,8 @@ _OF_DATA = {
 
 _MODELS = """
     SELECT v.*, p.fingerprint, m.trial_id, t.preferred AS trial_preferred, t.configuration, t.program_version,
-           t.created_at, c.place AS cited_at, c.note, s.format, i.imported_at, i.name AS file
+           t.created_at, c.place AS cited_at, c.note, s.format, i.imported_at, i.name AS file,
+           (SELECT count(*) FROM segments WHERE model_id = m.id) AS n_segments
     FROM source_parameters v JOIN slip_models m ON m.id = v.model_id JOIN model_parameters p ON p.model_id = m.id
     LEFT JOIN trials t ON t.id = m.trial_id LEFT JOIN citations c ON c.id = m.citation_id
     LEFT JOIN solutions s ON s.id = m.solution_id LEFT JOIN imports i ON i.id = s.import_id
@@ -77,92 +88,165 @@ _OF_MODEL = {
 _STRESS = """SELECT run, source_event, receiver_event, dcfs_mpa, share FROM stress_transfers
     WHERE :event IN (source_event, receiver_event) AND abs(dcfs_mpa) >= 0.001
     ORDER BY abs(dcfs_mpa) DESC, run LIMIT 20"""
+# What a trial's figures show beside its model.
+_OF_TRIAL = (
+    "SELECT * FROM trials WHERE id = :trial",
+    """SELECT * FROM trial_records t JOIN records r ON r.id = t.record_id WHERE t.trial_id = :trial ORDER BY t.id""",
+    """SELECT * FROM offset_fits WHERE trial = (SELECT key FROM trials WHERE id = :trial)
+       ORDER BY kind, name, measurement""",
+)
+_TILES = (*HEADLINE, "duration_s")
+_IN_SUMMARY = ("slip", "moment-rate")  # the summary sheet shows these
+_MAPS = ("summary", "map", "section", "fault-3d", "gnss", "insar", "stations", "near-stations")
+_FULL_WIDTH = ("summary", "fits", "near-field", "insar")
+
+
+@dataclass(frozen=True)
+class _Drawer:
+    """Draws the figures of one event. `surroundings` stands for what its maps show around it, and `background`
+    for the further events of its depth section."""
+
+    folder: Folder
+    subject: Callable[[str], Subject]
+    surroundings: object
+    background: int
+
+    def __call__(self, kind: str, name: str, content: object, *, synthetic: bool = False) -> list[Picture]:
+        def draw() -> Figure:
+            return OF_SUBJECT[kind](self.subject(name))
+
+        around = self.surroundings if kind in _MAPS else None, self.background if kind == "section" else None
+        caption = "Synthetic. " * synthetic + _CAPTIONS[kind]
+        return figure(self.folder, f"{file_name(name)}-{kind}", (content, around), caption, draw)
 
 
 def write_event_page(
-    catalog: Catalog, folder: Folder, event: dict[str, Any], later_count: int, pages: Mapping[str, str]
+    catalog: Catalog, folder: Folder, event: Row, surroundings: object, pages: Mapping[str, str], *, background: int = 0
 ) -> None:
-    """`later_count` stands for the aftershocks that its map shows. `pages` are the other events' pages, by key."""
+    """`surroundings` stands for the later events and earth data that its maps show, and `background` for the events
+    of any time in its depth section. `pages` are the events' pages, by key."""
     key = event["event"]
     with catalog.reading() as connection:
         details, trials = details_of(connection, event["event_id"]), trials_of(connection, event["event_id"])
-        models, stress = (
-            plain_rows(frame(connection, _MODELS, id=event["event_id"])),
-            frame(connection, _STRESS, event=key),
-        )
-        # The trials of a sweep are rows of the table; only the ones that were chosen get a section.
-        lone_synthetic = next((m for m in reversed(models) if m["kind"] == "synthetic"), None)
-        shown = [
-            m
-            for m in models
-            if m["configuration"] is None or m["trial_preferred"] or m["preferred"] or m is lone_synthetic
-        ]
-        extras = [
-            {
-                title: frame(connection, query, model=m["model_id"], trial=m["trial_id"] or 0)
-                for title, query in _OF_MODEL.items()
-            }
-            for m in shown
-        ]
-    subject = cache(partial(Subject, catalog))
+        shown = _shown(plain_rows(frame(connection, _MODELS, id=event["event_id"])))
+        stress = frame(connection, _STRESS, event=key)
+    place = [event[name] for name in ("origin_time", "latitude", "longitude", "depth_km")]
+    drawn = _Drawer(folder, cache(partial(Subject, catalog)), (surroundings, place), background)
 
-    def drawn(kind: str, name: str, content: object) -> list[tuple[str, str]]:
-        def draw() -> Figure:
-            return OF_SUBJECT[kind](subject(name))
-
-        return figure(folder, f"{file_name(name)}-{kind}", content, _CAPTIONS[kind], draw)
-
-    sections = []
-    for model, tables in zip(shown, extras, strict=True):
-        settings = None if model["configuration"] is None else Settings(**_json(model["configuration"]))
-        kinds = ["slip", "moment-rate"] if model["n_subfaults"] else []
-        kinds += ["map"] * (model is shown[0] or (model["dimension_rule"] == "model_plane"))
-        if settings:
-            kinds += ["snapshots", "windows"] * settings.timed
-            kinds += [kind for data, of_data in _OF_DATA.items() if data in settings.data for kind in of_data]
-            kinds += ["smoothing", "resolution"]
-        around = {
-            "map": (later_count, *(event[name] for name in ("origin_time", "latitude", "longitude", "depth_km"))),
-            "resolution": plain_rows(tables["Resolution"]),
-        }
-        figures = [
-            item
-            for kind in kinds
-            for item in drawn(kind, model["model"], (model["fingerprint"], model["kind"], around.get(kind)))
-        ]
-        run_file = settings and run_file_text(settings, f"The set-up of {model['model']}")
-        filled = {title: cells(table) for title, table in tables.items() if len(table)}
-        sections.append(
-            {
-                "model": model,
-                "provenance": _provenance(model),
-                "figures": figures,
-                "tables": filled,
-                "run_file": run_file,
-            }
-        )
+    first_grid = next((model for model in shown if model["n_subfaults"]), None)
+    sections = [
+        _section(catalog, drawn, event, model, _kinds(model, leads=model is shown[0], first_grid=model is first_grid))
+        for model in shown
+    ]
     figures = drawn("mechanisms", key, plain_rows(details["mechanisms"].drop(columns=["mechanism", "solution"])))
-    figures += drawn("trials", key, plain_rows(trials)) if trials["study"].isna().any() and len(trials) > 1 else []
+    if sections and len(sections[0]["figures"]) == 1:  # beside a lone map there is room for them
+        sections[0]["figures"] += figures
+        figures = []
+    if trials["study"].isna().any() and len(trials) > 1:
+        figures += drawn("trials", key, plain_rows(trials))
+
+    row_numbers = ["origin", "magnitude", "mechanism", "solution"]
     tables = {
-        name: cells(
-            table.drop(columns=["origin", "magnitude", "mechanism", "solution"] * (name != "event"), errors="ignore")
-        )
+        name: cells(table if name == "event" else table.drop(columns=row_numbers, errors="ignore"))
         for name, table in details.items()
     }
-    links = {other: f"../{page}" for other, page in pages.items() if other != key}
-    tables |= {"trials": cells(trials.drop(columns=["event", "trial", "model"])), "stress": cells(stress, links)}
-    folder.text(
-        pages[key],
-        render(
-            "event.html",
-            root="../",
-            title=event["name"] or key,
-            event=event,
-            tables=tables,
-            sections=sections,
-            figures=figures,
-        ),
+    listed = trials.drop(columns=["event", "trial", "model"])
+    tables["trials"] = cells(listed.loc[listed["study"].isna()], share=True)
+    tables["published_trials"] = cells(listed.loc[listed["study"].notna()], share=True)
+    tables["stress"] = cells(stress, {other: f"../{page}" for other, page in pages.items() if other != key})
+    page = render(
+        "event.html",
+        root="../",
+        title=event["name"] or key,
+        event=event,
+        facts=_facts(event),
+        tables=tables,
+        sections=sections,
+        figures=figures,
     )
+    folder.text(pages[key], page)
+
+
+def _shown(models: list[Row]) -> list[Row]:
+    """The trials of a sweep are rows of the table; only the ones that were chosen get a section."""
+    last_synthetic = next((m for m in reversed(models) if m["kind"] == "synthetic"), None)
+    ordered = leading_first(models)
+    return [
+        m
+        for m in ordered
+        if m["configuration"] is None
+        or m["trial_preferred"]
+        or m is ordered[0]
+        or m["preferred"]
+        or m is last_synthetic
+    ]
+
+
+def _settings(model: Row) -> Settings | None:
+    return None if model["configuration"] is None else Settings(**_json(model["configuration"]))
+
+
+def _kinds(model: Row, *, leads: bool, first_grid: bool) -> list[str]:
+    """The figures of a model, in order."""
+    settings = _settings(model)
+    kinds = ["summary"] if settings else []
+    if model["n_subfaults"]:
+        kinds += ["slip", "moment-rate"]
+    if leads or model["dimension_rule"] == "model_plane":
+        kinds.append("map")
+    if first_grid:
+        kinds.append("section")
+    if model["n_segments"] > 1 and (settings or first_grid):
+        kinds.append("fault-3d")
+    if model["n_subfaults"] and model["duration_s"] is not None and (settings or first_grid):
+        kinds.append("timing")
+    if settings:
+        kinds += ["snapshots", "windows"] * settings.timed
+        kinds += [kind for data, of_data in _OF_DATA.items() if data in settings.data for kind in of_data]
+        kinds += ["smoothing", "resolution"]
+    return kinds
+
+
+def _section(catalog: Catalog, drawn: _Drawer, event: Row, model: Row, kinds: list[str]) -> dict[str, Any]:
+    settings, trial = _settings(model), model["trial_id"] or 0
+    with catalog.reading() as connection:
+        tables = {
+            title: frame(connection, query, model=model["model_id"], trial=trial) for title, query in _OF_MODEL.items()
+        }
+        fitted = [connection.execute(text(query), {"trial": trial}).all() for query in _OF_TRIAL if settings]
+    of_trial = fingerprint([tuple(row) for rows in fitted for row in rows])
+    also_shown = {
+        "summary": (model, event, plain_rows(tables["90 % intervals"])),
+        "resolution": plain_rows(tables["Resolution"]),
+    }
+    figures: dict[str, list[Picture]] = {}
+    for kind in kinds:
+        if not (kind in _IN_SUMMARY and figures.get("summary")):
+            content = model["fingerprint"], model["kind"], of_trial, also_shown.get(kind)
+            figures[kind] = drawn(kind, model["model"], content, synthetic=model["kind"] == "synthetic")
+    return {
+        "model": model,
+        "parameters": {column: parameter(model, column) for column in _TILES},
+        "provenance": _provenance(model),
+        "summary": figures.pop("summary", []),
+        "figures": [picture for kind in figures if kind not in _FULL_WIDTH for picture in figures[kind]],
+        "fits": [picture for kind in figures if kind in _FULL_WIDTH for picture in figures[kind]],
+        "tables": {title: cells(table) for title, table in tables.items() if len(table)},
+        "run_file": settings and run_file_text(settings, f"The set-up of {model['model']}"),
+    }
+
+
+def _facts(event: Row) -> list[str]:
+    """When and where, for the line under the title."""
+    facts = []
+    if event["origin_time"] is not None:
+        facts.append(f"{readable(event['origin_time'])} UTC")
+    if event["latitude"] is not None:
+        north, east = event["latitude"], event["longitude"]
+        facts.append(f"{abs(north):.2f}°{'S' if north < 0 else 'N'} {abs(east):.2f}°{'W' if east < 0 else 'E'}")
+    if event["depth_km"] is not None:
+        facts.append(f"{event['depth_km']:.3g} km deep")
+    return facts + [event[name] for name in ("faulting", "region") if event[name]]
 
 
 def _json(value: Any) -> dict[str, Any]:

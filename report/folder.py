@@ -2,12 +2,12 @@
 
 import json
 from collections.abc import Callable, Iterable
-from importlib.metadata import version
 from pathlib import Path
 
 from ..catalog.files import write_text
 from ..catalog.fingerprints import fingerprint
 from ..physics import SlipbookError
+from .stamps import code_stamp
 
 _MANIFEST = "manifest.json"
 _MARK = "slipbook report"
@@ -18,10 +18,13 @@ class Folder:
 
     def __init__(self, path: Path) -> None:
         self.path, self.written, self.kept = path, 0, 0
+        self.warnings: list[str] = []  # what the last complete build said, which holds for as long as its stamp does
+        self._stamp: str | None = None
         self._wanted: set[str] = set()
         try:
             stored = json.loads((path / _MANIFEST).read_text(encoding="utf-8"))
             self._parts: dict[str, tuple[str, list[str]]] = stored[_MARK]
+            self._stamp, self.warnings = stored.get("stamp"), stored.get("warnings", [])
         except (OSError, ValueError, KeyError, TypeError):
             self._parts = {}
             if taken := [
@@ -46,12 +49,24 @@ class Folder:
             path.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise SlipbookError(f"Cannot make the folder {path}: {error.strerror}.") from None
+
+    def keep_whole(self, stamp: str) -> bool:
+        """Keep everything, if the last build was a complete one from this same stamp and all its files are there."""
+        files = [file for _, of_part in self._parts.values() for file in of_part]
+        if stamp != self._stamp or not all((self.path / file).is_file() for file in files):
+            return False
+        self.kept = len(files)
+        return True
+
+    def begin(self) -> None:
+        """Claim the folder for a build. Until that is complete, no stamp vouches for it."""
+        self._stamp, self.warnings = None, []
         self._save()
 
     def part(self, name: str, content: object, make: Callable[[], Iterable[str]]) -> list[str]:
         """Run `make`, which writes files and names them, unless the part was last made from this same content."""
         self._wanted.add(name)
-        digest, (old_digest, old) = fingerprint(version("slipbook"), content), self._parts.get(name, ("", []))
+        digest, (old_digest, old) = fingerprint(code_stamp(), content), self._parts.get(name, ("", []))
         if digest == old_digest and all((self.path / file).is_file() for file in old):
             self.kept += len(old)
             return old
@@ -71,10 +86,11 @@ class Folder:
         (self.path / file).parent.mkdir(exist_ok=True)
         return self.path / file
 
-    def close(self, *, complete: bool) -> None:
-        """After a complete build, what is no longer wanted goes. An interrupted one keeps what it has done."""
-        for name in self._parts.keys() - self._wanted if complete else ():
+    def close(self, stamp: str | None) -> None:
+        """A complete build has a stamp, and what it did not want goes. An interrupted one keeps what it has done."""
+        for name in self._parts.keys() - self._wanted if stamp else ():
             self._delete(self._parts.pop(name)[1])
+        self._stamp = stamp
         self._save()
 
     def _delete(self, files: Iterable[str]) -> None:
@@ -83,4 +99,5 @@ class Folder:
                 path.unlink(missing_ok=True)
 
     def _save(self) -> None:
-        write_text(self.path / _MANIFEST, json.dumps({_MARK: self._parts}))
+        manifest = {_MARK: self._parts, "stamp": self._stamp, "warnings": self.warnings}
+        write_text(self.path / _MANIFEST, json.dumps(manifest))

@@ -1,9 +1,12 @@
 """What the report's pages share: templates, file names and figures."""
 
+import json
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -12,18 +15,32 @@ from matplotlib.figure import Figure
 from ..catalog import table_text
 from ..catalog.fingerprints import fingerprint
 from ..catalog.names import slug
-from ..catalog.queries.sql import plain_rows
-from ..catalog.queries.table_text import readable
 from ..physics import SlipbookError
+from .columns import title_of
 from .figures.style import save_figure
 from .folder import Folder
 
 TEMPLATES = Path(__file__).parent / "templates"
 
+Picture = tuple[str, str]  # a file and its caption
+
 _DPI = 110
 _environment = Environment(
     loader=FileSystemLoader(TEMPLATES), autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
 )
+_environment.filters["title_of"] = title_of
+
+
+@dataclass(frozen=True)
+class EventLinks:
+    """By key: the name of every event of the report, and the page of each that has one."""
+
+    names: Mapping[str, str]
+    pages: Mapping[str, str]
+
+    def address(self, key: str) -> str:
+        """An event without a page is shown on the opening page."""
+        return self.pages.get(key) or f"index.html#event={quote(key, safe='')}"
 
 
 def render(template: str, **values: Any) -> str:
@@ -35,45 +52,39 @@ def file_name(key: str) -> str:
     return key if re.fullmatch(r"\d[a-z0-9-]{0,80}", key) else f"{slug(key)}_{fingerprint(key)[:8]}"
 
 
-def cells(table: pd.DataFrame, links: Mapping[str, str] | None = None) -> dict[str, Any]:
-    """A table for the template: its filled columns, and for each cell its text, its class and its link."""
-    rows = plain_rows(table)
-    names = [name for name in table.columns.tolist() if any(row[name] is not None for row in rows)]
-
-    def cell(name: str, value: Any) -> tuple[str, str, str | None]:
-        text = readable(value, name)
-        kind = (
-            "number"
-            if isinstance(value, int | float) and not isinstance(value, bool)
-            else "long"
-            if len(text) > 45
-            else ""
-        )
-        return text, kind, (links or {}).get(str(value)) if name.endswith("event") else None
-
-    return {
-        "columns": names,
-        "rows": [[cell(name, row[name]) for name in names] for row in rows],
-    }
-
-
 def download(folder: Folder, name: str, table: pd.DataFrame) -> str:
     """With a byte-order mark, without which Excel misreads Turkish letters."""
     folder.text(file := f"downloads/{name}.csv", "\ufeff" + table_text(table, "csv"))
     return file
 
 
-def figure(
-    folder: Folder, name: str, content: object, caption: str, draw: Callable[[], Figure]
-) -> list[tuple[str, str]]:
+def script_data(value: object) -> str:
+    """As a JavaScript value in which users' text stays text."""
+    return json.dumps(value, separators=(",", ":")).replace("<", "\\u003c")
+
+
+def warn_of_stale(folder: Folder, kind: str, reasons: Mapping[str, str]) -> None:
+    for name, reason in reasons.items():
+        folder.warnings.append(
+            f"The stored {kind} '{name}' is stale, and the report says so: {reason}. Run `slipbook update`."
+        )
+
+
+def figure(folder: Folder, name: str, content: object, caption: str, draw: Callable[[], Figure]) -> list[Picture]:
     """The file and caption of a figure, drawn anew only if `content` has changed; nothing if it does not apply."""
+    image = f"figures/{name}.png"
 
     def make() -> list[str]:
-        try:
-            drawn = draw()
-        except SlipbookError:
-            return []
-        save_figure(drawn, folder.place(file := f"figures/{name}.png"), _DPI)
-        return [file]
+        return [image] if draw_into(folder, image, draw) else []
 
     return [(file, caption) for file in folder.part(f"figure {name}", content, make)]
+
+
+def draw_into(folder: Folder, file: str, draw: Callable[[], Figure]) -> Figure | None:
+    """The figure as it was saved; None if it does not apply."""
+    try:
+        drawn = draw()
+    except SlipbookError:
+        return None
+    save_figure(drawn, folder.place(file), _DPI)
+    return drawn

@@ -13,11 +13,15 @@ from ..physics import SlipbookError
 log = logging.getLogger(__name__)
 
 
+def mark_fresh(catalog: Catalog, path: Path) -> None:
+    """Take the notice that it is stale off the report in this folder."""
+    ReportFolder.at(path, home_of(catalog)).mark(stale=False)
+
+
 def register_report(catalog: Catalog, path: Path, selection: Selection) -> None:
-    """Note that the report in this folder is up to date. One who may only read the catalog still gets a report."""
+    """Note in the catalog that this folder holds a report. One who may only read the catalog still gets a report."""
     folder = ReportFolder.at(path, home_of(catalog))
-    folder.mark(stale=False)
-    if any(known.stored == folder.stored and chosen == selection for known, chosen in registered_reports(catalog)):
+    if any(known.stored == folder.stored and chosen == selection for known, chosen in _noted_reports(catalog)):
         return
     try:
         with catalog.writing() as connection:
@@ -30,7 +34,10 @@ def register_report(catalog: Catalog, path: Path, selection: Selection) -> None:
 
 def registered_reports(catalog: Catalog) -> list[tuple[ReportFolder, Selection]]:
     """Those that are still where they were written, on this computer."""
+    return [(folder, selection) for folder, selection in _noted_reports(catalog) if folder.is_ours]
+
+
+def _noted_reports(catalog: Catalog) -> list[tuple[ReportFolder, Selection]]:
     with catalog.reading() as connection:
         rows = connection.execute(select(schema.reports).order_by(schema.reports.c.folder)).all()
-    reports = [(ReportFolder(row.folder, home_of(catalog)), Selection(**row.selection)) for row in rows]
-    return [(folder, selection) for folder, selection in reports if folder.is_ours]
+    return [(ReportFolder(row.folder, home_of(catalog)), Selection(**row.selection)) for row in rows]
