@@ -9,7 +9,7 @@ from sqlalchemy import Boolean, Column, Connection, DateTime, Table, func, selec
 
 T = TypeVar("T")
 
-_SQLITE_PARAMETERS = 999  # to a statement, which every build of SQLite allows
+_SQLITE_PARAMETERS = 5000  # to a statement, as for an IN list; longer ones gain nothing
 
 
 def next_id(connection: Connection, table: Table) -> int:

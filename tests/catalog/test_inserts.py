@@ -15,7 +15,7 @@ TABLE = Table(
 )
 
 
-@pytest.mark.parametrize("count", [1, 249, 250, 1000])
+@pytest.mark.parametrize("count", [1, 1250, 1251, 3000])
 def test_rows_come_back_whole_however_many_statements_they_take(catalog, count):
     rows = [
         (datetime(2020, 1, 2, 3, 4, 5, k) if k % 2 else None, (None, True, False)[k % 3], None) for k in range(count)
