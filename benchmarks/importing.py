@@ -11,6 +11,7 @@ import time
 import warnings
 from datetime import datetime, timedelta
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 import obspy
@@ -24,19 +25,21 @@ QUERY = """SELECT event, mw FROM {} WHERE origin_time BETWEEN '2010-01-01' AND '
 
 def beside_obspy(path: Path, form: str, folder: Path) -> Path:
     """Our whole command, each time into a new catalog, against ObsPy's parsing alone. Returns one of the catalogs."""
-    catalogs = [folder / f"{form}{turn}.db" for turn in range(3)]
-    ours = sorted((command("import", path, "--db", db) for db in catalogs), key=lambda cost: cost.wall_s)[1]
+    catalogs = [folder / f"{form}{turn}.db" for turn in range(7)]
+    costs = [command("import", path, "--db", db) for db in catalogs[:4]]  # before and after, as a machine's pace drifts
     start_cpu_s = time.process_time()
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         theirs_s, their_count = timed(lambda: len(obspy.read_events(str(path), format=form)))
     their_cpu_s = time.process_time() - start_cpu_s
+    costs += [command("import", path, "--db", db) for db in catalogs[4:]]
+    ours_s, our_cpu_s = median(cost.wall_s for cost in costs), median(cost.cpu_s for cost in costs)
     with Catalog(catalogs[0]) as catalog:
         count = sql(catalog, "SELECT count(*) FROM events").iloc[0, 0]
     print(
-        f"{form}: `slipbook import` stores {count:,} events in {ours.wall_s:.1f} s, {ours.cpu_s:.1f} CPU s "
+        f"{form}: `slipbook import` stores {count:,} events in {ours_s:.1f} s, {our_cpu_s:.1f} CPU s "
         f"(median of {len(catalogs)}); ObsPy parses {their_count:,} in {theirs_s:.1f} s, {their_cpu_s:.1f} CPU s "
-        f"({theirs_s / ours.wall_s:.1f} times, and {their_cpu_s / ours.cpu_s:.1f} times the CPU)"
+        f"({theirs_s / ours_s:.1f} times, and {their_cpu_s / our_cpu_s:.1f} times the CPU)"
     )
     return catalogs[0]
 
