@@ -70,11 +70,16 @@ def grade(trial: Trial, earthquake: Earthquake, doubts: Doubts) -> Grade:
     worst = QUALITIES[max(QUALITIES.index(quality) for quality, _ in findings)]
     reasons = [text for level in QUALITIES[::-1] for quality, text in findings if quality == level]
     faults = sum(quality != "good" for quality, _ in findings)
-    length, width = (False if name in unbounded else True if trial.intervals else None for name in ("length", "width"))
-    remarks = reasons[: faults or None] + (
-        ["no timing, as offsets show only final slip"] if not trial.settings.timed else []
-    )
-    return Grade(worst, "; ".join(remarks), gap and round(gap, 1), length, width)
+    remarks = reasons[: faults or None]
+    if not trial.settings.timed:
+        remarks.append("no timing, as offsets show only final slip")
+
+    def resolved(name: str) -> bool | None:
+        if name in unbounded:
+            return False
+        return True if trial.intervals else None
+
+    return Grade(worst, "; ".join(remarks), gap and round(gap, 1), resolved("length"), resolved("width"))
 
 
 def _coverage(trial: Trial, gap_deg: float | None) -> list[Finding]:
@@ -92,9 +97,8 @@ def _coverage(trial: Trial, gap_deg: float | None) -> list[Finding]:
     if trial.offset_fits:
         stations = len({name for fit in trial.offset_fits for name in _stations_that_moved(fit)})
         tracks = sum(fit.offsets.kind == "insar" and bool(_moved(fit).any()) for fit in trial.offset_fits)
-        seen = ([_counted(stations, "GNSS station")] if stations else []) + (
-            [_counted(tracks, "InSAR track")] if tracks else []
-        )
+        counts = {"GNSS station": stations, "InSAR track": tracks}
+        seen = [_counted(count, noun) for noun, count in counts.items() if count]
         quality = _VIEWS.quality(stations + _VIEWS_OF_A_TRACK * tracks)
         kinds.append([(quality, f"seen by {' and '.join(seen)}" if seen else "no offset is above its noise")])
     return min(kinds, key=lambda findings: max(QUALITIES.index(quality) for quality, _ in findings))

@@ -85,9 +85,9 @@ class Arrows:
         """An arrow of a round length for each scale, in the lower corner that has fewer stations."""
         length_m = _round_below(0.7 * self._largest_m)
         length = length_m * self._widths_per_m
-        keys = [(length_m, to_rgb("black"))] + (
-            [(length_m / _MAGNIFICATION, _pale("black"))] if self._small.any() else []
-        )
+        keys = [(length_m, to_rgb("black"))]
+        if self._small.any():
+            keys.append((length_m / _MAGNIFICATION, _pale("black")))
         east, north = (0.0, length) if upright else (length, 0.0)
         line = max(north, 0.03) + 0.03
         width, height = east + 0.21, line * len(keys) + 0.01

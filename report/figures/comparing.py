@@ -87,9 +87,9 @@ def _draw_offsets(axes: Axes, sheet: Sheet, offsets: pd.DataFrame) -> None:
             f"No surface offset is within {reach_km:.0f} km of the fault: the nearest is {off_km.min():.0f} km away. "
             "Check the order of latitude and longitude."
         )
-    label = "Surface offsets" + (
-        f" ({np.sum(~on_fault)} more are over {reach_km:.0f} km off)" if not on_fault.all() else ""
-    )
+    label = "Surface offsets"
+    if not on_fault.all():
+        label += f" ({np.sum(~on_fault)} more are over {reach_km:.0f} km off)"
     rows = offsets.loc[on_fault]
     style: dict[str, Any] = {"fmt": "o", "color": OBSERVED, "markersize": 3.5, "linewidth": 0.7, "label": label}
     axes.errorbar(along_km[on_fault], rows["offset_m"].abs(), rows.get("error_m"), **style)

@@ -109,9 +109,8 @@ def draw_slip(
 
 
 def slip_label(model: SlipModel) -> str:
-    return "Slip (m)" + (
-        "; on a steep plane, the greatest below" if any(s.dip > STEEP_DEG for s in model.segments) else ""
-    )
+    is_steep = any(segment.dip > STEEP_DEG for segment in model.segments)
+    return "Slip (m); on a steep plane, the greatest below" if is_steep else "Slip (m)"
 
 
 def plot_events(events: pd.DataFrame, title: str = "") -> Figure:
