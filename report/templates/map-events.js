@@ -133,7 +133,7 @@ function drawLabels(pen, view, events) {
     !taken.some((o) => o.left < box.right && o.right > box.left && o.top < box.bottom && o.bottom > box.top);
   Object.assign(pen, { font: "12px system-ui, sans-serif", fillStyle: "#1d2329", strokeStyle: "#fffd", lineWidth: 3 });
   events.slice(0, MOST_LABELS).forEach((event, k) => {
-    const [name, year] = [event.name ?? event.key, event.time?.slice(0, 4) ?? ""];
+    const [name, year] = [nameOf(event) ?? event.key, event.time?.slice(0, 4) ?? ""];
     let text = name.length > LONGEST ? `${name.slice(0, LONGEST - 1)}…` : name;
     if (!text.includes(year)) text += ` ${year}`;
     if (event.kind === "synthetic") text += " (synthetic)";

@@ -117,13 +117,13 @@ function drawGraticule(pen, view) {
   pen.stroke();
 }
 
-// The slip of these events' models, with a heavy line on each top edge. Says whether any is in view.
+// The slip of these events' models, the largest lowest, with a heavy line on each top edge. Says whether any is in view.
 function drawSlip(pen, view, events) {
   if (view.scale < SLIP_FROM_PX_PER_DEGREE) return false;
   loadAsset("ruptures");
   let drawn = false;
-  for (const event of events) {
-    for (const segment of (event.page && ground.ruptures?.get(event.key)) || []) {
+  for (const event of events.filter((each) => each.page).sort((a, b) => b.magnitude - a.magnitude)) {
+    for (const segment of ground.ruptures?.get(event.key) ?? []) {
       for (const origin of view.origins(boxOf(segment.corners.flat()))) {
         const corners = segment.corners.map(([east, north]) => [origin + east * view.scaleX, view.y(north)]);
         drawSegment(pen, corners, segment, event.kind === "synthetic");

@@ -75,7 +75,6 @@ class MapView {
   // Show all these places, across the antimeridian where that is shorter.
   fit(places) {
     const LEAST_SPAN_DEG = 3;
-    const padding = 0.13 * Math.min(this.width, this.height);
     const located = places.filter((place) => place.latitude !== null);
     if (!located.length) return this.set(0, 0, 0);
     const longitudes = Float64Array.from(located, (place) => wrapped(place.longitude)).sort();
@@ -87,6 +86,7 @@ class MapView {
     const north = located.reduce((most, place) => Math.max(most, place.latitude), -90);
     const wide = Math.max(360 - gap, LEAST_SPAN_DEG) * squeezeAt((south + north) / 2);
     const tall = Math.max(north - south, LEAST_SPAN_DEG);
+    const padding = (gap < 120 ? 0.03 : 0.13) * Math.min(this.width, this.height); // less around the whole world
     const scale = Math.min((this.width - 2 * padding) / wide, (this.height - 2 * padding) / tall);
     this.set(west + (360 - gap) / 2, (south + north) / 2, scale);
     // Near a pole the middle gives way, and the map's shapes change with it.

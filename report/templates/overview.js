@@ -70,7 +70,7 @@ function offerRegions() {
   if (regions.length < 2 || regions.length > MOST_REGIONS) return null;
   for (const region of regions.sort((a, b) => b.length - a.length)) {
     const largest = region.reduce((best, event) => (event.magnitude > best.magnitude ? event : best));
-    const button = element("button", (largest.name ?? largest.key) + (region.length > 1 ? ` and ${region.length - 1} more` : ""));
+    const button = element("button", (nameOf(largest) ?? largest.key) + (region.length > 1 ? ` and ${region.length - 1} more` : ""));
     button.addEventListener("click", () => {
       view.fit(region);
       moved();
@@ -193,10 +193,10 @@ function described(event) {
   const lines = [
     [event.time?.slice(0, 16), size, event.depth !== null && `${event.depth} km deep`],
     [length && width && `${length} × ${width} km`, peak && `peak slip ${peak} m`, event.grade && `graded ${event.grade}`],
-    [event.kind === "synthetic" && "Synthetic model", !event.page && event.region, !event.page && "no slip model"],
+    [event.kind === "synthetic" && "Synthetic model", !event.page && "no slip model"],
   ];
   const texts = lines.map((line) => line.filter(Boolean).join(" · ")).filter(Boolean);
-  return [element("strong", event.name ?? event.key), ...texts.map((text) => element("div", text))];
+  return [element("strong", nameOf(event) ?? event.key), ...texts.map((text) => element("div", text))];
 }
 
 function mark(event) {

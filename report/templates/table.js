@@ -7,6 +7,13 @@ const byId = (id) => document.getElementById(id);
 const fold = (text) => text.replace(/ı/g, "i").normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
 const counted = (number) => number.toLocaleString("en");
 
+// An event without a name goes by its region, which agencies write in capitals.
+function nameOf(event) {
+  if (event.name || !event.region) return event.name;
+  if (event.region !== event.region.toUpperCase()) return event.region;
+  return event.region.replace(/(?<=\p{L})\p{L}+/gu, (rest) => rest.toLowerCase());
+}
+
 function element(tag, text, className = "") {
   return Object.assign(document.createElement(tag), { textContent: text, className });
 }
@@ -56,8 +63,8 @@ const MODELLED_COLUMNS = [
   {
     title: "Event",
     kind: "lead",
-    value: (event) => fold(event.name ?? event.key),
-    show: (event) => (event.name ? [event.name, " ", linkTo(event, event.key)] : [linkTo(event, event.key)]),
+    value: (event) => fold(nameOf(event) ?? event.key),
+    show: (event) => [nameOf(event) && `${nameOf(event)} `, linkTo(event, event.key)],
   },
   { title: "Date", kind: "short", value: (event) => event.time, show: (event) => [event.time?.slice(0, 10) ?? ""] },
   ...["Mw", "Length (km)", "Width (km)", "Mean slip (m)", "Peak slip (m)", "Stress drop (MPa)"].map(parameterColumn),
