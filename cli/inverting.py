@@ -1,25 +1,14 @@
-"""Commands that work on waveforms."""
+"""Commands that fetch and invert data."""
 
 import gc
 import os
-from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from .browsing import TRIAL_COLUMNS
 from .options import Db, Event, Format, Group, Plot, TrialKey, described, open_catalog, optional_catalog
-
-if TYPE_CHECKING:
-    from ..inversion import Trial
-    from ..physics.record import Rejection
-
-_TITLES = {
-    "mw": ("Mw", ""),
-    "length_km": ("Length", " km"),
-    "width_km": ("Width", " km"),
-    "stress_drop_mpa": ("Stress drop", " MPa"),
-}
+from .trial_messages import say_left_out, say_trust
 
 # A rerun makes few objects besides those of its libraries, which last. Searching them for cycles is a twentieth of it.
 _LIBRARY_OBJECTS = 1_000_000
@@ -44,43 +33,6 @@ def _given_keys(
 
 
 Given = Annotated[Any, Group(_given_keys)]
-
-
-def _report(rejected: Sequence["Rejection"]) -> None:
-    from ..inversion.teleseismic.screening import SPARE
-    from .terminal import say
-
-    spare = [item for item in rejected if item.reason.startswith(SPARE)]
-    for item in rejected:
-        if item not in spare:
-            say(f"Left out {item.channel}: {item.reason.rstrip('.')}.")
-    if spare:
-        say(f"{len(spare)} records of stations' second sensors were not needed.")
-
-
-def _report_trust(key: str, trial: "Trial") -> None:
-    from ..physics import source_parameters
-    from .terminal import say
-
-    if trial.grade is None:
-        return
-    found, grade = source_parameters(trial.model), trial.grade
-    if trial.intervals:
-        say(f"{key}, with 90 % intervals:")
-        unbounded = {"length_km": not grade.length_resolved, "width_km": not grade.width_resolved}
-        unbounded["stress_drop_mpa"] = any(unbounded.values())
-        for name, (title, unit) in _TITLES.items():
-            value, low, high = (_figures(name, number) for number in (getattr(found, name), *trial.intervals[name]))
-            remark = f", not bounded by the {'data' if trial.offset_fits else 'records'}" if unbounded.get(name) else ""
-            say(f"  {title:<12} {value}{unit} ({low} to {high}{remark})")
-    say(f"{'Warning: ' * (grade.quality == 'poor')}{key} is graded {grade.quality}: {grade.note}.")
-    if grade.quality == "poor":
-        say("It stays out of scaling fits unless you ask for it.")
-
-
-def _figures(name: str, value: float) -> str:
-    """No more of them than the intervals can bear."""
-    return f"{value:.2f}" if name == "mw" else f"{float(f'{value:.2g}'):g}"
 
 
 def invert(
@@ -159,7 +111,7 @@ def invert(
         )
         update_source_parameters(catalog, progress)
     key, best = next(iter(found.items()))
-    _report(best.rejected)
+    say_left_out(best.rejected)
     table = trials(catalog, key.rpartition("/")[0])
     mine = table.set_index("trial", drop=False).loc[list(found), :]
     extra = {
@@ -171,7 +123,7 @@ def invert(
         [name for name in dict.fromkeys(("trial", *extra, *TRIAL_COLUMNS)) if name != "synthetic" or best.synthetic],
     )
     row = mine.iloc[0]
-    _report_trust(key, best)
+    say_trust(key, best)
     say(f"{key} is {'preferred' if row['preferred'] else 'the best of these'} ({row['preference_reason']}).")
     if not row["preferred"]:
         say(f"The event's preferred trial was chosen, or is no worse, and stays; `slipbook prefer {key}` changes it.")
@@ -232,7 +184,7 @@ def mechanism(
         key, source = find_mechanism(
             open_catalog(db, create=os.path.isfile(event)), event, waveforms, given, prefer=prefer, progress=progress
         )
-    _report(source.rejected)
+    say_left_out(source.rejected)
     row = {
         "event": key,
         **vars(source.mechanism),

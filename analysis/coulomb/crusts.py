@@ -7,20 +7,11 @@ from dataclasses import replace
 from ...catalog.formats.text import InputFile
 from ...earth import local_crust
 from ...physics import Layer, Point, SlipbookError, VelocityModel
+from ...physics.velocity import AK135
 from .resolve import Rock
 
 log = logging.getLogger(__name__)
 
-# Kennett, Engdahl and Buland (1995); below 120 km, layer averages.
-AK135 = (
-    Layer(0, 5.80, 3.46, 2720),
-    Layer(20, 6.50, 3.85, 2920),
-    Layer(35, 8.04, 4.48, 3320),
-    Layer(120, 8.18, 4.51, 3400),
-    Layer(210, 8.67, 4.70, 3490),
-    Layer(410, 9.78, 5.35, 3920),
-    Layer(660, 10.92, 6.09, 4400),
-)
 _MOST_LAYERS = 50  # time and memory grow with the square of their number
 _ROW = "top (km), Vp and Vs (km/s) and density (kg/m3)"
 

@@ -23,7 +23,8 @@ _MISSCALED = 6.0  # sediments and nodes make up to about four
 def spread_out(windows: list[StationWindow]) -> tuple[list[StationWindow], list[Rejection]]:
     """Distances are compared in their square roots, so that more stations are kept near the source."""
     places = np.array([complex(*window.place_km) for window in windows])
-    kept = set(islice(farthest_first(places / np.sqrt(np.abs(places) + 1)), _MOST_STATIONS))
+    drawn_in = (places / np.sqrt(np.abs(places) + 1)).astype(complex)
+    kept = set(islice(farthest_first(drawn_in), _MOST_STATIONS))
     if len(windows) <= _MOST_STATIONS:
         return windows, []
     reason = f"not needed: {_MOST_STATIONS} stations are used, spread as evenly as can be"

@@ -4,17 +4,7 @@ from typing import Any
 
 from ...earth import local_crust, slab_at
 from ...physics import Layer, Point, VelocityModel
-
-# Kennett, Engdahl and Buland (1995); below 120 km, layer averages.
-AK135 = (
-    Layer(0, 5.80, 3.46, 2720),
-    Layer(20, 6.50, 3.85, 2920),
-    Layer(35, 8.04, 4.48, 3320),
-    Layer(120, 8.18, 4.51, 3400),
-    Layer(210, 8.67, 4.70, 3490),
-    Layer(410, 9.78, 5.35, 3920),
-    Layer(660, 10.92, 6.09, 4400),
-)
+from ...physics.velocity import AK135
 
 _SEDIMENT, _SEDIMENT_KM = Layer(0, 3.4, 1.8, 2250), 2.0
 _MANTLE_KM_S = 7.6  # no crust has a faster P wave

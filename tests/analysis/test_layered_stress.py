@@ -15,7 +15,7 @@ from slipbook.analysis import (
     load_runs,
     stale_runs,
 )
-from slipbook.analysis.coulomb.crusts import AK135, rock_at
+from slipbook.analysis.coulomb.crusts import rock_at
 from slipbook.analysis.store.runs import stored_run
 from slipbook.catalog import add_event, add_model
 from slipbook.earth import local_crust
@@ -23,6 +23,7 @@ from slipbook.inversion.setup import crusts
 from slipbook.physics import Point, VelocityModel
 from slipbook.physics.elastic import Places, dislocations
 from slipbook.physics.layered import static
+from slipbook.physics.velocity import AK135
 from support import patch_model
 
 BASIN = VelocityModel([(0, 3.0, 1.5, 2200), (4, 6.0, 3.5, 2700)])
