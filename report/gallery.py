@@ -117,6 +117,7 @@ def _stations(subject: Subject) -> Figure:
             subject.trial.settings.hypocentre,
             [(fit.record.station, fit.record.phase) for fit in subject.trial.fits],
             subject.key,
+            synthetic=subject.synthetic,
         )
     return records.plot_stations(Point(subject.summary["latitude"], subject.summary["longitude"]), used, subject.key)
 

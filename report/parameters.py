@@ -37,6 +37,8 @@ def parameter(model: Row, column: str) -> Parameter:
             note = "not bounded"
         elif model[column] is None and plane_km is not None:
             note = f"plane {_rounded(plane_km, column)}"
+    if column == "stress_drop_mpa" and any(model[resolved] == 0 for resolved, _ in _SIDES.values()):
+        note = "not bounded"
     return Parameter(model[column], _rounded(model[column], column), interval, note)
 
 

@@ -6,9 +6,9 @@ from sqlalchemy import Connection
 
 from ..catalog.queries.sql import frame
 from ..physics.geodesy import EARTH_RADIUS_KM
-from .gallery import AFTERSHOCK_DAYS
 from .parameters import Row
 from .stamps import table_stamp
+from .subject import AFTERSHOCK_DAYS
 
 # A figure reaches about a fault's length and width from the fault. This generous margin covers its frame, and a model
 # that lies away from the preferred epicentre.

@@ -85,7 +85,7 @@ class Arrows:
         """An arrow of a round length for each scale, in the lower corner that has fewer stations."""
         length_m = _round_below(0.7 * self._largest_m)
         length = length_m * self._widths_per_m
-        keys = [(length_m, to_rgb("black"))]
+        keys: list[tuple[float, tuple[float, ...]]] = [(length_m, to_rgb("black"))]
         if self._small.any():
             keys.append((length_m / _MAGNIFICATION, _pale("black")))
         east, north = (0.0, length) if upright else (length, 0.0)

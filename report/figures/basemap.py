@@ -134,11 +134,11 @@ def _draw_scale_bar(axes: Axes, bounds: Bounds) -> None:
         f"{length_km:g} km",
         "lower left",
         pad=0.3,
-        size_vertical=0.004,
         label_top=True,
         fontproperties=FontProperties(size=7.5),
         zorder=8,
     )
+    bar.size_bar.get_children()[0].set(linewidth=2)
     bar.patch.set(alpha=0.75, linewidth=0)
     axes.add_artist(bar)
 

@@ -55,9 +55,11 @@ def plot_fits(fits: Sequence[RecordFit], title: str = "", *, quantity: str = "di
     return figure
 
 
-def plot_stations(epicentre: Point, stations: Sequence[tuple[Station, str]], title: str = "") -> Figure:
+def plot_stations(
+    epicentre: Point, stations: Sequence[tuple[Station, str]], title: str = "", *, synthetic: bool = False
+) -> Figure:
     """Stations, each with its phase, on an equidistant map about the epicentre."""
-    figure, limit = new_figure(6, 6.4, titled(title, "stations")), 104
+    figure, limit = new_figure(6, 6.4, titled(title, "stations"), synthetic=synthetic), 104
     axes = figure.subplots()
     axes.add_patch(rim := Circle((0, 0), limit, fill=False, linewidth=0.8))
     coast = world_shoreline()

@@ -168,7 +168,7 @@ def plot_stress_drop(models: pd.DataFrame, title: str = "") -> Figure:
         synthetic=bool((rows["kind"] == "synthetic").any()),
     )
     axes = figure.subplots()
-    for faulting, part in rows.groupby(rows["faulting"].fillna("unknown")):
+    for faulting, part in rows.groupby(rows["faulting"].astype(object).fillna("unknown")):
         colour = SERIES[FAULTING_TYPES.index(faulting)] if faulting in FAULTING_TYPES else "0.35"
         dots = axes.scatter(
             part["area_km2"],

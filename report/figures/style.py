@@ -3,6 +3,8 @@
 import os
 import textwrap
 import warnings
+from collections.abc import Generator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -56,6 +58,7 @@ def save_figure(figure: Figure, path: str | os.PathLike[str], dpi: int = 200) ->
         written_whole(path) as temporary,
         rc_context({"pdf.fonttype": 42, "svg.fonttype": "none"}),
         warnings.catch_warnings(),
+        _without_links(figure),
     ):
         warnings.filterwarnings("ignore", "Glyph .* missing")
         # Lay out once and hold that, or Matplotlib draws everything twice. The width of text depends on the dpi.
@@ -69,6 +72,19 @@ def save_figure(figure: Figure, path: str | os.PathLike[str], dpi: int = 200) ->
         finally:
             figure.set_dpi(own_dpi)
             figure.set_layout_engine(engine)
+
+
+@contextmanager
+def _without_links(figure: Figure) -> Generator[None]:
+    """The `urls` of a scatter are events' keys, for the report. In a file they would be links that lead nowhere."""
+    linked = {points: points.get_urls() for axes in figure.axes for points in axes.collections}
+    for points in linked:
+        points.set_urls([None])
+    try:
+        yield
+    finally:
+        for points, urls in linked.items():
+            points.set_urls(urls)
 
 
 def check_figure_path(path: str | os.PathLike[str]) -> None:

@@ -12,7 +12,7 @@ from slipbook.report import plot, plot_stress, save_figure
 from support import patch_model, texts
 
 OF_A_TRIAL = ("slip", "windows", "snapshots", "moment-rate", "fits", "smoothing", "resolution", "map")
-OF_A_TRIAL += ("summary", "timing", "along-strike", "section", "fault-3d")
+OF_A_TRIAL += ("summary", "timing", "along-strike", "section", "fault-3d", "stations")
 
 
 def test_every_figure_of_the_demo(demo, tmp_path):
@@ -63,3 +63,8 @@ def test_the_three_file_types(studies, tmp_path):
         assert path.read_bytes().startswith(start)
     with pytest.raises(SlipbookError, match="png"):
         save_figure(figure, tmp_path / "figure.doc")
+
+
+def test_a_saved_plot_has_no_dead_links(studies, tmp_path):
+    save_figure(figure := plot(studies, "stress-drop"), path := tmp_path / "drop.svg")
+    assert "<a " not in path.read_text(encoding="utf-8") and all(figure.axes[0].collections[0].get_urls())
