@@ -125,11 +125,11 @@ def test_the_epoch_of_the_event_is_used(tmp_path):
     ],
 )
 def test_responses_are_evalresps(name, form):
-    from slipbook.inversion.teleseismic.records.folder import Holdings, _take
+    from slipbook.inversion.teleseismic.records.folder import Holdings, take_file
 
     if not (path := Path(obspy.__file__).parent / name).exists():
         pytest.skip("this ObsPy has no sample files")
-    _take(InputFile(path), holdings := Holdings())
+    take_file(InputFile(path), holdings := Holdings())
     hertz, channel = np.array([0.005, 0.02, 0.1, 0.5]), obspy.read_inventory(str(path), form)[0][0][0]
     np.testing.assert_allclose(
         holdings.epochs[0].response(2j * np.pi * hertz),
