@@ -47,11 +47,7 @@ def _of_model(plot: Callable[..., Figure]) -> Callable[[Subject], Figure]:
 def _slip_map(subject: Subject) -> Figure:
     model = subject.plane
     later = subject.later_events(model)
-    title = (
-        subject.key
-        + ("" if subject.grid else ": the published plane")
-        + (f", and the next {AFTERSHOCK_DAYS} days" if later is not None and len(later) else "")
-    )
+    title = subject.title if later is None or later.empty else f"{subject.title}, and the next {AFTERSHOCK_DAYS} days"
     return slip_map.plot_slip_map({subject.key: model}, later, title, synthetic=subject.synthetic)
 
 
@@ -62,11 +58,11 @@ def _section(subject: Subject, azimuth_deg: float | None = None) -> Figure:
     around, later = events(subject.catalog, Selection(near=circle)), subject.later_events(model)
     around = around.assign(later=around["event"].isin([] if later is None else later["event"]))
     others = around.loc[around["event"] != subject.event]
-    return section.plot_section(model, others, subject.key, azimuth_deg=azimuth_deg, synthetic=subject.synthetic)
+    return section.plot_section(model, others, subject.title, azimuth_deg=azimuth_deg, synthetic=subject.synthetic)
 
 
 def _fault_3d(subject: Subject, azimuth_deg: float | None = None) -> Figure:
-    return solid.plot_fault_3d(subject.plane, subject.key, azimuth_deg=azimuth_deg, synthetic=subject.synthetic)
+    return solid.plot_fault_3d(subject.plane, subject.title, azimuth_deg=azimuth_deg, synthetic=subject.synthetic)
 
 
 def _along_strike(subject: Subject, offsets: str | os.PathLike[str] | None = None) -> Figure:
@@ -83,7 +79,7 @@ def _comparison(subject: Subject, against: str | None = None) -> Figure:
             raise SlipbookError(f"{subject.event} has no other gridded model. Name one with --against.")
         against = str(rows.assign(made=rows["kind"] == "synthetic").sort_values("made", kind="stable")["model"].iloc[0])
     pair = subject, Subject(subject.catalog, against)
-    named = {each.key + (" (synthetic)" if each.synthetic else ""): each.plane for each in pair}
+    named = {each.title + (" (synthetic)" if each.synthetic else ""): each.plane for each in pair}
     return comparing.plot_comparison(named, synthetic=any(each.synthetic for each in pair))
 
 

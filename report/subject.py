@@ -63,6 +63,11 @@ class Subject:
         return replace(source.model, hypocentre=start) if source.model and source.model_id else None
 
     @property
+    def title(self) -> str:
+        """Of a figure of `plane`."""
+        return self.key if self.grid else f"{self.key} (the published plane)"
+
+    @property
     def plane(self) -> SlipModel:
         if (model := self.footprint()) is None:
             raise SlipbookError(f"{self.key} has no slip model or published plane to draw.")

@@ -13,8 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...physics import Point, SlipModel
 from ...physics.arrays import Floats
-from ...physics.layout import unfold
-from .strands import strands
+from .strands import arranged
 from .style import SLIP_COLOURS, STAR, new_figure
 
 ALONG_STRIKE, DOWN_DIP = "Distance along strike (km)", "Down dip (km)"
@@ -29,10 +28,11 @@ _ONE_DEPTH = 0.06  # of the range of depths: a row of the sheet has a depth if i
 
 class Sheet:
     def __init__(self, model: SlipModel) -> None:
-        self.model, self.corners = model, unfold(model.segments)
+        self.model = model
+        self.strands, self.corners = arranged(model)
         self.corners -= self.corners.min(axis=0)
         self.sizes = np.array([(segment.length_km, segment.width_km) for segment in model.segments])
-        self.strands, gap = strands(model), GAP * (self.corners + self.sizes)[:, 0].max()
+        gap = GAP * (self.corners + self.sizes)[:, 0].max()
         for number, members in enumerate(self.strands.values()):
             self.corners[members, 0] += number * gap
         self.length, self.width = (self.corners + self.sizes).max(axis=0)

@@ -11,6 +11,7 @@ from ...physics import Point, Segment, SlipModel
 from ...physics.arrays import Floats
 from ...physics.geodesy import to_local
 from .maps import grid_nodes_km
+from .sheet import scale_top
 from .style import SLIP_COLOURS, STAR, new_figure, titled
 
 _FLATTEST = 0.22  # depth over the longer side; a flatter box is stretched
@@ -38,7 +39,7 @@ def plot_fault_3d(
     figure = new_figure(8, 5.6, titled(title, remark), synthetic=synthetic)
     figure.set_layout_engine(None)
     axes: Any = figure.add_axes((0.02, 0.07, 0.84, 0.9), projection="3d", computed_zorder=False)
-    top_m = model.slip_m.max() * (1 if np.ptp(model.slip_m) else 2)
+    top_m = scale_top(model.slip_m)
     style = {"cmap": SLIP_COLOURS, "clim": (0, top_m), "edgecolors": (0, 0, 0, 0.2), "linewidths": 0.2}
     axes.add_collection3d(colours := Poly3DCollection(cells, array=model.slip_m, **style))
     for grid in nodes:
@@ -52,7 +53,8 @@ def plot_fault_3d(
     for name, side_km in zip("xyz", sides * [1, 1, stretch], strict=True):
         axes.locator_params(axis=name, nbins=max(2, round(6 * side_km / max(sides))))
     axes.tick_params(labelsize=8)
-    figure.colorbar(colours, cax=figure.add_axes((0.89, 0.28, 0.02, 0.44)), label="Slip (m)")
+    if np.ptp(model.slip_m):
+        figure.colorbar(colours, cax=figure.add_axes((0.89, 0.28, 0.02, 0.44)), label="Slip (m)")
     return figure
 
 

@@ -1,38 +1,94 @@
 """The parts of a fault that lie end to end on its unfolded sheet, though not in the ground: its branches."""
 
 from collections.abc import Sequence
+from itertools import permutations
 from string import ascii_uppercase
+from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from ...physics import Segment, SlipModel, geodesy
 from ...physics.arrays import Floats
 from ...physics.layout import lay_out, unfold
 
 _MOST = 12  # more are the ragged pieces of one surface
+_MOST_CHAINED, _STRAIGHT_ENOUGH = 30, 0.5  # the second is the cosine of a bend
 _STEP = 1 / 3  # of the fault's width: a smaller step or gap between segments does not part them
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
 def strands(model: SlipModel) -> dict[str, list[int]]:
     """The numbers of each one's segments from left to right, by its letter. A fault in one piece has no letter."""
+    return arranged(model)[0]
+
+
+def arranged(model: SlipModel) -> tuple[dict[str, list[int]], Floats]:
+    """The strands, and each segment's first top corner on a sheet where they follow each other."""
+    segments, corners = model.segments, unfold(model.segments)
+    sizes = np.array([(segment.length_km, segment.width_km) for segment in segments])
+    step_km = _STEP * ((corners + sizes)[:, 1].max() - corners[:, 1].min())
+    pieces = _pieces(model, corners[:, 0], corners[:, 0] + sizes[:, 0], step_km)
+    chains = _chained(pieces, step_km) if len(pieces) <= _MOST_CHAINED else [[piece] for piece in pieces]
+    if len(chains) < len(pieces):
+        start_km = 0.0
+        for piece in (piece for chain in chains for piece in chain):
+            corners[piece.members, 0] += start_km - corners[piece.members, 0].min()
+            start_km = (corners + sizes)[piece.members, 0].max()
+    found = [[k for piece in chain for k in piece.members] for chain in chains]
+    if 1 < len(found) <= _MOST:
+        return dict(zip(ascii_uppercase, found, strict=False)), corners
+    return {"": [k for members in found for k in members]}, corners
+
+
+class _Piece(NamedTuple):
+    """Segments that follow each other on the unfolded sheet and in the ground, with places above its two ends."""
+
+    members: list[int]
+    left: Floats
+    right: Floats
+
+    @property
+    def heading(self) -> Floats:
+        way = self.right[0] - self.left[0]
+        return way / max(float(np.linalg.norm(way)), 1e-9)
+
+
+def _pieces(model: SlipModel, starts: Floats, ends: Floats, step_km: float) -> list[_Piece]:
     segments = model.segments
-    starts, tops = unfold(segments).T
-    step_km = _STEP * (max(tops + [segment.width_km for segment in segments]) - tops.min())
-    ends = starts + [segment.length_km for segment in segments]
-    direction = np.array([grid.flat[0] for grid in model.grids(lay_out(segments).direction)])
-    order = np.argsort(starts, kind="stable").tolist()
-    found, reach = [[order[0]]], ends[order[0]]
-    for k in order[1:]:
-        if starts[k] > reach - 1e-6:
-            left = [_side(segments[j], direction[j] > 0) for j in np.flatnonzero(abs(ends - reach) < 1e-6)]
-            right = [_side(segments[j], direction[j] < 0) for j in np.flatnonzero(abs(starts - starts[k]) < 1e-6)]
-            apart_km = np.linalg.norm(np.vstack(left)[:, None] - np.vstack(right), axis=-1).min()
-            if apart_km > step_km:
-                found.append([])
+    forward = [grid.flat[0] > 0 for grid in model.grids(lay_out(segments).direction)]
+
+    def left_at(km: float) -> Floats:
+        return np.vstack([_side(segments[k], not forward[k]) for k in np.flatnonzero(abs(starts - km) < 1e-6)])
+
+    def right_at(km: float) -> Floats:
+        return np.vstack([_side(segments[k], forward[k]) for k in np.flatnonzero(abs(ends - km) < 1e-6)])
+
+    first, *others = np.argsort(starts, kind="stable").tolist()
+    found, reach = [[first]], ends[first]
+    for k in others:
+        if starts[k] > reach - 1e-6 and cdist(right_at(reach), left_at(starts[k])).min() > step_km:
+            found.append([])
         found[-1].append(k)
         reach = max(reach, ends[k])
-    return dict(zip(ascii_uppercase, found, strict=False)) if 1 < len(found) <= _MOST else {"": order}
+    return [_Piece(members, left_at(starts[members].min()), right_at(ends[members].max())) for members in found]
+
+
+def _chained(pieces: list[_Piece], step_km: float) -> list[list[_Piece]]:
+    """Those that meet end to end, in their order. Dipping segments part under a bend, so unfolding has left them in
+    the order of the model's list."""
+    chains = [[piece] for piece in pieces]
+    while True:
+        joints = [
+            (cdist(before[-1].right, after[0].left).min(), i, j)
+            for (i, before), (j, after) in permutations(enumerate(chains), 2)
+            if before[-1].heading @ after[0].heading > _STRAIGHT_ENOUGH
+        ]
+        if not joints or min(joints)[0] > step_km:
+            return chains
+        _, i, j = min(joints)
+        chains[min(i, j)] = chains[i] + chains[j]
+        del chains[max(i, j)]
 
 
 def _side(segment: Segment, at_end: bool) -> Floats:

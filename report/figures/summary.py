@@ -1,5 +1,6 @@
 """One sheet for an inversion: its map, slip, moment rate, some of its fits, its intervals and its grade."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
@@ -39,31 +40,38 @@ def plot_summary(trial: Trial, title: str = "") -> Figure:
     model, panels = trial.model, _fit_panels(trial)
     sheet, bounds = Sheet(model), bounds_of(model)
     sheet_in = min(4.4, 3.1 / sheet.shape) if sheet.shape > 0.25 else _WIDTH_IN - 2.4
-    is_long, fit_rows = sheet_in > 4.4, -(-len(panels) // _COLUMNS)
+    is_long, is_timed = sheet_in > 4.4, model.pulses() is not None
     slip_in = sheet_in * sheet.shape + 1.25
-    heights_in = [4.4, slip_in if is_long else max(slip_in, 2.4), 1.35 * fit_rows + 0.4]
+    heights_in = [4.4, slip_in if is_long else max(slip_in, 2.4)]
+    if is_timed:
+        heights_in.append(1.35 * math.ceil(len(panels) / _COLUMNS) + 0.4)
     figure = new_figure(_WIDTH_IN, sum(heights_in) + 0.4, title, synthetic=trial.synthetic)
-    rows: Any = figure.subfigures(3, height_ratios=heights_in)
-    top, middle, bottom = rows
-    for_map, for_text = top.subfigures(1, 2)
+    rows: Any = figure.subfigures(len(heights_in), height_ratios=heights_in)
+    for_map, for_text = rows[0].subfigures(1, 2)
     if is_long:
-        (for_text, for_rate), for_slip = for_text.subfigures(2, height_ratios=[1.55, 1]), middle
+        (for_text, for_rate), for_slip = for_text.subfigures(2, height_ratios=[1.55, 1]), rows[1]
     else:
-        for_slip, for_rate = middle.subfigures(1, 2, width_ratios=[1.35, 1])
+        for_slip, for_rate = rows[1].subfigures(1, 2, width_ratios=[1.35, 1])
 
     draw_map(axes := for_map.subplots(), bounds)
     draw_model(axes, model, min(4.9, _MAP_IN / shape_of(bounds)))
     draw_locator(axes, bounds, np.hstack([outline(segment)[:2] for segment in model.segments]))
     _write_results(for_text.subplots(), trial)
     draw_sheet(for_slip.subplots(), sheet, sheet_in)
-    if model.pulses() is not None:
+    if is_timed:
         draw_moment_rates(for_rate.subplots(), {"": model})
+        _draw_fits(rows[2], panels, _COLUMNS)
+        _caption(rows[2], trial)
+    else:
+        _draw_fits(for_rate, panels, 2)
+    return figure
+
+
+def _draw_fits(part: SubFigure, panels: list[Callable[[Axes], None]], columns: int) -> None:
     for number, draw in enumerate(panels):
-        draw(axes := bottom.add_subplot(fit_rows, _COLUMNS, number + 1))
+        draw(axes := part.add_subplot(math.ceil(len(panels) / columns), columns, number + 1))
         axes.tick_params(labelsize=7)
         axes.spines[["top", "right"]].set_visible(False)
-    _caption(bottom, trial)
-    return figure
 
 
 def _write_results(axes: Axes, trial: Trial) -> None:

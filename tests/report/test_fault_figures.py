@@ -127,3 +127,12 @@ def test_a_scaling_plot_has_three_suited_relations_and_the_names_asked_for(studi
     assert len(published) == 3 and all("strike-slip" in label for label in published)
     assert "2003-bingol" in written and "1992-erzincan" not in written
     assert all("all" in label for label in drawn(study="tan2005")[1])
+
+
+def test_the_bends_of_a_dipping_fault_are_drawn_in_their_order_along_strike():
+    segments, corner = [], Point(38, 37)
+    for strike in (230, 250, 280, 255):
+        segments.append(Segment(corner, strike, 60, 30, 20, 3, 2))
+        corner = segments[-1].top_corner(30)
+    sheet = Sheet(SlipModel(tuple(segments[k] for k in (2, 1, 0, 3)), 1.0, 0, 3e10))
+    assert sheet.strands == {"": [2, 1, 0, 3]} and sheet.corners[:, 0] == pytest.approx([60, 30, 0, 90])

@@ -45,6 +45,7 @@ def test_offsets_are_drawn_where_they_are_across_the_antimeridian():
 
 
 def test_figures_say_what_the_trial_lacks(empty, geodetic):
+    assert "no timing" in texts(plot(empty, "summary", geodetic))
     assert "12 GNSS stations" in texts(plot(empty, "fits", geodetic))
     for kind in ("windows", "snapshots", "moment-rate", "stations"):
         with pytest.raises(SlipbookError, match="no records" if kind == "stations" else "no timing"):
