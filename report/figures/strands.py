@@ -56,7 +56,7 @@ class _Piece(NamedTuple):
 
 def _pieces(model: SlipModel, starts: Floats, ends: Floats, step_km: float) -> list[_Piece]:
     segments = model.segments
-    forward = [grid.flat[0] > 0 for grid in model.grids(lay_out(segments).direction)]
+    forward = [bool(grid.flat[0] > 0) for grid in model.grids(lay_out(segments).direction)]
 
     def left_at(km: float) -> Floats:
         return np.vstack([_side(segments[k], not forward[k]) for k in np.flatnonzero(abs(starts - km) < 1e-6)])
@@ -65,12 +65,12 @@ def _pieces(model: SlipModel, starts: Floats, ends: Floats, step_km: float) -> l
         return np.vstack([_side(segments[k], forward[k]) for k in np.flatnonzero(abs(ends - km) < 1e-6)])
 
     first, *others = np.argsort(starts, kind="stable").tolist()
-    found, reach = [[first]], ends[first]
+    found, reach = [[first]], float(ends[first])
     for k in others:
-        if starts[k] > reach - 1e-6 and cdist(right_at(reach), left_at(starts[k])).min() > step_km:
+        if starts[k] > reach - 1e-6 and cdist(right_at(reach), left_at(float(starts[k]))).min() > step_km:
             found.append([])
         found[-1].append(k)
-        reach = max(reach, ends[k])
+        reach = max(reach, float(ends[k]))
     return [_Piece(members, left_at(starts[members].min()), right_at(ends[members].max())) for members in found]
 
 
