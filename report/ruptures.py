@@ -49,13 +49,11 @@ def write_ruptures(catalog: Catalog, folder: Folder, models: Mapping[str, str]) 
 def _segments(model: SlipModel) -> list[dict[str, Any]]:
     """The corners of each, top edge first and both edges along strike, and a digit of slip for each subfault."""
     levels = np.minimum(_LEVELS * model.slip_m / (model.slip_m.max() or 1), _LEVELS - 1).astype(int)
-    segments, first = [], 0
-    for segment in model.segments:
+    segments = []
+    for segment, grid in zip(model.segments, model.grids(levels), strict=True):
         along_km, down_km = np.array([0, 1, 0, 1]) * segment.length_km, np.array([0, 0, 1, 1]) * segment.width_km
         latitude, longitude, _ = segment.locate(along_km, down_km)
         corners = np.column_stack([near(longitude, model.segments[0].anchor.longitude), latitude])
-        count = segment.n_strike * segment.n_dip
-        digits = "".join(map(str, levels[first : first + count]))
+        digits = "".join(map(str, grid.ravel()))
         segments.append({"corners": corners.round(4).tolist(), "columns": segment.n_strike, "slip": digits})
-        first += count
     return segments

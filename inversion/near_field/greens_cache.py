@@ -6,7 +6,6 @@ import os
 import re
 import threading
 import time
-import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...earth.caching import keep_arrays
 from ...earth.folders import cache_folder
 from ...physics.arrays import Floats
 
@@ -98,18 +98,8 @@ def _write(name: str, extent: Extent, values: Floats) -> None:
     if values.nbytes > _DISK_BYTES / 2:
         return
     path = _folder() / f"{name}-{extent.first_depth}-{extent.end_depth}-{extent.distances}.npz"
-    partial = path.with_suffix(f".{uuid.uuid4().hex}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        _make_room(values.nbytes)
-        with partial.open("wb") as file:
-            np.savez(file, **{path.stem: values})  # pyright: ignore
-        partial.replace(path)
-    except OSError as error:
-        _log.debug("Cannot keep Green's functions in %s: %s", path.parent, error)
-    finally:
-        with suppress(OSError):
-            partial.unlink()
+    _make_room(values.nbytes)
+    keep_arrays(path, {path.stem: values})
 
 
 def _make_room(new_bytes: int) -> None:

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from ...inversion import Trial
+from ...inversion.trials.headline import headline
 from ...physics import source_parameters
 from ...physics.offsets import OffsetFit
 from ...physics.record import RecordFit
@@ -25,12 +26,6 @@ Item = TypeVar("Item")
 
 _WIDTH_IN, _MAP_IN, _COLUMNS, _MOST_FITS = 11.5, 3.9, 6, 12
 _GRADE_COLOURS = {"good": "#1a7f37", "fair": "#b26a00", "poor": "#c1272d"}
-_QUANTITIES = {
-    "mw": ("Mw", ""),
-    "length_km": ("Length", " km"),
-    "width_km": ("Width", " km"),
-    "stress_drop_mpa": ("Stress drop", " MPa"),
-}
 _FITTED = {"P": "P", "SH": "SH", "near-field": "near field", "gnss": "GNSS", "insar": "InSAR"}
 
 
@@ -76,21 +71,10 @@ def _draw_fits(part: SubFigure, panels: list[Callable[[Axes], None]], columns: i
 
 def _write_results(axes: Axes, trial: Trial) -> None:
     source, grade = source_parameters(trial.model), trial.grade
-    unbounded = {
-        "length_km": grade and grade.length_resolved is False,
-        "width_km": grade and grade.width_resolved is False,
-    }
-    unbounded["stress_drop_mpa"] = any(unbounded.values())
     rows = [("", "", "90 % interval")]
-    for name, (label, unit) in _QUANTITIES.items():
-        interval = " to ".join(_rounded(name, end) for end in trial.intervals.get(name, ())) or "none: no search"
-        rows.append(
-            (
-                label,
-                _rounded(name, getattr(source, name)) + unit,
-                interval + (", not bounded" if unbounded.get(name) else ""),
-            )
-        )
+    for row in headline(trial):
+        interval = row.interval or "none: no search"
+        rows.append((row.title, row.value, f"{interval}, not bounded" if row.unbounded else interval))
     reductions = [(label, trial.variance_reduction(kind)) for kind, label in _FITTED.items()]
     rows += [
         ("Peak slip", f"{source.peak_slip_m:.2g} m", ""),
@@ -111,10 +95,6 @@ def _write_results(axes: Axes, trial: Trial) -> None:
     if grade:
         write(0, len(rows) + 0.4, f"Graded {grade.quality}", color=_GRADE_COLOURS[grade.quality], fontweight="bold")
         write(0.22, len(rows) + 0.4, plain(grade.note, 70), fontsize=8.5)
-
-
-def _rounded(name: str, value: float) -> str:
-    return f"{value:.2f}" if name == "mw" else f"{float(f'{value:.2g}'):g}"
 
 
 def _fit_panels(trial: Trial) -> list[Callable[[Axes], None]]:

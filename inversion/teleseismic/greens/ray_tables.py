@@ -4,8 +4,6 @@ TauP loads Matplotlib and much of SciPy, which takes far longer than the tables 
 """
 
 import logging
-import uuid
-from contextlib import suppress
 from functools import lru_cache
 from importlib.metadata import version
 from pathlib import Path
@@ -13,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ....earth.caching import keep_arrays
 from ....earth.folders import cache_folder
 from ....physics.arrays import Floats
 
@@ -28,7 +27,7 @@ def ray_tables(earth: str, depth_km: float) -> dict[str, Floats]:
     tables = _read(path)
     if tables is None:
         tables = _compute(earth, depth_km)
-        _write(path, tables)
+        keep_arrays(path, tables)
     return tables
 
 
@@ -57,18 +56,3 @@ def _read(path: Path) -> dict[str, Floats] | None:
     except Exception as error:  # a damaged archive fails in many ways
         log.debug("Cannot read %s: %s", path, error)
         return None
-
-
-def _write(path: Path, tables: dict[str, Floats]) -> None:
-    """Whole or not at all, since another process may be reading."""
-    partial = path.with_suffix(f".{uuid.uuid4().hex}.part")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with partial.open("wb") as file:
-            np.savez(file, **tables)  # pyright: ignore[reportArgumentType]
-        partial.replace(path)
-    except OSError as error:
-        log.debug("Cannot keep travel times in %s: %s", path.parent, error)
-    finally:
-        with suppress(OSError):
-            partial.unlink()
