@@ -123,7 +123,7 @@ def placed(pacer: Pacer, pace: Pace) -> Pace:
         errors["speed"] = 0.25  # in its logarithm
     speed_km_s, (slowest, *_, fastest) = pace.best.settings.rupture_velocity_km_s, _speeds_km_s(start)
 
-    def at(scores: _Scores) -> Pace:
+    def at(scores: _Scores, last: Pace) -> Pace:
         moves = dict.fromkeys([*_PLANE_ERRORS, "speed"], 0.0) | {name: scores[name] * errors[name] for name in scores}
         latitude, longitude = moved(start.latitude, start.longitude, moves["north"], moves["east"])
         strike, dip, rake = start.strike + moves["strike"], start.dip + moves["dip"], start.rake
@@ -139,7 +139,7 @@ def placed(pacer: Pacer, pace: Pace) -> Pace:
             "rupture_velocity_km_s": round(min(max(speed_km_s * math.exp(moves["speed"]), 0.7 * slowest), fastest), 2),
         }
         cost = sum(score**2 for score in scores.values()) / 2
-        return _pace(pacer, pace.keys | {key: keys[key] for key in keys.keys() - given.keys()}, cost)
+        return _pace(pacer, last.keys | {key: keys[key] for key in keys.keys() - given.keys()}, cost)
 
     scores = dict.fromkeys(errors, 0.0)
     for size in _PLANE_STEPS:
@@ -149,14 +149,16 @@ def placed(pacer: Pacer, pace: Pace) -> Pace:
     return pace
 
 
-def _walked(at: Callable[[_Scores], Pace], pace: Pace, scores: _Scores, name: str, size: float) -> tuple[Pace, _Scores]:
+def _walked(
+    at: Callable[[_Scores, Pace], Pace], pace: Pace, scores: _Scores, name: str, size: float
+) -> tuple[Pace, _Scores]:
     """Step one quantity up for as long as that gains or, if the first step does not, down."""
     start = pace
     for step in (size, -size):
         while True:
             further = scores | {name: scores[name] + step}
             try:
-                tried = at(further)
+                tried = at(further, pace)
             except SlipbookError:  # there is no such plane
                 break
             if tried.log_odds <= pace.log_odds:
