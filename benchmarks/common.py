@@ -12,7 +12,7 @@ from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
 
-RELEASE = "0af261b"
+RELEASE = "f457798"
 DATA = Path(os.environ.get("SLIPBOOK_TEST_DATA", Path(__file__).parents[2] / "shared" / "data"))
 
 
@@ -42,7 +42,7 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
 
 
 def release(folder: str) -> str:
-    """Install release 0af261b from this clone's history into a folder, for PYTHONPATH. It borrows our dependencies."""
+    """Install release f457798 from this clone's history into a folder, for PYTHONPATH. It borrows our dependencies."""
     source, site = Path(folder, "source"), Path(folder, "site")
     source.mkdir()
     archive = subprocess.run(

@@ -35,7 +35,7 @@ def draw_records(random: np.random.Generator, rupture: Rupture) -> list[Record]:
     phases = ("P",) if random.random() < ONLY_P_SHARE else ("P", "SH")
     memory_s = random.uniform(10, 25) + 0.2 * duration_s
     common_level, own_level, noise = (random.uniform(*span) for span in (COMMON_CODA, OWN_CODA, NOISE))
-    common = {phase: (_echoes(random, memory_s), random.normal(0, LATE_S[phase])) for phase in phases}
+    common = {phase: (echoes(random, memory_s), random.normal(0, LATE_S[phase])) for phase in phases}
     cells, records = _Cells(rupture, grid), []
     for station in _stations(random, rupture.model.hypocentre):
         receiver = other_crust(random, _somewhere_on_land(random), dry=True)
@@ -46,8 +46,8 @@ def draw_records(random: np.random.Generator, rupture: Rupture) -> list[Record]:
             late = common[phase][1] + random.normal(0, LATE_S[phase])
             clean = grid.to_time(cells.spectrum(path)[None], times - late, RESPONSE(grid.s))[0]
             clean[times < late - 10] = 0
-            trace = clean + _coda(clean, common[phase][0], common_level)
-            trace += _coda(clean, _echoes(random, memory_s), own_level)
+            trace = clean + coda(clean, common[phase][0], common_level)
+            trace += coda(clean, echoes(random, memory_s), own_level)
             trace *= math.exp(random.normal(0, GAIN_ERROR))
             start = ray.time_s - LEAD_S
             name = f"{station.code}.{phase}"
@@ -101,11 +101,11 @@ def _somewhere_on_land(random: np.random.Generator) -> Point:
             return place
 
 
-def _echoes(random: np.random.Generator, memory_s: float) -> np.ndarray:
+def echoes(random: np.random.Generator, memory_s: float) -> np.ndarray:
     lags = np.arange(0, 5 * memory_s, INTERVAL_S)
     return random.normal(size=len(lags)) * (1 - np.exp(-lags / 3)) * np.exp(-lags / memory_s)
 
 
-def _coda(clean: np.ndarray, echoes: np.ndarray, level: float) -> np.ndarray:
-    coda = np.convolve(clean, echoes - echoes.mean())[: len(clean)]
-    return coda * level * np.linalg.norm(clean) / np.linalg.norm(coda)
+def coda(clean: np.ndarray, series: np.ndarray, level: float) -> np.ndarray:
+    scattered = np.convolve(clean, series - series.mean())[: len(clean)]
+    return scattered * level * np.linalg.norm(clean) / np.linalg.norm(scattered)
