@@ -13,11 +13,11 @@ from itertools import product
 import numpy as np
 from common import data
 
-from slipbook.inversion.geodesy.conventions import settle
-from slipbook.inversion.geodesy.files import read_gnss, read_insar
-from slipbook.inversion.geodesy.files.reading import FileOptions, Reading, Stated
-from slipbook.inversion.setup.earthquake import Earthquake
-from slipbook.inversion.trials.store import load_subject
+from slipbook.inversion.config.earthquake import Earthquake
+from slipbook.inversion.readers.geodesy import read_gnss, read_insar
+from slipbook.inversion.readers.geodesy.conventions import settle
+from slipbook.inversion.readers.geodesy.reading import FileOptions, Reading, Stated
+from slipbook.inversion.store import load_subject
 from slipbook.physics import Mechanism, Point, SlipbookError
 from slipbook.physics.offsets import Offsets
 from slipbook.physics.sizes import rupture_size_km
@@ -77,7 +77,7 @@ def load(name: str) -> tuple[Earthquake, Found]:
 
 def attempt(readings: list[Reading], earthquake: Earthquake) -> tuple[list[Offsets] | None, list[str]]:
     """The settled sets, or None, and the warnings or the error."""
-    log, heard = logging.getLogger("slipbook.inversion.geodesy.conventions"), Warnings()
+    log, heard = logging.getLogger("slipbook.inversion.readers.geodesy.conventions"), Warnings()
     log.addHandler(heard)
     try:
         return settle(readings, earthquake), heard.messages

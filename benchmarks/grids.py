@@ -75,8 +75,8 @@ def read(folder: Path, layout: str) -> None:
     import resource
 
     start = time.perf_counter()
-    from slipbook.inversion.geodesy.files.grids import read_grid
-    from slipbook.inversion.geodesy.files.reading import FileOptions
+    from slipbook.inversion.readers.geodesy.grids import read_grid
+    from slipbook.inversion.readers.geodesy.reading import FileOptions
 
     track = read_grid(folder / "los", "los", FileOptions(EPICENTRE, REACH_KM)).offsets
     usage = resource.getrusage(resource.RUSAGE_SELF)

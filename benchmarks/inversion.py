@@ -14,9 +14,9 @@ from common import command, data, release
 
 from slipbook.catalog import Catalog, load_studies
 from slipbook.inversion import invert, load_trial, plan, rerun, trial_settings
-from slipbook.inversion.problem.fault import Fault
-from slipbook.inversion.teleseismic.synthetic import patchy_rupture, synthetic_records
-from slipbook.inversion.trials.store import study_stations
+from slipbook.inversion.data.teleseismic.synthetic import patchy_rupture, synthetic_records
+from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.store import study_stations
 
 ILLAPEL_TRIAL = "2015-09-16-225432/T1"
 WISP = "length_km=412.3 width_km=134.3 n_strike=23 n_dip=9 low_hz=0.004 high_hz=1 p_length_s=169 sh_length_s=169"

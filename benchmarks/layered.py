@@ -17,7 +17,7 @@ import numba
 import numpy as np
 from common import data
 
-from slipbook.inversion.near_field.greens import Grid, greens_table
+from slipbook.inversion.data.near_field.greens import Grid, greens_table
 from slipbook.physics.layered.medium import Medium
 from slipbook.physics.layered.responses import point_spectra
 from slipbook.physics.velocity import VelocityModel

@@ -10,7 +10,7 @@ import numpy as np
 from ruptures import Rupture
 from seismograms import coda, echoes
 
-from slipbook.inversion.near_field.greens import Grid, greens_table
+from slipbook.inversion.data.near_field.greens import Grid, greens_table
 from slipbook.physics import Point, source_parameters
 from slipbook.physics.filters import filter_from_rest, high_pass, low_pass
 from slipbook.physics.geodesy import to_geographic, to_local

@@ -12,8 +12,8 @@ import numpy as np
 from ruptures import Rupture
 from scipy import ndimage
 
-from slipbook.inversion.geodesy.files.reading import FileOptions
-from slipbook.inversion.geodesy.files.thinning import thin_points
+from slipbook.inversion.readers.geodesy.reading import FileOptions
+from slipbook.inversion.readers.geodesy.thinning import thin_points
 from slipbook.physics import Point, source_parameters
 from slipbook.physics.elastic import Places, dislocations
 from slipbook.physics.geodesy import to_geographic

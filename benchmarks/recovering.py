@@ -41,11 +41,11 @@ def recover(case: Case, config: dict[str, object]) -> dict[str, object]:
         found = models(catalog).set_index("model").loc[key]
     normals = (model.segments[0].axes()[2] for model in (trial.model, case.model))
     row = {"seed": case.seed, "data": case.kinds, "shape": case.shape, "faulting": truth.mechanism.faulting}
+    members = list(map(source_parameters, getattr(trial, "ensemble", ())))  # a release has none
     for name in QUANTITIES:
         low, high = trial.intervals.get(name, (math.nan, math.nan))
         row |= {f"true_{name}": getattr(truth, name), name: found[name], f"low_{name}": low, f"high_{name}": high}
-        members = [getattr(member, name) for member in getattr(trial, "ensemble", ())]  # a release has none
-        row[f"median_{name}"] = np.median(members) if members else math.nan
+        row[f"median_{name}"] = np.median([getattr(member, name) for member in members]) if members else math.nan
     row |= {name: found[name] for name in ("quality", "quality_note", "length_resolved", "width_resolved")}
     right_plane = abs(np.dot(*normals)) > math.sqrt(0.5)
     return row | {"right_plane": right_plane, "left_out": trial.left_out_misfit, "cpu_s": time.process_time() - start}

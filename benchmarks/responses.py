@@ -15,9 +15,9 @@ import obspy
 from common import DATA
 
 from slipbook.catalog.formats.text import InputFile
-from slipbook.inversion.teleseismic.records import seed
-from slipbook.inversion.teleseismic.records.folder import inventory_format
-from slipbook.inversion.teleseismic.records.responses import Epoch, inventory_epochs
+from slipbook.inversion.readers.waveforms import seed
+from slipbook.inversion.readers.waveforms.folder import inventory_format
+from slipbook.inversion.readers.waveforms.responses import Epoch, inventory_epochs
 
 AMPLITUDE, PHASE_DEG = 0.05, 5.0
 

@@ -15,7 +15,7 @@ from scipy import ndimage
 
 from slipbook.catalog.formats import read_one_event
 from slipbook.earth import local_crust
-from slipbook.inversion.setup.crusts import source_crust
+from slipbook.inversion.config.crusts import source_crust
 from slipbook.physics import (
     Layer,
     Mechanism,

@@ -11,8 +11,8 @@ import numpy as np
 from ruptures import Rupture, other_crust
 
 from slipbook.earth import local_crust
-from slipbook.inversion.teleseismic.greens.rays import trace_ray
-from slipbook.inversion.teleseismic.greens.response import Frequencies, PathResponse
+from slipbook.earth.rays import trace_ray
+from slipbook.inversion.data.teleseismic.greens.response import Frequencies, PathResponse
 from slipbook.physics import Point, source_parameters
 from slipbook.physics.filters import filter_from_rest, high_pass, low_pass
 from slipbook.physics.geodesy import along_ray_path, to_local

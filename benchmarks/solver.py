@@ -9,12 +9,12 @@ from scipy import sparse
 
 from slipbook.catalog import Catalog, load_studies
 from slipbook.inversion import nnls, plan
-from slipbook.inversion.problem.fault import Fault
-from slipbook.inversion.problem.system import System
-from slipbook.inversion.teleseismic.synthetic import patchy_rupture, synthetic_records
-from slipbook.inversion.teleseismic.windows import weighted
-from slipbook.inversion.trials.engine import screened_windows
-from slipbook.inversion.trials.store import study_stations
+from slipbook.inversion.data.teleseismic.synthetic import patchy_rupture, synthetic_records
+from slipbook.inversion.data.teleseismic.windows import weighted
+from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.run.engine import screened_windows
+from slipbook.inversion.solve.system import System
+from slipbook.inversion.store import study_stations
 from slipbook.physics.layout import neighbours
 
 EVENT = "2007-04-01-solomon-islands"

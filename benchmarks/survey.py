@@ -14,7 +14,7 @@ import obspy
 from common import command, data
 
 from slipbook.catalog import Catalog, Selection, events, import_files, sql, table_text
-from slipbook.inversion.teleseismic.download import N_STATIONS
+from slipbook.inversion.readers.download import N_STATIONS
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from data_centre import DataCentre, event_file

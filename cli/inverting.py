@@ -27,7 +27,7 @@ def _given_keys(
         list[str] | None, described("Set a key of the run file; may be repeated.", "KEY=VALUE", "--set")
     ] = None,
 ) -> dict[str, Any]:
-    from ..inversion.setup.runfile import check, parse_assignments, read_run_file
+    from ..inversion.config.runfile import check, parse_assignments, read_run_file
 
     return (read_run_file(config) if config else {}) | check(parse_assignments(assignments or ()))
 
@@ -79,8 +79,8 @@ def invert(
     from ..analysis import update_source_parameters
     from ..catalog import trials
     from ..catalog.files import check_writable, write_text
-    from ..inversion.setup.automatic import NoMechanismError
-    from ..inversion.setup.runfile import parse_assignments
+    from ..inversion.config.automatic import NoMechanismError
+    from ..inversion.config.runfile import parse_assignments
     from .terminal import progress_bars, say, show
 
     given = (inversion.trial_settings(open_catalog(db), from_trial) if from_trial else {}) | given
@@ -139,7 +139,7 @@ def rerun(trial: TrialKey, form: Format = "table", db: Db = None) -> None:
     """
     gc.set_threshold(_LIBRARY_OBJECTS)
     from ..inversion import load_trial
-    from ..inversion.trials.campaign import run_again
+    from ..inversion.run.campaign import run_again
     from .terminal import show_rows
 
     stored = load_trial(open_catalog(db), trial)

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 def say_left_out(rejected: Sequence["Rejection"]) -> None:
-    from ..inversion.teleseismic.screening import SPARE
+    from ..inversion.data.teleseismic.screening import SPARE
     from .terminal import say
 
     spare = [item for item in rejected if item.reason.startswith(SPARE)]
@@ -21,7 +21,7 @@ def say_left_out(rejected: Sequence["Rejection"]) -> None:
 
 
 def say_trust(key: str, trial: "Trial") -> None:
-    from ..inversion.trials.headline import headline
+    from ..inversion.run.headline import headline
     from .terminal import say
 
     if trial.grade is None:

@@ -14,8 +14,8 @@ from pydantic import BaseModel
 from slipbook.catalog import Catalog, sql
 from slipbook.catalog.schema import metadata
 from slipbook.cli import app
-from slipbook.inversion.setup.runfile import toml_value
-from slipbook.inversion.setup.settings import PRESETS, ExtraSegment, Settings
+from slipbook.inversion.config.runfile import toml_value
+from slipbook.inversion.config.settings import PRESETS, ExtraSegment, Settings
 from slipbook.migrations.views import VIEWS
 
 _NOTICE = "<!-- Written by generate.py from the code. Edit those, not this page. -->"

@@ -1,15 +1,15 @@
 """Finite-fault inversion of teleseismic P and SH waves."""
 
-from .problem.solver import nnls
-from .setup.runfile import read_run_file, run_file_text
-from .setup.settings import Settings
+from .config.runfile import read_run_file, run_file_text
+from .config.settings import Settings
+from .data.teleseismic.point_source import PointSource
+from .readers.download import fetch
+from .run.campaign import find_mechanism, invert, plan, rerun, resolution
+from .run.resampling import Resolution
+from .run.trial import Trial
+from .solve.solver import nnls
+from .store import load_resolution, load_trial, trial_settings
 from .survey import survey
-from .teleseismic.download import fetch
-from .teleseismic.point_source import PointSource
-from .trials.campaign import find_mechanism, invert, plan, rerun, resolution
-from .trials.resampling import Resolution
-from .trials.store import load_resolution, load_trial, trial_settings
-from .trials.trial import Trial
 
 __all__ = [
     "PointSource",

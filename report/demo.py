@@ -7,9 +7,9 @@ from pathlib import Path
 from ..analysis import Relation, ScalingRequest, SequenceRequest, SequenceResult, coulomb_sequence, fit_scaling
 from ..catalog import Catalog, Selection, load_studies, trials
 from ..inversion import Trial, invert, load_trial, plan, trial_settings
-from ..inversion.problem.fault import Fault
-from ..inversion.teleseismic.synthetic import patchy_rupture, synthetic_records
-from ..inversion.trials.store import study_stations
+from ..inversion.data.teleseismic.synthetic import patchy_rupture, synthetic_records
+from ..inversion.fault.mesh import Fault
+from ..inversion.store import study_stations
 from ..physics import SlipbookError, SlipModel
 from ..physics.progress import SILENT, Progress
 from .site import Report, write_report

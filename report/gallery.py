@@ -15,7 +15,7 @@ from ..catalog import Catalog, Selection, describe, events, models, trials
 from ..catalog.formats.surface_offsets import read_surface_offsets
 from ..catalog.queries.sql import plain_rows
 from ..inversion import load_resolution
-from ..inversion.trials.store import study_stations
+from ..inversion.store import study_stations
 from ..physics import Mechanism, Point, SlipbookError
 from ..physics.offsets import OFFSET_KINDS
 from .figures import (

@@ -10,7 +10,7 @@ from obspy.core.inventory import Channel, InstrumentSensitivity, Inventory, Netw
 
 from slipbook.catalog.formats import read_one_event
 from slipbook.catalog.formats.text import InputFile
-from slipbook.inversion.teleseismic.records.pole_zeros import read_pole_zeros
+from slipbook.inversion.readers.waveforms.pole_zeros import read_pole_zeros
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 import numpy as np
 import pytest
 
-from slipbook.inversion.near_field.files import MotionOptions, read_motions
+from slipbook.inversion.readers.strong_motion import MotionOptions, read_motions
 from slipbook.physics import Point, SlipbookError
 
 ORIGIN = datetime(2021, 3, 14, 23, 59, 50)

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from slipbook.inversion.setup.automatic import choose_settings
-from slipbook.inversion.setup.earthquake import Earthquake
-from slipbook.inversion.trials import store
-from slipbook.inversion.trials.trial import Grade, Trial
+from slipbook.inversion import store
+from slipbook.inversion.config.automatic import choose_settings
+from slipbook.inversion.config.earthquake import Earthquake
+from slipbook.inversion.run.trial import Grade, Trial
 from slipbook.physics import Mechanism
 from slipbook.physics.offsets import OffsetFit, Offsets
 from slipbook.physics.record import Rejection

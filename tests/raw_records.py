@@ -8,11 +8,11 @@ import obspy
 from obspy.core.inventory import Channel, Inventory, Network, Response, Station
 from scipy import signal
 
-from slipbook.inversion.setup.automatic import choose_settings
-from slipbook.inversion.setup.earthquake import Earthquake
-from slipbook.inversion.teleseismic.greens.rays import trace_ray
-from slipbook.inversion.teleseismic.records import read_records
-from slipbook.inversion.teleseismic.windows import cut_windows
+from slipbook.earth.rays import trace_ray
+from slipbook.inversion.config.automatic import choose_settings
+from slipbook.inversion.config.earthquake import Earthquake
+from slipbook.inversion.data.teleseismic.windows import cut_windows
+from slipbook.inversion.readers.waveforms import read_records
 from slipbook.physics import Mechanism, Point
 from slipbook.physics.progress import SILENT
 

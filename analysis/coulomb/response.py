@@ -17,7 +17,7 @@ def stress_mpa(sources: Sequence[Source], places: Places, rock: Rock) -> Floats:
     """Shape (points, 3, 3). A crust must have been made layers, by `crusts.rock_at`."""
     if rock.crust is None:
         return elastic.stress_mpa([part for source in sources for part in source.parts], places, rock.medium)
-    from ...physics.layered import static  # loads Numba
+    from ...physics.layered import static
 
     assert isinstance(rock.crust, VelocityModel)
     return static.stress_mpa(_parts_in(rock.crust, sources), places, rock.crust)

@@ -5,7 +5,7 @@ import warnings
 from typing import Any
 
 from ...physics import SlipbookError
-from ..trials.workers import Box, connect
+from ..run.workers import Box, connect
 from .jobs import Job, Result, equipment, run_job, unlike
 from .statuses import KILLED, UNFINISHED
 

@@ -12,9 +12,9 @@ from ...catalog.ingest import web
 from ...catalog.ingest.fdsn import Service
 from ...physics import Point, SlipbookError
 from ...physics.progress import Progress
-from ..setup.earthquake import Earthquake
-from ..teleseismic import download
-from ..teleseismic.download_folder import check_folder, is_complete, note_complete, waveform_files
+from ..config.earthquake import Earthquake
+from ..readers import download
+from ..readers.download_folder import check_folder, is_complete, note_complete, waveform_files
 from .statuses import LASTING, NOT_DOWNLOADED
 from .store import Candidate
 

@@ -11,8 +11,8 @@ from ...catalog import Catalog, Selection
 from ...earth import has_crust, has_slabs
 from ...physics import SlipbookError
 from ...physics.progress import SILENT, Progress
-from ..teleseismic.download import N_STATIONS, NETWORKS, SERVICE
-from ..trials.campaign import Config, given_keys
+from ..readers.download import N_STATIONS, NETWORKS, SERVICE
+from ..run.campaign import Config, given_keys
 from . import store
 from .choosing import Choice, Verdict, choose
 from .cluster import ClusterPool

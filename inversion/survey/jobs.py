@@ -21,10 +21,10 @@ from ...earth import has_crust, has_slabs
 from ...physics import SlipbookError
 from ...physics.progress import SILENT
 from ...physics.record import Record, Rejection
-from ..setup.settings import Settings
-from ..trials.steps import checked_run, prepare, usable_records
-from ..trials.store import Subject
-from ..trials.trial import Trial
+from ..config.settings import Settings
+from ..run.steps import checked_run, prepare, usable_records
+from ..run.trial import Trial
+from ..store import Subject
 from .statuses import FAILED, INVERTED, KILLED, UNFINISHED
 
 # A Dask worker may have several threads, but ObsPy's readers and Python's warnings belong to the whole process.

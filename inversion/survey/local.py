@@ -14,8 +14,8 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
-from ..problem.memory import memory_bytes, memory_needed
-from ..trials.workers import core_count
+from ..run.workers import core_count
+from ..solve.memory import memory_bytes, memory_needed
 from .jobs import Job, Result, run_job
 from .statuses import KILLED
 

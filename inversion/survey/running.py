@@ -8,8 +8,8 @@ from typing import Any, Protocol
 from ...catalog import Catalog
 from ...physics import SlipbookError
 from ...physics.progress import Progress
-from ..teleseismic.download import NoDataError
-from ..trials.store import load_subject, save_trials
+from ..readers.download import NoDataError
+from ..store import load_subject, save_trials
 from . import store
 from .choosing import Verdict
 from .downloading import Downloader

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
 
 from ...inversion import Trial
-from ...inversion.trials.headline import headline
+from ...inversion.run.headline import headline
 from ...physics import source_parameters
 from ...physics.offsets import OffsetFit
 from ...physics.record import RecordFit

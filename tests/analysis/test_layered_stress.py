@@ -19,7 +19,7 @@ from slipbook.analysis.coulomb.crusts import rock_at
 from slipbook.analysis.store.runs import stored_run
 from slipbook.catalog import add_event, add_model
 from slipbook.earth import local_crust
-from slipbook.inversion.setup import crusts
+from slipbook.inversion.config import crusts
 from slipbook.physics import Point, VelocityModel
 from slipbook.physics.elastic import Places, dislocations
 from slipbook.physics.layered import static

@@ -7,8 +7,8 @@ from near_trials import near_fits, near_trial
 from offset_trials import geodetic_trial, offset_fit, save
 
 from slipbook.catalog import add_event, copy_catalog, merge_events, remove, sql, unmerge_event
-from slipbook.inversion.trials import store
-from slipbook.inversion.trials.resampling import Resolution
+from slipbook.inversion import store
+from slipbook.inversion.run.resampling import Resolution
 from slipbook.physics import Point, SlipbookError
 from slipbook.physics.filters import PolesZeros
 from support import contents, one

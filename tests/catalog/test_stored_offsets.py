@@ -5,7 +5,7 @@ import pytest
 from offset_trials import geodetic_trial, offset_fit, save
 
 from slipbook.catalog import Catalog, add_event, copy_catalog, merge_events, remove, sql, unmerge_event
-from slipbook.inversion.trials import store
+from slipbook.inversion import store
 from slipbook.physics import SlipbookError
 from support import contents, one
 

@@ -11,7 +11,7 @@ from slipbook.catalog.formats import reader_for
 from slipbook.catalog.formats.tables.titles import parse_title
 from slipbook.catalog.formats.tables.units import unit_factor
 from slipbook.catalog.formats.text import InputFile
-from slipbook.inversion.setup.runfile import read_run_file
+from slipbook.inversion.config.runfile import read_run_file
 from slipbook.physics import SlipbookError
 from support import shared
 

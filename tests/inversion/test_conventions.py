@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from slipbook.inversion.geodesy.conventions import settle
-from slipbook.inversion.geodesy.conventions.evidence import Evidence
-from slipbook.inversion.geodesy.conventions.signs import judge_gnss, judge_track
-from slipbook.inversion.geodesy.conventions.variants import variants
-from slipbook.inversion.geodesy.files import read_gnss, read_insar
-from slipbook.inversion.geodesy.files.reading import FileOptions, Reading, Stated
-from slipbook.inversion.geodesy.rectangle import fit_rectangle
-from slipbook.inversion.setup.earthquake import Earthquake
-from slipbook.inversion.trials.store import load_subject
+from slipbook.inversion.config.earthquake import Earthquake
+from slipbook.inversion.data.geodesy.rectangle import fit_rectangle
+from slipbook.inversion.readers.geodesy import read_gnss, read_insar
+from slipbook.inversion.readers.geodesy.conventions import settle
+from slipbook.inversion.readers.geodesy.conventions.evidence import Evidence
+from slipbook.inversion.readers.geodesy.conventions.signs import judge_gnss, judge_track
+from slipbook.inversion.readers.geodesy.conventions.variants import variants
+from slipbook.inversion.readers.geodesy.reading import FileOptions, Reading, Stated
+from slipbook.inversion.store import load_subject
 from slipbook.physics import Mechanism, Point, SlipbookError, moment_from_mw, mw_from_moment
 from slipbook.physics.geodesy import to_geographic, to_local
 from slipbook.physics.mechanism import kagan_angle
@@ -69,7 +69,7 @@ def assert_same(settled, true):
 
 @pytest.fixture
 def said(caplog):
-    caplog.set_level(logging.INFO, "slipbook.inversion.geodesy.conventions")
+    caplog.set_level(logging.INFO, "slipbook.inversion.readers.geodesy.conventions")
     return lambda: [(record.levelname, record.getMessage()) for record in caplog.records]
 
 

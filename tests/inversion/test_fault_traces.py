@@ -9,12 +9,12 @@ import pyproj
 import pytest
 import shapefile
 
-from slipbook.inversion.problem.fault import Fault
-from slipbook.inversion.setup.automatic import choose_settings
-from slipbook.inversion.setup.earthquake import Earthquake
-from slipbook.inversion.setup.runfile import read_run_file, run_file_text
-from slipbook.inversion.setup.settings import Settings
-from slipbook.inversion.setup.traces import Trace, describe, read_trace, traced_keys
+from slipbook.inversion.config.automatic import choose_settings
+from slipbook.inversion.config.earthquake import Earthquake
+from slipbook.inversion.config.runfile import read_run_file, run_file_text
+from slipbook.inversion.config.settings import Settings
+from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.fault.traces import Trace, describe, read_trace, traced_keys
 from slipbook.physics import Mechanism, Point, SlipbookError, source_parameters
 from slipbook.physics.geodesy import to_geographic
 from slipbook.physics.layout import neighbours

@@ -3,10 +3,10 @@ import math
 import numpy as np
 import pytest
 
-from slipbook.inversion.problem.fault import Fault
-from slipbook.inversion.problem.front import arms
-from slipbook.inversion.setup.automatic import choose_settings
-from slipbook.inversion.setup.earthquake import Earthquake
+from slipbook.inversion.config.automatic import choose_settings
+from slipbook.inversion.config.earthquake import Earthquake
+from slipbook.inversion.fault.front import arms
+from slipbook.inversion.fault.mesh import Fault
 from slipbook.physics import Mechanism, Point
 from slipbook.physics.geodesy import to_geographic
 

@@ -8,19 +8,19 @@ import pytest
 
 from slipbook.catalog import Catalog, sql
 from slipbook.inversion import invert, load_trial, rerun, resolution
-from slipbook.inversion.geodesy.blocks import blocks
-from slipbook.inversion.geodesy.errors import USUAL, ErrorModel, Errors, estimate_errors
-from slipbook.inversion.geodesy.kernel import in_frame, kernel
-from slipbook.inversion.geodesy.screening import off_the_trace
-from slipbook.inversion.geodesy.sketching import added_columns, columns
-from slipbook.inversion.problem.fault import Fault
-from slipbook.inversion.problem.sheet import Outline
-from slipbook.inversion.problem.sketch import POINTS, Guess, shapes
-from slipbook.inversion.setup.automatic import choose_settings
-from slipbook.inversion.setup.crusts import ak135_crust
-from slipbook.inversion.setup.earthquake import Earthquake
-from slipbook.inversion.trials.data import Data
-from slipbook.inversion.trials.engine import assemble, run_trial
+from slipbook.inversion.config.automatic import choose_settings
+from slipbook.inversion.config.crusts import ak135_crust
+from slipbook.inversion.config.earthquake import Earthquake
+from slipbook.inversion.data.geodesy.blocks import blocks
+from slipbook.inversion.data.geodesy.errors import USUAL, ErrorModel, Errors, estimate_errors
+from slipbook.inversion.data.geodesy.kernel import in_frame, kernel
+from slipbook.inversion.data.geodesy.screening import off_the_trace
+from slipbook.inversion.data.geodesy.sketching import added_columns, columns
+from slipbook.inversion.estimate.sketch import POINTS, Guess, shapes
+from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.fault.sheet import Outline
+from slipbook.inversion.run.data import Data
+from slipbook.inversion.run.engine import assemble, run_trial
 from slipbook.physics import Mechanism, Point, Segment, SlipbookError, SlipModel, VelocityModel, source_parameters
 from slipbook.physics.elastic import HalfSpace, Places, dislocations, displacement_m
 from slipbook.physics.geodesy import to_geographic

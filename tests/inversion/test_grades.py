@@ -10,9 +10,9 @@ from slipbook.analysis import ScalingRequest
 from slipbook.analysis.store.scaling import load_candidates
 from slipbook.catalog import add_event, add_model, models, trials
 from slipbook.inversion import find_mechanism, invert, load_trial, plan, rerun, resolution
-from slipbook.inversion.setup.earthquake import Earthquake
-from slipbook.inversion.teleseismic.coverage import azimuthal_gap_deg
-from slipbook.inversion.trials.search.beliefs import believe
+from slipbook.inversion.config.earthquake import Earthquake
+from slipbook.inversion.data.coverage import azimuthal_gap_deg
+from slipbook.inversion.run.search.beliefs import believe
 from slipbook.physics import Point, SlipbookError
 from slipbook.physics.record import Station
 from support import contents, one, patch_model

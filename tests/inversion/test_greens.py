@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 from obspy.taup import TauPyModel
 
-from slipbook.inversion.setup.crusts import ak135_crust
-from slipbook.inversion.teleseismic.greens.rays import trace_ray
-from slipbook.inversion.teleseismic.greens.response import Frequencies, PathResponse, attenuation
+from slipbook.earth.rays import trace_ray
+from slipbook.inversion.config.crusts import ak135_crust
+from slipbook.inversion.data.teleseismic.greens.response import Frequencies, PathResponse, attenuation
 from slipbook.physics import Mechanism, Point, VelocityModel
 from support import shared
 

@@ -10,12 +10,12 @@ import tifffile
 from pyproj import Transformer
 from scipy.io import netcdf_file
 
-from slipbook.inversion.geodesy.files.grids import grids_in, is_grid, read_grid
-from slipbook.inversion.geodesy.files.grids import pixels as grids_pixels
-from slipbook.inversion.geodesy.files.grids import raster as grids_raster
-from slipbook.inversion.geodesy.files.grids.pixels import open_raster
-from slipbook.inversion.geodesy.files.reading import FileOptions, Stated
-from slipbook.inversion.geodesy.files.thinning import thin_points
+from slipbook.inversion.readers.geodesy.grids import grids_in, is_grid, read_grid
+from slipbook.inversion.readers.geodesy.grids import pixels as grids_pixels
+from slipbook.inversion.readers.geodesy.grids import raster as grids_raster
+from slipbook.inversion.readers.geodesy.grids.pixels import open_raster
+from slipbook.inversion.readers.geodesy.reading import FileOptions, Stated
+from slipbook.inversion.readers.geodesy.thinning import thin_points
 from slipbook.physics import Point, SlipbookError
 from slipbook.physics.geodesy import to_geographic, to_local
 from slipbook.physics.offsets import Offsets

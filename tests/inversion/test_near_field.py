@@ -8,14 +8,14 @@ import pytest
 
 from slipbook.catalog import Catalog, sql
 from slipbook.inversion import invert, rerun, resolution
-from slipbook.inversion.near_field.point_source import fit_mechanism
-from slipbook.inversion.near_field.screening import spread_out
-from slipbook.inversion.near_field.windows import cut_stations, weighted
-from slipbook.inversion.problem.fault import Fault
-from slipbook.inversion.setup.automatic import choose_settings
-from slipbook.inversion.setup.earthquake import Earthquake
-from slipbook.inversion.teleseismic.synthetic import patchy_rupture
-from slipbook.inversion.trials.grading import sides_reached
+from slipbook.inversion.config.automatic import choose_settings
+from slipbook.inversion.config.earthquake import Earthquake
+from slipbook.inversion.data.near_field.point_source import fit_mechanism
+from slipbook.inversion.data.near_field.screening import spread_out
+from slipbook.inversion.data.near_field.windows import cut_stations, weighted
+from slipbook.inversion.data.teleseismic.synthetic import patchy_rupture
+from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.run.grading import sides_reached
 from slipbook.physics import Mechanism, Point, SlipbookError, source_parameters
 from slipbook.physics.elastic import HalfSpace, Places, dislocations, displacement_m
 from slipbook.physics.filters import DIFFERENTIATE, high_pass, low_pass

@@ -33,9 +33,9 @@ from near_files import (
     written,
 )
 from slipbook.catalog.formats.text import InputFile
-from slipbook.inversion.near_field.files.linslipinv import band_pass
-from slipbook.inversion.near_field.files.numbers import numbers_in
-from slipbook.inversion.near_field.files.units import parse_unit
+from slipbook.inversion.readers.strong_motion.linslipinv import band_pass
+from slipbook.inversion.readers.strong_motion.numbers import numbers_in
+from slipbook.inversion.readers.strong_motion.units import parse_unit
 from slipbook.physics import Point, SlipbookError
 
 MOTION = recorded()

@@ -6,8 +6,8 @@ import numpy as np
 import obspy
 import pytest
 
-from slipbook.inversion.near_field.files import MotionOptions, read_motions
-from slipbook.inversion.near_field.files.linslipinv import band_pass
+from slipbook.inversion.readers.strong_motion import MotionOptions, read_motions
+from slipbook.inversion.readers.strong_motion.linslipinv import band_pass
 from slipbook.physics import Point
 from slipbook.physics.filters import filter_from_rest, high_pass
 from support import shared

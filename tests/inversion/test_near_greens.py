@@ -4,8 +4,8 @@ import numba
 import numpy as np
 import pytest
 
-from slipbook.inversion.near_field import greens, greens_cache
-from slipbook.inversion.near_field.greens import Grid, greens_table
+from slipbook.inversion.data.near_field import greens, greens_cache
+from slipbook.inversion.data.near_field.greens import Grid, greens_table
 from slipbook.physics import Mechanism, SlipbookError
 from slipbook.physics.layered.medium import Medium
 from slipbook.physics.layered.responses import point_spectra

@@ -6,9 +6,9 @@ import zipfile
 import numpy as np
 import pytest
 
-from slipbook.inversion.geodesy.files import read_gnss, read_insar
-from slipbook.inversion.geodesy.files.reading import FileOptions, Stated
-from slipbook.inversion.geodesy.files.statements import statements
+from slipbook.inversion.readers.geodesy import read_gnss, read_insar
+from slipbook.inversion.readers.geodesy.reading import FileOptions, Stated
+from slipbook.inversion.readers.geodesy.statements import statements
 from slipbook.physics import Point, SlipbookError
 from support import shared
 

@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 
 from slipbook.catalog.formats.text import InputFile
 from slipbook.catalog.formats.times import parse_epoch_time, parse_time
-from slipbook.inversion.teleseismic.records.channels import make_channel
-from slipbook.inversion.teleseismic.records.folder import scan
-from slipbook.inversion.teleseismic.records.pole_zeros import read_pole_zeros
-from slipbook.inversion.teleseismic.records.responses import per_unit
+from slipbook.inversion.readers.waveforms.channels import make_channel
+from slipbook.inversion.readers.waveforms.folder import scan
+from slipbook.inversion.readers.waveforms.pole_zeros import read_pole_zeros
+from slipbook.inversion.readers.waveforms.responses import per_unit
 from slipbook.physics import Point, SlipbookError
 from slipbook.physics.progress import SILENT
 from support import shared

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from slipbook.inversion.teleseismic.greens import ray_tables as module
+from slipbook.earth import ray_tables as module
 
 tables = module.ray_tables.__wrapped__  # without the copy in memory
 

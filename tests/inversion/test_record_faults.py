@@ -30,11 +30,11 @@ from raw_records import (
 )
 from slipbook.catalog.formats.text import InputFile
 from slipbook.inversion import find_mechanism, invert
-from slipbook.inversion.setup.earthquake import Earthquake
-from slipbook.inversion.teleseismic.records.pieces import Piece, joined
-from slipbook.inversion.teleseismic.records.sac import read_sac
-from slipbook.inversion.teleseismic.screening import nothing_usable
-from slipbook.inversion.trials.plausibility import check_size
+from slipbook.inversion.config.earthquake import Earthquake
+from slipbook.inversion.data.teleseismic.screening import nothing_usable
+from slipbook.inversion.readers.waveforms.pieces import Piece, joined
+from slipbook.inversion.readers.waveforms.sac import read_sac
+from slipbook.inversion.run.plausibility import check_size
 from slipbook.physics import SlipbookError, moment_from_mw
 from support import contents
 

@@ -27,9 +27,9 @@ from raw_records import (
 from slipbook.catalog import add_event
 from slipbook.catalog.formats.text import InputFile
 from slipbook.inversion import fetch
-from slipbook.inversion.teleseismic.records import read_records
-from slipbook.inversion.teleseismic.records.digitised import wwssn
-from slipbook.inversion.teleseismic.records.pole_zeros import read_pole_zeros
+from slipbook.inversion.readers.waveforms import read_records
+from slipbook.inversion.readers.waveforms.digitised import wwssn
+from slipbook.inversion.readers.waveforms.pole_zeros import read_pole_zeros
 from slipbook.physics import Point, SlipbookError
 from slipbook.physics.geodesy import along_ray_path
 from slipbook.physics.progress import SILENT
@@ -125,7 +125,7 @@ def test_the_epoch_of_the_event_is_used(tmp_path):
     ],
 )
 def test_responses_are_evalresps(name, form):
-    from slipbook.inversion.teleseismic.records.folder import Holdings, take_file
+    from slipbook.inversion.readers.waveforms.folder import Holdings, take_file
 
     if not (path := Path(obspy.__file__).parent / name).exists():
         pytest.skip("this ObsPy has no sample files")

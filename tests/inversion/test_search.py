@@ -10,10 +10,10 @@ from quakes import ring
 from slipbook.analysis import update_source_parameters
 from slipbook.catalog import Catalog, add_event, models, sql, trials
 from slipbook.inversion import invert, load_trial, plan, rerun, trial_settings
-from slipbook.inversion.problem.fault import Fault
-from slipbook.inversion.teleseismic.synthetic import patchy_rupture, synthetic_records
-from slipbook.inversion.trials import framing, grading
-from slipbook.inversion.trials.search.outcome import Frame, Outcome
+from slipbook.inversion.data.teleseismic.synthetic import patchy_rupture, synthetic_records
+from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.run import framing, grading
+from slipbook.inversion.run.search.outcome import Frame, Outcome
 from slipbook.physics import Mechanism, moment_from_mw, source_parameters
 from slipbook.physics.mechanism import kagan_angle
 from support import one

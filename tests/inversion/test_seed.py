@@ -10,11 +10,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from slipbook.inversion.setup.automatic import choose_settings
-from slipbook.inversion.setup.earthquake import Earthquake
-from slipbook.inversion.teleseismic.records import read_records
-from slipbook.inversion.teleseismic.records.folder import scan
-from slipbook.inversion.teleseismic.records.seed import Volume, split_volume
+from slipbook.inversion.config.automatic import choose_settings
+from slipbook.inversion.config.earthquake import Earthquake
+from slipbook.inversion.readers.waveforms import read_records
+from slipbook.inversion.readers.waveforms.folder import scan
+from slipbook.inversion.readers.waveforms.seed import Volume, split_volume
 from slipbook.physics import Mechanism, SlipbookError
 from slipbook.physics.progress import SILENT
 from support import shared

@@ -7,19 +7,19 @@ from hypothesis import strategies as st
 from scipy.stats import multivariate_normal
 
 from quakes import ring
-from slipbook.inversion.problem.evidence import SPREADS, evidence
-from slipbook.inversion.problem.fault import Fault
-from slipbook.inversion.problem.sheet import Outline
-from slipbook.inversion.problem.sketch import POINTS, Guess, sketch_of
-from slipbook.inversion.setup.automatic import choose_settings
-from slipbook.inversion.setup.crusts import alternative_crusts, source_crust
-from slipbook.inversion.setup.earthquake import Earthquake
-from slipbook.inversion.teleseismic.sketching import SketchedRecords
-from slipbook.inversion.teleseismic.synthetic import synthetic_records
-from slipbook.inversion.teleseismic.windows import cut_windows
-from slipbook.inversion.trials.search.beliefs import PlaneBelief
-from slipbook.inversion.trials.search.sampler import Population, anneal, sample
-from slipbook.inversion.trials.search.space import DIMENSIONS, Space
+from slipbook.inversion.config.automatic import choose_settings
+from slipbook.inversion.config.crusts import alternative_crusts, source_crust
+from slipbook.inversion.config.earthquake import Earthquake
+from slipbook.inversion.data.teleseismic.sketching import SketchedRecords
+from slipbook.inversion.data.teleseismic.synthetic import synthetic_records
+from slipbook.inversion.data.teleseismic.windows import cut_windows
+from slipbook.inversion.estimate.evidence import SPREADS, evidence
+from slipbook.inversion.estimate.sketch import POINTS, Guess, sketch_of
+from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.fault.sheet import Outline
+from slipbook.inversion.run.search.beliefs import PlaneBelief
+from slipbook.inversion.run.search.sampler import Population, anneal, sample
+from slipbook.inversion.run.search.space import DIMENSIONS, Space
 from slipbook.physics import Mechanism, source_parameters
 from slipbook.physics.geodesy import to_geographic, to_local
 

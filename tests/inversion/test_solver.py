@@ -3,7 +3,7 @@ import pytest
 import scipy.optimize
 
 from slipbook.inversion import nnls
-from slipbook.inversion.problem import solver
+from slipbook.inversion.solve import solver
 
 
 def smoothed(seed, n=300, weight=0.03):

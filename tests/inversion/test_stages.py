@@ -9,7 +9,7 @@ from obspy.core.inventory.response import CoefficientsTypeResponseStage, PolesZe
 from scipy import signal
 
 from raw_records import PLACE, assert_ground_motion, inventory, recorded_counts, stream, windows
-from slipbook.inversion.teleseismic.records.responses import inventory_epochs
+from slipbook.inversion.readers.waveforms.responses import inventory_epochs
 
 HERTZ = np.linspace(0.005, 1, 400)
 POLE = 0.997  # at 20 samples a second, a corner near 100 s

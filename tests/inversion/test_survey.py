@@ -18,8 +18,8 @@ from quakes import SMALL, quake
 from slipbook.catalog import Selection, add_event, sql
 from slipbook.catalog.ingest import web
 from slipbook.inversion import invert, survey
+from slipbook.inversion.run.trial import Interval
 from slipbook.inversion.survey import driver, jobs, local
-from slipbook.inversion.trials.trial import Interval
 from slipbook.physics import Point, SlipbookError
 from slipbook.physics.geodesy import along_ray_path
 from support import contents, heed_ctrl_c, one, program, serve

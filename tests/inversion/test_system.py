@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize, nnls
 
-from slipbook.inversion.problem.fault import Fault
-from slipbook.inversion.problem.smoothing import envelope, roughness, slip_prices
-from slipbook.inversion.problem.system import System
-from slipbook.inversion.setup.automatic import choose_settings
-from slipbook.inversion.setup.earthquake import Earthquake
-from slipbook.inversion.trials.tuning import PILOT_SMOOTHING, align
+from slipbook.inversion.config.automatic import choose_settings
+from slipbook.inversion.config.earthquake import Earthquake
+from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.run.tuning import PILOT_SMOOTHING, align
+from slipbook.inversion.solve.smoothing import envelope, roughness, slip_prices
+from slipbook.inversion.solve.system import System
 from slipbook.physics import Mechanism
 from support import ROOT
 
@@ -94,7 +94,7 @@ def test_priced_slip_is_the_minimum_that_a_general_optimiser_finds():
 
 
 def test_the_problem_knows_no_kind_of_data():
-    for path in (ROOT / "inversion" / "problem").glob("*.py"):
+    for path in (ROOT / "inversion" / "solve").glob("*.py"):
         assert "teleseismic" not in path.read_text(encoding="utf-8"), path
 
 

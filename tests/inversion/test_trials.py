@@ -23,13 +23,14 @@ from slipbook.inversion import (
     rerun,
     resolution,
     run_file_text,
+    store,
     trial_settings,
 )
-from slipbook.inversion.problem.fault import Fault
-from slipbook.inversion.problem.smoothing import roughness
-from slipbook.inversion.teleseismic.records.digitised import wwssn
-from slipbook.inversion.teleseismic.synthetic import patchy_rupture, synthetic_records
-from slipbook.inversion.trials import campaign, store
+from slipbook.inversion.data.teleseismic.synthetic import patchy_rupture, synthetic_records
+from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.readers.waveforms.digitised import wwssn
+from slipbook.inversion.run import campaign
+from slipbook.inversion.solve.smoothing import roughness
 from slipbook.physics import Mechanism, SlipbookError, mw_from_moment
 from slipbook.physics.layout import neighbours
 from slipbook.physics.mechanism import kagan_angle
@@ -121,7 +122,7 @@ def test_a_failure_while_storing_leaves_nothing(catalog, monkeypatch):
 STALLING_COMMAND = """
 import sys
 from slipbook.cli import main
-from slipbook.inversion.trials.store import trials
+from slipbook.inversion.store import trials
 
 def stall(connection, _):
     if connection.dialect.name == "sqlite":  # as in a large write, changed pages overflow into the file itself

@@ -1,0 +1,168 @@
+"""What the data can and cannot tell of a trial's slip. All tests keep the trial's smoothing and time shifts."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...physics import SlipbookError, SlipModel, source_parameters
+from ...physics.arrays import Floats
+from ...physics.progress import Progress
+from ..data.near_field.windows import StationWindow
+from ..data.teleseismic.windows import Window
+from ..fault.mesh import Fault
+from ..solve.memory import memory_needed
+from ..solve.system import System
+from .engine import assemble, screened_windows
+from .trial import Trial
+from .workers import blas_threads_for, run_jobs
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+_SPREAD = ("moment_nm", "mw", "length_km", "width_km", "area_km2", "mean_slip_m", "peak_slip_m", "stress_drop_mpa")
+_SMOOTHINGS = np.geomspace(1 / 3, 3, 12).tolist()  # of a trial's; left-out misfits hardly differ over this range
+
+
+@dataclass(frozen=True, eq=False)
+class Resolution:
+    """`summary` has the two scores and the bootstrap spread of the source parameters (low and high are 5 and 95 %).
+    `subfaults` has the checkerboard, which is synthetic, and the spread of slip. `records` has each record's fit when
+    its station is left out."""
+
+    summary: "pd.DataFrame"
+    subfaults: "pd.DataFrame"
+    records: "pd.DataFrame"
+
+
+def assess_resolution(
+    trial: Trial, resamples: int, checker_cells: int | None, seed: int, scheduler: str | None, progress: Progress
+) -> Resolution:
+    import pandas as pd
+
+    settings, random, system = trial.settings, np.random.default_rng(seed), _system_of(trial)
+    groups, fault, smoothing = system.groups(), system.fault, float(settings.smoothing)
+    if len(groups) < 3:
+        raise SlipbookError(f"Leaving stations out needs at least three, and this trial has {len(groups)}.")
+    x = system.solve(smoothing)
+    checker = _checkerboard(fault, x, checker_cells or max(2, round(max(settings.n_strike, settings.n_dip) / 5)))
+    recovered = system.solve(
+        smoothing,
+        x,
+        _with_noise(system, x, checker, random),
+    )
+    given, found = (fault.slip_model(unknowns).slip_m for unknowns in (checker, recovered))
+
+    stations = [group for group in groups if system.observations[group[0]].timed]  # these come first
+    each_left_out = 1 - _members(system)[: len(stations)]
+    jobs = [*each_left_out, *_resampled_counts(system, resamples, random)]
+    results = run_jobs(_solve, (system, smoothing, x), jobs, scheduler, memory_needed(*system.matrix.shape[::-1]))
+    solutions = list(progress.track(results, "Resampling stations", len(jobs)))
+
+    fits, scores = [*trial.fits, *trial.near_fits], {}
+    for group, solution in zip(stations, solutions, strict=False):
+        predicted = system.traces(system.matrix @ solution)
+        for item, trace in ((system.observations[k], predicted[k]) for k in group):
+            own = item.fits(trace) if isinstance(item, StationWindow) else [item.fit(trace)]
+            scores |= {fit.record: fit.variance_reduction for fit in own}
+    left_out = np.array([scores[fit.record] for fit in fits])
+    records = pd.DataFrame(
+        [
+            (fit.record.channel, fit.record.phase, fit.variance_reduction, value)
+            for fit, value in zip(fits, left_out, strict=True)
+        ],
+        columns=["channel", "phase", "variance_reduction", "left_out_variance_reduction"],
+    )
+    rows = [
+        {"quantity": f"left_out_vr_{fit.offsets.name}", "value": fit.left_out_variance_reduction, "n": len(fit.offsets)}
+        for fit in trial.offset_fits
+    ]
+    if fits:
+        rows.insert(0, {"quantity": "left_out_variance_reduction", "value": left_out.mean(), "n": len(left_out)})
+    if np.ptp(given) and np.ptp(found):
+        rows.append({"quantity": "checkerboard_correlation", "value": np.corrcoef(given, found)[0, 1], "n": len(given)})
+    subfaults = pd.DataFrame(
+        {"subfault": np.arange(1, len(given) + 1), "checker_input_m": given, "checker_recovered_m": found}
+    )
+    if models := [fault.slip_model(solution) for solution in solutions[len(stations) :] if solution.any()]:
+        own, drawn = source_parameters(trial.model), list(map(source_parameters, models))
+        rows += [
+            {
+                "quantity": name,
+                "value": getattr(own, name),
+                "n": len(drawn),
+                **_spread([getattr(p, name) for p in drawn]),
+            }
+            for name in _SPREAD
+        ]
+        subfaults = subfaults.assign(
+            **{f"{name}_m": values for name, values in _spread([model.slip_m for model in models]).items()}
+        )
+    return Resolution(
+        pd.DataFrame(rows, columns=["quantity", "value", "mean", "std", "low", "high", "n"]), subfaults, records
+    )
+
+
+def resampled_models(trial: Trial) -> list[SlipModel]:
+    """The models of its data drawn anew, station by station and block by block, each at another smoothing."""
+    random, models = np.random.default_rng(0), []
+    with blas_threads_for(Fault(trial.settings).n_unknowns):
+        system = _system_of(trial)
+        x = system.solve(float(trial.settings.smoothing), trial.solution)
+        for counts, factor in zip(_resampled_counts(system, len(_SMOOTHINGS), random), _SMOOTHINGS, strict=True):
+            models.append(
+                system.fault.slip_model(system.solve_reweighted(factor * float(trial.settings.smoothing), counts, x))
+            )
+    return [model for model in models if model.moment_nm] or [trial.model]
+
+
+def _system_of(trial: Trial) -> System:
+    """With its records shifted as they were."""
+    shifts = {fit.record: fit.shift_s for fit in trial.fits}
+    system = assemble(trial.settings, screened_windows(list(shifts), trial.settings), trial.data)[0]
+    shifts |= {fit.record: fit.shift_s - trial.settings.near_delay_s for fit in trial.near_fits}
+    for k, item in enumerate(system.observations):
+        if isinstance(item, Window):
+            system.observations[k] = item.shifted(shifts[item.record] - item.pick_s)
+        elif isinstance(item, StationWindow):
+            system.observations[k] = item.shifted(shifts[item.records[0]])
+    return system
+
+
+def _members(system: System) -> Floats:
+    """A row for each group, with 1 for its observations."""
+    return np.array([np.isin(range(len(system.observations)), group) for group in system.groups()], dtype=float)
+
+
+def _resampled_counts(system: System, count: int, random: np.random.Generator) -> Floats:
+    """A row for each bootstrap sample, of how often it has each observation."""
+    members = _members(system)
+    return random.multinomial(len(members), np.full(len(members), 1 / len(members)), size=count) @ members
+
+
+def _solve(shared: tuple[System, float, Floats], counts: Floats) -> Floats:
+    system, smoothing, start = shared
+    return system.solve_reweighted(smoothing, counts, start)
+
+
+def _checkerboard(fault: Fault, x: Floats, cells: int) -> Floats:
+    """Squares of slip with the trial's total, and its mean rake, all in the first time window."""
+    squares = np.concatenate([((np.indices(s.shape) // cells).sum(axis=0) % 2 == 0).ravel() for s in fault.segments])
+    return np.einsum(
+        "s,c,w->scw", squares / squares.sum(), x.reshape(fault.shape).sum(axis=(0, 2)), np.eye(fault.shape[2])[0]
+    ).ravel()
+
+
+def _with_noise(system: System, x: Floats, checker: Floats, random: np.random.Generator) -> Floats:
+    """The checkerboard's records, with noise like the trial's residual (its terms take random signs) and in the same
+    proportion to the signal."""
+    signal, residual = system.matrix @ checker, system.data - system.matrix @ x
+    return signal + random.choice([-1, 1], len(residual)) * residual * np.linalg.norm(signal) / np.linalg.norm(
+        system.data
+    )
+
+
+def _spread(values: list) -> dict[str, Floats]:
+    low, high = np.percentile(values, [5, 95], axis=0)
+    return {"mean": np.mean(values, axis=0), "std": np.std(values, axis=0, ddof=1), "low": low, "high": high}
