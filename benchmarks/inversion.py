@@ -15,7 +15,7 @@ from common import command, data, release
 from slipbook.catalog import Catalog, load_studies
 from slipbook.inversion import invert, load_trial, plan, rerun, trial_settings
 from slipbook.inversion.data.teleseismic.synthetic import patchy_rupture, synthetic_records
-from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.fault.finite import Fault
 from slipbook.inversion.store import study_stations
 
 ILLAPEL_TRIAL = "2015-09-16-225432/T1"

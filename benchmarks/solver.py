@@ -11,7 +11,7 @@ from slipbook.catalog import Catalog, load_studies
 from slipbook.inversion import nnls, plan
 from slipbook.inversion.data.teleseismic.synthetic import patchy_rupture, synthetic_records
 from slipbook.inversion.data.teleseismic.windows import weighted
-from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.fault.finite import Fault
 from slipbook.inversion.run.engine import screened_windows
 from slipbook.inversion.solve.system import System
 from slipbook.inversion.store import study_stations

@@ -12,7 +12,7 @@ from .ray_tables import ray_tables
 NEAREST_DEG, FARTHEST_DEG = 25.0, 100.0  # beyond these, one ray does not describe the wave
 
 _NAMES = {"P": "P", "SH": "S"}
-_SPOILERS = {"P": "PP", "SH": "ScS"}
+_LATER_PHASES = {"P": "PP", "SH": "ScS"}
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Ray:
     time_s: float
     parameter: float
     parameter_slope: float  # its derivative with distance in radians
-    spoiler_s: float  # how much later PP or ScS arrives
+    later_phase_s: float  # how much later PP or ScS arrives
 
 
 @lru_cache(maxsize=4096)
@@ -36,9 +36,9 @@ def trace_ray(hypocentre: Point, station: Point, phase: str, earth: str = "ak135
         raise SlipbookError(f"{distance:.1f} degrees away, outside {NEAREST_DEG:.0f} to {FARTHEST_DEG:.0f}")
     depth, angle = round(max(hypocentre.depth_km, 0.0), 2), np.radians(distance)
     curve = _parameter_curve(earth, depth, _NAMES[phase])
-    time, spoiler = (_first_arrival(earth, depth, names[phase], angle) for names in (_NAMES, _SPOILERS))
+    time, later = (_first_arrival(earth, depth, names[phase], angle) for names in (_NAMES, _LATER_PHASES))
     return Ray(
-        phase, distance, azimuth, back_azimuth, time, float(curve(angle)), float(curve.deriv()(angle)), spoiler - time
+        phase, distance, azimuth, back_azimuth, time, float(curve(angle)), float(curve.deriv()(angle)), later - time
     )
 
 

@@ -8,7 +8,7 @@ from ..analysis import Relation, ScalingRequest, SequenceRequest, SequenceResult
 from ..catalog import Catalog, Selection, load_studies, trials
 from ..inversion import Trial, invert, load_trial, plan, trial_settings
 from ..inversion.data.teleseismic.synthetic import patchy_rupture, synthetic_records
-from ..inversion.fault.mesh import Fault
+from ..inversion.fault.finite import Fault
 from ..inversion.store import study_stations
 from ..physics import SlipbookError, SlipModel
 from ..physics.progress import SILENT, Progress

@@ -3,7 +3,7 @@
 from slipbook.catalog import add_event
 from slipbook.inversion import plan
 from slipbook.inversion.data.teleseismic.synthetic import patchy_rupture, synthetic_records
-from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.fault.finite import Fault
 from slipbook.physics.geodesy import along_ray_path
 from slipbook.physics.record import Station
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from ...physics import Mechanism, Point, Segment, SlipbookError, VelocityModel, moment_from_mw
 from ...physics.geodesy import moved, to_local
-from ...physics.mechanism import kagan_angle
+from ...physics.mechanism import fault_vectors, kagan_angle
 from ...physics.sizes import half_duration_s, rupture_size_km
 from .crusts import about_interface, ak135_crust, regional_crust, source_crust
 from .earthquake import Earthquake
+from .keys import LeastSquaresKeys
 from .near_field import choose_near_field
-from .settings import LENGTH_KEYS, PRESETS, Settings
+from .settings import ESTIMABLE, LENGTH_KEYS, PRESETS, Settings
 
 _SUBFAULTS = 200
 _SMALLEST_SUBFAULT_KM = 2.0
@@ -31,7 +32,7 @@ def unknown_value(name: str) -> SlipbookError:
 
 
 def candidate_planes(earthquake: Earthquake, given: Mapping[str, Any]) -> list[Mechanism]:
-    """The plane that the user gave, or both nodal planes. Angles left out come from the nearer nodal plane."""
+    """The plane that the user gave or chose, or both nodal planes. Angles left out come from the nearer nodal plane."""
     angles = {name: given[name] for name in ("strike", "dip", "rake") if name in given}
     if len(angles) == 3:
         return [Mechanism(**angles)]
@@ -40,6 +41,9 @@ def candidate_planes(earthquake: Earthquake, given: Mapping[str, Any]) -> list[M
             "The event has no mechanism. Import one, find one with `slipbook mechanism`, or set strike, dip and rake."
         )
     planes = [earthquake.mechanism, earthquake.mechanism.auxiliary()]
+    if not angles and earthquake.chosen_plane:
+        chosen = fault_vectors(*earthquake.chosen_plane, 0)[0]
+        return [max(planes, key=lambda plane: abs(fault_vectors(plane.strike, plane.dip, 0)[0] @ chosen))]
     if not angles:
         return planes
     nearer = min(
@@ -57,10 +61,13 @@ def choose_settings(earthquake: Earthquake, given: Mapping[str, Any], plane: Mec
     kinds = values.get("data", ["teleseismic"])
     if not {"teleseismic", "near-field"} & set(kinds):
         values |= {"n_windows": 1, "duration_s": None}
-    if "teleseismic" not in kinds:
-        values.setdefault("water_depth_km", 0.0)  # the others are measured on land, and hardly feel the sea
-    if given.keys() >= _WHOLE_SET_UP:
+    if not sees_the_sea(values):
+        values.setdefault("water_depth_km", 0.0)
+    if given.keys() >= _WHOLE_SET_UP and not given.get("estimated"):
         values["search"] = given.get("search", False)
+    values["estimator"] = _estimator(values, given)
+    values.setdefault("estimated", [key for key in ESTIMABLE if key not in given] if values.get("search") else [])
+    values.setdefault("hold_out", "clusters" if values.get("method", "default") == "default" else "stations")
     values |= {name: values.get(name, round(angle, 1)) for name, angle in vars(plane).items()}
     for name in ("latitude", "longitude", "depth_km", "mw"):
         if values.setdefault(name, getattr(earthquake, name)) is None:
@@ -84,7 +91,24 @@ def choose_settings(earthquake: Earthquake, given: Mapping[str, Any], plane: Mec
         choose_near_field(values, size[0], expected_duration_s(earthquake, values["mw"]))
     duration = _choose_rupture(values, earthquake, trust)
     _choose_records(values, duration)
+    if values["estimator"] == "bayesian" and isinstance(values.get("smoothing", "left-out"), str):
+        values["smoothing"] = 1.0
     return Settings(**values)
+
+
+def sees_the_sea(keys: Mapping[str, Any]) -> bool:
+    """Return whether a run has teleseismic records. Other data are measured on land, and hardly feel the sea."""
+    return "teleseismic" in keys.get("data", ["teleseismic"])
+
+
+def _estimator(values: Mapping[str, Any], given: Mapping[str, Any]) -> str:
+    """Return least squares if any key asks for it, since the Bayesian estimator would pass that key over."""
+    own_keys = any(
+        values.get(key, field.default) != field.default for key, field in LeastSquaresKeys.model_fields.items()
+    )
+    if own_keys or given.get("smoothing") == "abic":
+        return "least-squares"
+    return given.get("estimator", "bayesian" if values.get("search") and "smoothing" not in given else "least-squares")
 
 
 def expected_duration_s(earthquake: Earthquake, mw: float) -> float:

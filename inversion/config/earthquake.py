@@ -20,3 +20,4 @@ class Earthquake:
     centroid_time_s: float | None = None
     agency_mw: float | None = None  # `mw` may be of any scale, or our own; this is someone else's moment magnitude
     own_mechanism: bool = False  # it was fitted to the records that are to be inverted
+    chosen_plane: tuple[float, float] | None = None  # strike and dip of the nodal plane that the user says slipped

@@ -13,7 +13,8 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from ...catalog.formats.text import InputFile
 from ...physics import SlipbookError
-from .settings import ExtraSegment, Settings
+from .keys import ExtraSegment
+from .settings import GROUPS, Settings
 
 
 def read_run_file(path: str | Path) -> dict[str, Any]:
@@ -52,7 +53,7 @@ def parse_assignments(assignments: Iterable[str], *, lists: bool = False) -> dic
             key, _, name = key.partition(".")
             table = parsed.get(key)
             parsed[key] = (table if isinstance(table, dict) else {}) | {name: _value(text)}
-        elif lists or (key in ("phases", "exclude", "data") and not text.startswith("[")):
+        elif lists or (key in ("phases", "exclude", "data", "estimated") and not text.startswith("[")):
             values = _value(f"[{text}]")
             parsed[key] = values if isinstance(values, list) else [_value(part.strip()) for part in text.split(",")]
         else:
@@ -66,10 +67,11 @@ def run_file_text(settings: Settings | Mapping[str, Any], title: str) -> str:
     lines = [f"# {line}" for line in title.splitlines()] + [
         "# Any key may be left out: it is then chosen from the event."
     ]
-    for key, field in Settings.model_fields.items():
-        lines += ["", f"# {field.title}"] if field.title else []
-        if key in values and key != "segments":
-            lines.append(f"{f'{key} = {toml_value(values[key])}':<38}  # {field.description}")
+    for group in GROUPS:
+        lines += ["", f"# {group.__doc__}"]
+        for key, field in group.model_fields.items():
+            if key in values and key != "segments":
+                lines.append(f"{f'{key} = {toml_value(values[key])}':<38}  # {field.description}")
     for segment in values.get("segments", []):
         lines += ["", "[[segments]]"]
         lines += [
@@ -111,6 +113,9 @@ def _unknown(key: str, known: Iterable[str], where: str = "") -> SlipbookError:
 
 
 def _checked(key: str, value: Any) -> Any:
+    for name in value if key == "estimated" and isinstance(value, list) else ():
+        if name not in Settings.model_fields:
+            raise _unknown(str(name), Settings.model_fields, " in `estimated`")
     if key not in Settings.model_fields:
         if isinstance(value, dict) and value:
             raise SlipbookError(f"Unknown key '{key}' (holding {', '.join(value)}). A run file has no [{key}] table.")

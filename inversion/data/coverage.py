@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...physics.arrays import Complexes
+from ...physics.arrays import Complexes, Floats, Integers
 from ...physics.geodesy import distance_km
 from ...physics.record import Station
 
@@ -19,7 +19,7 @@ def focal_place(distance_deg: ArrayLike, azimuth_deg: ArrayLike) -> Complexes:
 
 def farthest_first(places: Complexes) -> Iterator[int]:
     """The numbers of the places, each the farthest from those before it."""
-    nearest = 100 + np.abs(places - places.mean())
+    nearest = 1e4 + np.abs(places - places.mean())
     for _ in places:
         k = int(nearest.argmax())
         yield k
@@ -45,3 +45,18 @@ def sites(stations: Iterable[Station]) -> dict[Station, Station]:
         if not len(near):
             first.append(station)
     return found
+
+
+def crowding(places: Complexes) -> Floats:
+    """Return how many stations each stands among, itself included. Places are in units of the distance within which
+    stations share their errors."""
+    return np.exp(-0.5 * np.abs(places[:, None] - places) ** 2).sum(axis=1)
+
+
+def clusters(places: Complexes) -> Integers:
+    """Return the number of each place's cluster, none of which is wider than one such unit."""
+    from scipy.cluster.hierarchy import fclusterdata
+
+    if len(places) < 2:
+        return np.zeros(len(places), dtype=int)
+    return fclusterdata(np.column_stack([places.real, places.imag]), 1.0, "distance", method="complete")

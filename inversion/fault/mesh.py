@@ -1,226 +1,109 @@
-"""The fault of a trial: its segments, its point sources, and the slip model that a solution stands for.
+"""The fault mesh: all that smoothing, the taper of slip and the grade know of a fault's shape.
 
-Unknowns are slips in m, ordered by subfault, then rake component, then time window.
+Positions are in km north of, east of and below the hypocentre. Places on the fault are in km along strike and down dip
+of the hypocentre. Strands that run side by side share their places along strike.
 """
 
-from dataclasses import dataclass, replace
-from functools import cached_property
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from ...physics import Mechanism, Point, Segment, SlipbookError, SlipModel, TimeWindows, VelocityModel
-from ...physics.arrays import Booleans, Floats
-from ...physics.fault import SURFACE_TOLERANCE_KM
+from ...physics import Point, Segment
+from ...physics.arrays import Booleans, Floats, Integers
 from ...physics.geodesy import to_local
-from ...physics.mechanism import faulting_from_rake
-from ..config.crusts import source_crust
-from ..config.settings import Settings
-from .front import Entry, Front, entries
-from .sheet import Outline, SheetPlane
+from ...physics.layout import neighbours
+from .front import Entry
 
-_ROUNDING = 1e-12  # of a slip; a component under this was zero
+
+class Extent(NamedTuple):
+    """The edges of a rectangle of places on the fault."""
+
+    start_km: float
+    end_km: float
+    top_km: float
+    bottom_km: float
+
+    @property
+    def length_km(self) -> float:
+        return self.end_km - self.start_km
+
+    @property
+    def width_km(self) -> float:
+        return self.bottom_km - self.top_km
 
 
 @dataclass(frozen=True, eq=False)
-class PointSources:
-    """The point sources of one segment. Arrays have shape (rows, points down dip, columns, points along strike)."""
+class FaultMesh:
+    """Each array has a value, or a row, for each cell. `neighbours` are the pairs of cells that share an edge."""
 
-    tensors: Floats  # one for each rake component
-    depths_km: Floats  # of shape (rows, points down dip)
-    moment_nm: Floats  # per metre of slip, of that shape too
-    offsets_km: Floats  # north and east of the epicentre, on a last axis
-    times_s: Floats
-
-
-class Fault:
-    def __init__(self, settings: Settings) -> None:
-        self.settings = settings
-        self.crust: VelocityModel = source_crust(settings.crust, settings.water_depth_km)
-        self.segments = _segments(settings, self.crust.water_depth_km)
-        self._rakes = [settings.rake] + [
-            settings.rake if extra.rake is None else extra.rake for extra in settings.segments
-        ]
-        self._delays = [0.0] + [extra.delay_s for extra in settings.segments]
-        freedom = settings.rake_freedom_deg
-        self._rake_offsets = np.array([-freedom, freedom] if freedom else [0.0])
-        self.shape = sum(segment.n_subfaults for segment in self.segments), len(self._rake_offsets), settings.n_windows
+    centres_km: Floats
+    strike: Floats
+    dip: Floats
+    length_km: Floats
+    width_km: Floats
+    along_km: Floats
+    down_km: Floats
+    neighbours: tuple[Integers, Integers]
+    at_surface: Booleans  # less than half a cell lies between it and the ground
+    at_buried_edge: Booleans  # it is in a top row that is not at the surface, or in a bottom row
 
     @property
-    def n_unknowns(self) -> int:
-        return self.shape[0] * self.shape[1] * self.shape[2]
+    def area_km2(self) -> Floats:
+        return self.length_km * self.width_km
 
     @property
-    def component_rakes(self) -> Floats:
-        """A row for each segment."""
-        return np.add.outer(self._rakes, self._rake_offsets)
-
-    def final_slip_m(self, solution: Floats) -> Floats:
-        """Of each subfault and rake component."""
-        return solution.reshape(-1, self.shape[2]).sum(axis=1)
-
-    @cached_property
-    def point_sources(self) -> list[PointSources]:
-        across, down = self.settings.points_along_strike, self.settings.points_down_dip
-        sources = []
-        for number, (segment, rake) in enumerate(zip(self.segments, self._rakes, strict=True)):
-            fine = replace(segment, n_strike=segment.n_strike * across, n_dip=segment.n_dip * down)
-            shape = segment.n_dip, down, segment.n_strike, across
-            position = self.positions_km(fine).reshape(*shape, 3)
-            depths = position[:, :, 0, 0, 2] + self.settings.depth_km
-            tensors = np.array(
-                [Mechanism(segment.strike, segment.dip, rake + turn).tensor() for turn in self._rake_offsets]
-            )
-            moment = self.crust.rigidity_pa(depths) * fine.subfault_length_km * fine.subfault_width_km * 1e6
-            times = self._arrivals_s(number, fine, position.reshape(-1, 3)).reshape(shape)
-            sources.append(PointSources(tensors, depths, moment, position[..., :2], times))
-        return sources
-
-    @cached_property
-    def sheet(self) -> list[SheetPlane]:
-        """The segments in their own order, each laid at the end of the sheet that it joins."""
-        main, planes = self.segments[0], []
-        first = last = -main.anchor_along_strike_km
-        joins = ["end"] + ["end" if extra.top_corner else extra.join for extra in self.settings.segments]
-        for segment, join, rake, delay in zip(self.segments, joins, self._rakes, self._delays, strict=True):
-            if join == "start":
-                start = first = first - segment.length_km
-            else:
-                start, last = last, last + segment.length_km
-            top = (segment.top_depth_km - main.top_depth_km) / max(segment.sin_dip, 0.1) - main.anchor_down_dip_km
-            outline = Outline(start, start + segment.length_km, top, top + segment.width_km)
-            middle = self.positions_km(replace(segment, n_strike=1, n_dip=1))[0]
-            origin = middle - np.array([sum(outline[:2]), sum(outline[2:])]) / 2 @ segment.axes()[:2]
-            planes.append(SheetPlane(segment.strike, segment.dip, rake, outline, origin, delay))
-        return planes
+    def at_end(self) -> Booleans:
+        """The cells at the two ends. The tip of a branch that does not go beyond the rest is no end."""
+        first, last = self.extent[:2]
+        return np.minimum(self.along_km - first, last - self.along_km) < self.length_km
 
     @property
-    def extent(self) -> Outline:
-        """The rectangle that holds the whole sheet."""
-        starts, ends, tops, bottoms = zip(*(plane.outline for plane in self.sheet), strict=True)
-        return Outline(min(starts), max(ends), min(tops), max(bottoms))
+    def extent(self) -> Extent:
+        """The rectangle that holds every cell."""
+        edges = []
+        for centres, sizes in ((self.along_km, self.length_km), (self.down_km, self.width_km)):
+            edges += [float(np.min(centres - sizes / 2)), float(np.max(centres + sizes / 2))]
+        return Extent(*edges)
 
     @property
-    def deepest_km(self) -> float:
-        return max(segment.top_depth_km + segment.width_km * segment.sin_dip for segment in self.segments)
-
-    @property
-    def longest_faulting(self) -> str:
-        """The type of faulting on the longest segment."""
-        return faulting_from_rake(max(self.sheet, key=lambda plane: plane.outline.length_km).rake)
-
-    def at_surface(self) -> Booleans:
-        """The subfaults of top rows that have less than half a subfault between them and the ground."""
-        rows = []
-        for s in self.segments:
-            reaches = s.top_depth_km - self.crust.water_depth_km <= s.subfault_width_km * s.sin_dip / 2
-            rows.append(reaches & (np.arange(s.n_subfaults) < s.n_strike))
-        return np.concatenate(rows)
-
-    def sheet_centres_km(self) -> tuple[Floats, Floats]:
-        """Each subfault's centre on the sheet."""
-        corners = [(plane.outline.start_km, plane.outline.top_km) for plane in self.sheet]
-        centres = [np.column_stack(s.centres_km()) + corner for s, corner in zip(self.segments, corners, strict=True)]
-        along, down = np.concatenate(centres).T
-        return along, down
-
-    def positions_km(self, segment: Segment) -> Floats:
-        """Subfault centres north of, east of and below the hypocentre."""
-        latitude, longitude, depth = segment.locate(*segment.centres_km())
-        north, east, _ = to_local(self.settings.hypocentre, latitude, longitude)
-        return np.column_stack([north, east, depth - self.settings.depth_km])
-
-    def slip_model(self, solution: Floats) -> SlipModel:
-        counts = [segment.n_subfaults for segment in self.segments]
-        rakes = np.repeat(self._rakes, counts)
-        vectors = np.einsum("scw,c->sw", solution.reshape(self.shape), np.exp(1j * np.radians(self._rake_offsets)))
-        total = vectors.sum(axis=1)
-        rigidity = [
-            np.repeat(points.moment_nm.mean(axis=1), s.n_strike)
-            * points.times_s.size
-            / (s.length_km * s.width_km * 1e6)
-            for s, points in zip(self.segments, self.point_sources, strict=True)
-        ]
-        final = SlipModel(
-            tuple(self.segments),
-            np.abs(total),
-            rakes + np.degrees(np.angle(total)),
-            np.concatenate(rigidity),
-            self.settings.hypocentre,
-        )
-        if not self.settings.timed:
-            return final
-        return replace(
-            final,
-            rupture_time_s=self.front_s(),
-            windows=TimeWindows(
-                np.abs(vectors),
-                rakes[:, None] + np.degrees(np.angle(vectors)),
-                self.settings.half_width_s,
-                self.settings.spacing_s,
-            ),
-        )
-
-    def solution_of(self, model: SlipModel) -> Floats | None:
-        """The unknowns that `slip_model` made this model from, to rounding. None if it has another grid or windows."""
-        history = model.windows or model
-        if history.slip_m.size != self.shape[0] * self.shape[2] or model.n_subfaults != self.shape[0]:
-            return None
-        slip_m, rake = (values.reshape(self.shape[0], 1, -1) for values in (history.slip_m, history.rake))
-        if self.shape[1] == 1:
-            return slip_m.ravel()
-        # By the rule of sines, each component grows with the slip's angle from the other one.
-        middle = np.repeat(self._rakes, [segment.n_subfaults for segment in self.segments])
-        turn, freedom = np.radians(rake - middle[:, None, None]), np.radians(self.settings.rake_freedom_deg)
-        shares = np.concatenate([np.sin(freedom - turn), np.sin(freedom + turn)], axis=1) / np.sin(2 * freedom)
-        return np.where(shares > _ROUNDING, shares * slip_m, 0.0).ravel()
-
-    def front_s(self) -> Floats:
-        """When each subfault's first window opens."""
-        return np.concatenate([self._arrivals_s(k, s, self.positions_km(s)) for k, s in enumerate(self.segments)])
-
-    @cached_property
-    def tree(self) -> dict[int, Entry]:
-        """The way that a front takes along the fault."""
-        return entries(self.segments, self.settings.hypocentre)
-
-    def _arrivals_s(self, number: int, grid: Segment, positions_km: Floats) -> Floats:
-        """Of the front at the centres of a segment's subfaults, or of a finer grid on it."""
-        speed = self.settings.rupture_velocity_km_s
-        if self.settings.front == "straight" or len(self.segments) == 1:
-            return np.linalg.norm(positions_km, axis=-1) / speed + self._delays[number]
-        speeds = [speed] + [extra.rupture_velocity_km_s or speed for extra in self.settings.segments]
-        below_km = positions_km[:, 2] / max(grid.sin_dip, 0.1)
-        return Front(self.tree, speeds, self._delays).times_s(number, grid.centres_km()[0], below_km)
+    def traces_km(self) -> Floats:
+        """North and east of the point of each cell's dip line that is level with the hypocentre."""
+        strike, aside_km = np.radians(self.strike), self.down_km * np.cos(np.radians(self.dip))
+        return self.centres_km[:, :2] - aside_km[:, None] * np.column_stack([-np.sin(strike), np.cos(strike)])
 
 
-def _segments(s: Settings, sea_floor_km: float) -> list[Segment]:
-    if s.hypocentre_along_strike_km > s.length_km or s.hypocentre_down_dip_km > s.width_km:
-        raise SlipbookError(
-            f"The hypocentre ({s.hypocentre_along_strike_km:g} km along strike, {s.hypocentre_down_dip_km:g} km down "
-            f"dip) is off the fault of {s.length_km:g} by {s.width_km:g} km. Change those keys or the fault's size."
-        )
-    top = s.depth_km - s.hypocentre_down_dip_km * np.sin(np.radians(s.dip))
-    if top < sea_floor_km - SURFACE_TOLERANCE_KM:
-        raise SlipbookError(
-            f"The fault's top edge is {sea_floor_km - top:.2f} km above "
-            f"{'the sea floor' if sea_floor_km else 'ground'}. "
-            f"Increase depth_km ({s.depth_km:g}) or reduce hypocentre_down_dip_km ({s.hypocentre_down_dip_km:g})."
-        )
-    place = s.hypocentre_along_strike_km, s.hypocentre_down_dip_km
-    segments = [main := Segment(s.hypocentre, s.strike, s.dip, s.length_km, s.width_km, s.n_strike, s.n_dip, *place)]
-    ends = {"start": main.top_corner(0), "end": main.top_corner(main.length_km)}
-    for extra in s.segments:
-        length, width = extra.length_km, extra.width_km or s.width_km
-        counts = (
-            extra.n_strike or max(1, round(length / main.subfault_length_km)),
-            extra.n_dip or max(1, round(width / main.subfault_width_km)),
-        )
-        join = "end" if extra.top_corner else extra.join
-        anchor = Point(*extra.top_corner) if extra.top_corner else ends[join]
-        if anchor.depth_km < sea_floor_km - SURFACE_TOLERANCE_KM:
-            raise SlipbookError(
-                f"The top_corner of segment {len(segments) + 1} is above ground or in the water. Deepen it."
-            )
-        segments.append(Segment(anchor, extra.strike, extra.dip, length, width, *counts, length * (join == "start")))
-        ends[join] = segments[-1].top_corner(length * (join == "end"))
-    return segments
+def mesh_of(segments: Sequence[Segment], tree: Mapping[int, Entry], hypocentre: Point, ground_km: float) -> FaultMesh:
+    """Return the mesh of some segments, of which the first holds the hypocentre. `tree` says how they are joined, and
+    `ground_km` is the depth of the sea floor."""
+    parts, starts = [], strike_places(segments, tree)
+    for segment, (start_km, sense) in zip(segments, starts, strict=True):
+        along, down = segment.centres_km()
+        top_km = (segment.top_depth_km - segments[0].top_depth_km) / max(segment.sin_dip, 0.1)
+        row = np.arange(segment.n_subfaults) // segment.n_strike
+        reaches = segment.top_depth_km - ground_km <= segment.subfault_width_km * segment.sin_dip / 2
+        shape = segment.strike, segment.dip, segment.subfault_length_km, segment.subfault_width_km
+        places = start_km + sense * along, down + (top_km - segments[0].anchor_down_dip_km)
+        edges = reaches & (row == 0), ((not reaches) & (row == 0)) | (row == segment.n_dip - 1)
+        parts.append([positions_km(segment, hypocentre), *np.broadcast_arrays(*shape, *places, *edges)])
+    centres, strike, dip, length, width, along, down, surface, edge = map(np.concatenate, zip(*parts, strict=True))
+    return FaultMesh(centres, strike, dip, length, width, along, down, neighbours(segments), surface, edge)
+
+
+def strike_places(segments: Sequence[Segment], tree: Mapping[int, Entry]) -> list[tuple[float, float]]:
+    """Return each segment's place along strike at its start, and 1 or -1 as that place grows or falls along it."""
+    places = {0: (-segments[0].anchor_along_strike_km, 1.0)}
+    for number, entry in list(tree.items())[1:]:
+        start_km, sense = places[entry.parent]
+        own = math.copysign(1, sense * math.cos(math.radians(segments[number].strike - segments[entry.parent].strike)))
+        places[number] = start_km + sense * entry.leaves_at_km - own * entry.enters_at_km, own
+    return [places[number] for number in range(len(segments))]
+
+
+def positions_km(segment: Segment, hypocentre: Point) -> Floats:
+    """Return the centres of a segment's subfaults, north of, east of and below the hypocentre."""
+    latitude, longitude, depth = segment.locate(*segment.centres_km())
+    north, east, _ = to_local(hypocentre, latitude, longitude)
+    return np.column_stack([north, east, depth - hypocentre.depth_km])

@@ -18,7 +18,7 @@ from ..config.settings import Settings
 from ..data.near_field.windows import cut_stations
 from ..data.teleseismic.point_source import PointSource, point_source_settings
 from ..data.teleseismic.windows import check_names
-from ..fault.mesh import Fault
+from ..fault.finite import Fault
 from ..solve.memory import check_memory, memory_needed
 from ..store import Subject
 from .data import Data

@@ -20,7 +20,7 @@ from ..data.teleseismic.screening import (
     worst_contradicted,
 )
 from ..data.teleseismic.windows import Window, weighted
-from ..fault.mesh import Fault
+from ..fault.finite import Fault
 from ..solve.system import System
 from .data import Data
 from .trial import Trial

@@ -10,7 +10,7 @@ from ...physics.arrays import Floats
 from ...physics.progress import Progress
 from ..data.near_field.windows import StationWindow
 from ..data.teleseismic.windows import Window
-from ..fault.mesh import Fault
+from ..fault.finite import Fault
 from ..solve.memory import memory_needed
 from ..solve.system import System
 from .engine import assemble, screened_windows

@@ -18,7 +18,7 @@ from ..data.near_field.point_source import fit_mechanism
 from ..data.teleseismic.point_source import POINT_SOURCE_KEYS, PointSource, fit_point_source, point_source_settings
 from ..data.teleseismic.screening import nothing_usable
 from ..data.teleseismic.windows import check_names
-from ..fault.mesh import Fault
+from ..fault.finite import Fault
 from ..readers.waveforms import read_records
 from ..solve.memory import check_memory
 from ..store import Subject

@@ -9,7 +9,7 @@ from ...physics import Mechanism, SlipbookError
 from ..config.automatic import choose_settings
 from ..config.runfile import check
 from ..config.settings import PRESETS, Settings
-from ..fault.mesh import Fault
+from ..fault.finite import Fault
 from ..readers.geodesy.gathering import FILE_KEYS
 from .run import Run
 

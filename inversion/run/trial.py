@@ -11,7 +11,7 @@ from ...physics.offsets import OffsetFit, variance_reduction
 from ...physics.record import RecordFit, Rejection
 from ..config.settings import Settings
 from .data import Data
-from .tuning import CurvePoint
+from ..solve.smoothing import CurvePoint
 
 Quality = Literal["good", "fair", "poor"]
 

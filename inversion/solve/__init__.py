@@ -1,1 +1,1 @@
-"""The linear problem: fault unknowns, smoothing, the system and its solver. It knows no kind of data."""
+"""The linear problem on one fault: its system, regularisation, solver and cross-validation."""

@@ -1,104 +1,64 @@
-"""What a trial penalises: roughness, as the sparse matrix L'L of |L x|^2, and slip that the data do not need."""
+"""The curve of misfit against the smoothing weight, and the choice of that weight for least squares."""
 
-import math
+from dataclasses import dataclass
 
-import numpy as np
-from scipy import sparse
+from ...physics.progress import Progress
+from .solution import Solution, mean_misfit
 
-from ...physics.arrays import Floats
-from ...physics.layout import neighbours
-from ..fault.mesh import Fault
-
-LEAST_SMOOTHING = 1e-3  # what 0 stands for: with none at all the solution is not unique
-STATIC_SMOOTHING = 0.125  # until one is chosen; offsets are far more exact than records
-
-_RIDGE = 1e-6  # keeps L'L positive definite, which ABIC needs
-_LEAST_ENVELOPE = 0.03
-_FULL_PRICE_AT = 0.25  # of the rupture's length, width or duration beyond its end
-# Of the full price. Slip cannot be negative, so noise can only add to it, most of all where it radiates little.
-_INSIDE_PRICE = 0.01
+_LADDER = tuple(2.0**k for k in range(-9, 8))
+_LEAST_FOR_WAVEFORMS = 0.0625
+_AS_GOOD = 0.02  # of the held-out misfit
+_A_BUMP = 1.3  # with few static data the held-out misfit may rise by this much, and then fall again
 
 
-class Penalty:
-    """Roughness and prices on the scale of some data, given as the sum of the squares of their weighted kernel."""
-
-    def __init__(self, fault: Fault, power: float) -> None:
-        self.roughness = roughness(fault).tocoo()
-        self._unit = power / self.roughness.trace()
-        scale = envelope(fault)
-        self.roughness.data /= scale[self.roughness.row] * scale[self.roughness.col]
-        self.prices = slip_prices(fault) * math.sqrt(power / fault.n_unknowns)
-
-    def weight2(self, smoothing: float) -> float:
-        """What multiplies the roughness."""
-        return float(max(smoothing, LEAST_SMOOTHING) ** 2 * self._unit)
+@dataclass(frozen=True)
+class CurvePoint:
+    smoothing: float
+    misfit: float
+    left_out_misfit: float
+    abic: float | None
+    moment_nm: float
 
 
-def roughness(fault: Fault) -> sparse.csr_array:
-    settings = fault.settings
-    n_subfaults, n_rakes, n_windows = fault.shape
-    first, second = neighbours(fault.segments)
-    links = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(n_subfaults, n_subfaults))
-    links = sparse.csr_array(links + links.T)
-    degree = links.sum(axis=1)
-    if settings.spatial_smoothing == "differences":
-        space = sparse.diags_array(degree) - links
-    else:
-        # Slip is taken as zero beyond a buried edge, but is free at the surface, and wherever an outline tapers it.
-        sides = degree if settings.outline_km else np.maximum(4.0 - fault.at_surface(), degree)
-        laplacian = sparse.diags_array(sides) - links
-        space = laplacian.T @ laplacian
-    over_windows = (
-        np.full((n_windows,) * 2, 1 / n_windows)
-        if settings.spatial_smoothing == "total-laplacian"
-        else np.eye(n_windows)
+def curve_point(solution: Solution, *, with_abic: bool = False) -> tuple[CurvePoint, float]:
+    """Return it with the score to be made least. Static data beside waveforms have their own smoothing, and no say."""
+    system, held_out = solution.system, solution.misfits(solution.held_out())
+    point = CurvePoint(
+        solution.smoothing,
+        mean_misfit(list(solution.misfits(solution.fitted()).values())),
+        mean_misfit(list(held_out.values())),
+        system.abic(solution.smoothing, solution.x) if with_abic else None,
+        system.fault.slip_model(solution.x).moment_nm,
     )
-    total = sparse.kron(space, np.kron(np.eye(n_rakes), over_windows), format="csr")
-
-    curvature = 2 * np.eye(n_windows) - np.eye(n_windows, k=1) - np.eye(n_windows, k=-1)
-    within = settings.time_smoothing**2 * np.kron(np.eye(n_rakes), curvature @ curvature)
-    if n_rakes == 2:
-        within += settings.rake_smoothing**2 * np.kron([[1, -1], [-1, 1]], np.eye(n_windows))
-    within += (settings.moment_minimisation**2 + _RIDGE) * np.eye(n_rakes * n_windows)
-    total = sparse.csr_array(total + sparse.kron(sparse.eye_array(n_subfaults), within, format="csr"))
-    total.eliminate_zeros()
-    return total
+    leading = [held_out[each.kind] for each in system.sets if each.timed] or list(held_out.values())
+    return point, mean_misfit(leading) if point.abic is None else point.abic
 
 
-def envelope(fault: Fault) -> Floats:
-    """For each unknown: 1 in the middle of the rupture's outline, a half at its edge, and little beyond.
+def choose_smoothing(pilot: Solution, rule: str, progress: Progress) -> tuple[Solution, list[CurvePoint]]:
+    """Walk from the pilot's weight by factors of two. Return the chosen solution, and the curve.
 
-    It is slip over this that is kept smooth, so that slip tapers to the outline and does not end in a step.
+    ABIC takes its least value. The held-out misfit is flat near its least, so the smoothest model that is about as
+    good is taken.
     """
-    if not fault.settings.outline_km:
-        return np.ones(fault.n_unknowns)
-    return np.repeat(np.maximum(1 / (1 + _reach(fault) ** 5), _LEAST_ENVELOPE), fault.shape[1] * fault.shape[2])
-
-
-def _reach(fault: Fault) -> Floats:
-    """How far each subfault is from the middle of the outline: 1 at its edge, with the corners rounded."""
-    assert fault.settings.outline_km
-    start, end, top, bottom = fault.settings.outline_km
-    along, down = fault.sheet_centres_km()
-    across, deep = np.abs(2 * along - start - end) / (end - start), (2 * down - top - bottom) / (bottom - top)
-    return (across**4 + deep**4) ** 0.25
-
-
-def slip_prices(fault: Fault) -> Floats:
-    """The price of each unknown: small inside the rupture's outline and duration, and rising with distance beyond.
-
-    Slip enters only where its synthetics correlate with the residual by more than their price, in units of a typical
-    unknown's synthetics and of the data's norm. With neither an outline nor a duration, slip is free
-    unless it is seen closely.
-    """
-    settings, prices = fault.settings, np.zeros(fault.shape)
-    if settings.outline_km:
-        prices += _INSIDE_PRICE + (np.maximum(_reach(fault) - 1, 0)[:, None, None] / (2 * _FULL_PRICE_AT)) ** 2
-    elif settings.seen_closely:
-        prices += _INSIDE_PRICE
-    if settings.duration_s:
-        peaks_s = (
-            fault.front_s()[:, None, None] + settings.half_width_s + settings.spacing_s * np.arange(fault.shape[2])
-        )
-        prices += (np.maximum(peaks_s / settings.duration_s - 1, 0) / _FULL_PRICE_AT) ** 2
-    return settings.slip_price * prices.ravel()
+    is_timed = pilot.system.fault.settings.timed
+    lowest = _LADDER.index(_LEAST_FOR_WAVEFORMS) if is_timed else 0
+    solutions: dict[int, Solution] = {}
+    curve: dict[int, CurvePoint] = {}
+    scores: dict[int, float] = {}
+    wanted = [chosen := _LADDER.index(pilot.smoothing)]
+    while wanted:
+        progress.update("Choosing the smoothing", len(curve), None)
+        k = wanted[0]
+        solutions[k] = solutions.get(k - 1, solutions.get(k + 1, pilot)).at(_LADDER[k])
+        curve[k], scores[k] = curve_point(solutions[k], with_abic=rule == "abic")
+        chosen = best = min(scores, key=scores.__getitem__)
+        falling = True
+        if rule != "abic":
+            chosen = max(j for j in scores if scores[j] <= (1 + _AS_GOOD) * scores[best])
+            falling = best + 1 not in scores or scores[best + 1] > (1 + _AS_GOOD / 2) * scores[best]
+        next_steps = [best - falling, chosen + 1]
+        if rule != "abic" and not is_timed and scores[max(scores)] < _A_BUMP * scores[best]:
+            next_steps.append(max(scores) + 1)
+        wanted = [j for j in next_steps if j not in curve and lowest <= j < len(_LADDER)]
+    progress.update("Choosing the smoothing", len(curve), len(curve))
+    return solutions[chosen], [curve[k] for k in sorted(curve)]

@@ -1,175 +1,213 @@
-"""The weighted, smoothed least-squares problem of one trial."""
+"""The linear system of one fault and some data sets."""
 
+import copy
 import math
-from collections.abc import Hashable, Sequence
-from typing import Generic, TypeVar
+from collections.abc import Sequence
+from typing import Protocol
 
 import numpy as np
+from scipy.linalg import block_diag
+from scipy.linalg.blas import dgemm  # pyright: ignore[reportAttributeAccessIssue]
 
 from ...physics.arrays import Booleans, Floats
-from ..data.base import Observation
-from ..fault.mesh import Fault
+from ..data.base import Covariance, DataSet, Greens, KnownGreens, compressed
+from ..fault.finite import Fault
+from .least_squares import Penalties
 from .memory import check_memory
-from .smoothing import STATIC_SMOOTHING, Penalty
+from .slip_prior import SlipPrior
 from .solver import Pivoting, cholesky, forward, gram_matrix
 
-Kind = TypeVar("Kind", bound=Observation)
-
-_NEGLIGIBLE = 1e-3  # of the largest singular value of an observation's synthetics
+Values = list[list[Floats]]  # an array for each block of each data set
 
 
-class System(Generic[Kind]):
-    """min |W(Gx - d)|^2 + w^2 |Lx|^2 + 2 p'x over x >= 0, where w = smoothing * sqrt(sum G^2 / sum L^2) and p is the
-    price of slip. Where data are both timed and static, each sort has a w and p of its own, the static ones on final
-    slip alone: they can be so much more exact that one weight would smooth the history of slip away.
+class Regularisation(Protocol):
+    def add_to(self, hessian: Floats, smoothing: float, before: float | None) -> None:
+        """Add its quadratic term in place, or change that from the smoothing `before`."""
+        ...
 
-    Synthetics are smoother than their sampling, so an observation's rows of `matrix` and `data` are not its samples but
-    their coefficients in a short orthonormal basis that spans the synthetics.
+    def costs(self, timed_norm: float, static_norm: float) -> Floats:
+        """Return its linear term, for weighted data of these norms."""
+        ...
+
+
+class System:
+    """It minimises (Ax - d)'(I - QQ')(Ax - d) and the regularisation over x >= 0.
+
+    A is `matrix` and d is `data`, both whitened. The columns of Q stand for the errors that blocks share. A block's
+    rows are not its samples, but their coefficients in a short orthonormal basis that spans its synthetics.
     """
 
-    def __init__(self, fault: Fault, observations: Sequence[Kind]) -> None:
-        check_memory(fault.n_unknowns, sum(len(item.observed) for item in observations))
-        self.fault, self.observations = fault, list(observations)
-        self._bases, blocks = zip(
-            *(_compressed(item.kernel(fault) * item.weight) for item in observations), strict=True
-        )
-        ends = np.cumsum([len(block) for block in blocks]).tolist()
-        self.rows = [slice(end - len(block), end) for end, block in zip(ends, blocks, strict=True)]
-        self.matrix = np.concatenate([_for_all_windows(block, fault) for block in blocks])
-        del blocks
-        counts = [rows.stop - rows.start for rows in self.rows]
-        timed = np.repeat([item.timed for item in observations], counts)
-        self._leading = timed if timed.any() else ~timed
-        leading = self.matrix if self._leading.all() else self.matrix[self._leading]
-        self._hessian = gram_matrix(leading)
-        del leading
-        self._penalty, self._final_penalty = Penalty(fault, np.trace(self._hessian)), None
-        if not self._leading.all():
-            self._final_penalty = self._add_static(self.matrix[~self._leading, :: fault.shape[2]])
-        self._entries = self._penalty.roughness.row, self._penalty.roughness.col
-        self._unsmoothed = self._hessian[self._entries]
-        self._smoothing, self._solver = math.nan, Pivoting(self._hessian)
-        self.price_factor = 1.0  # multiplies the settings' price, to try another
-        self._leverage: tuple[Booleans, Floats] | None = None  # the free unknowns, and G inv(L') for them
+    def __init__(
+        self, fault: Fault, data: Sequence[DataSet], covariances: Sequence[Covariance], known: KnownGreens
+    ) -> None:
+        check_memory(fault.n_unknowns, sum(len(block.observed) for each in data for block in each.blocks()))
+        self.fault, self.sets, self.covariances, self.known = fault, list(data), list(covariances), known
+        self._bases, parts = [], []
+        for each, covariance in zip(data, covariances, strict=True):
+            bases, rows = zip(*_whitened(each.greens(fault, known), covariance), strict=True)
+            self._bases.append(bases)
+            parts += rows
+        ends = np.cumsum([len(part) for part in parts]).tolist()
+        self.rows = [slice(end - len(part), end) for end, part in zip(ends, parts, strict=True)]
+        self._timed = self.for_rows([each.timed for each, bases in zip(data, self._bases, strict=True) for _ in bases])
+        self.matrix = np.concatenate([np.repeat(part, fault.n_unknowns // part.shape[1], axis=1) for part in parts])
+        del parts
+        self._errors = self._shared_errors()
+        self._hessian, powers = self._normal_matrix()
+        self._shared = _orthogonalised(self._errors)
+        _add_gram(self._hessian, self._shared.T @ self.matrix, -1)
+        is_bayesian = fault.settings.estimator == "bayesian"
+        self.regularisation = SlipPrior(fault) if is_bayesian else Penalties(fault, *powers)
+        self._smoothing, self._solver = None, Pivoting(self._hessian)
+        self._leverage: tuple[Booleans, Floats] | None = None  # the free unknowns, and A inv(L') for them
+        self.take(data)
 
-    def _add_static(self, kernel: Floats) -> Penalty:
-        """Add the normal equations of static rows, with their own smoothing of final slip."""
-        settings, count = self.fault.settings, kernel.shape[1]
-        final = gram_matrix(np.ascontiguousarray(kernel))
-        penalty = Penalty(Fault(settings.untimed()), np.trace(final))
-        final += penalty.weight2(settings.offset_smoothing or STATIC_SMOOTHING) * penalty.roughness.toarray()
-        self._hessian.reshape(count, -1, count, self.fault.shape[2])[:] += final[:, None, :, None]
-        return penalty
-
-    @property
-    def data(self) -> Floats:
-        pairs = zip(self.observations, self._bases, strict=True)
-        return np.concatenate([item.weight * item.observed @ basis for item, basis in pairs])
+    def take(self, data: Sequence[DataSet]) -> None:
+        """Fit these data sets from now on. They must differ from the last only in their time shifts."""
+        self.sets, self.energy, parts = list(data), 0.0, []
+        for each, covariance, bases in zip(data, self.covariances, self._bases, strict=True):
+            observed = [block.observed for block in each.blocks()]
+            if (mean := covariance.mean()) is not None:
+                observed = [samples - error for samples, error in zip(observed, mean, strict=True)]
+            white = covariance.whiten(observed)
+            parts += [samples @ basis for samples, basis in zip(white, bases, strict=True)]
+            self.energy += sum(float(samples @ samples) for samples in white)
+        self.data = np.concatenate(parts)
 
     def solve(self, smoothing: float, start: Floats | None = None, data: Floats | None = None) -> Floats:
+        """Return the unknowns. `start` is the solution of a similar problem, and `data` stand in for its own."""
         self._smooth(smoothing)
         return self._solver.solve(self._target(self.data if data is None else data), start)
 
-    def solve_reweighted(self, smoothing: float, counts: Floats, start: Floats) -> Floats:
-        """The solution if each observation were used so many times (0 leaves it out), at the same smoothing weight."""
+    def draw(self, smoothing: float, random: np.random.Generator) -> Floats:
+        """Return a draw from the posterior: the solution when errors are added to the data, and a draw from the prior
+        to its mean. Without the bound x >= 0 that would be exact."""
+        assert isinstance(self.regularisation, SlipPrior)
         self._smooth(smoothing)
-        repeats = np.repeat(counts, [rows.stop - rows.start for rows in self.rows])
-        hessian = self._hessian.copy()
+        errors = random.normal(size=len(self.data)) + self._errors @ random.normal(size=self._errors.shape[1])
+        return self._solver.solve(self._target(self.data + errors) + self.regularisation.perturbation(smoothing, random))
+
+    def solve_reweighted(self, smoothing: float, counts: Floats, start: Floats) -> Floats:
+        """Return the solution if each block were used so many times. A count of 0 holds it out."""
+        self._smooth(smoothing)
+        repeats, hessian = self.for_rows(counts), self._hessian.copy()
         for sign in (-1, 1):
-            if (rows := sign * (repeats - 1) > 0).any():
-                hessian += sign * gram_matrix(self.matrix[rows] * np.sqrt(np.abs(repeats[rows, None] - 1)))
-        return Pivoting(hessian).solve(self._target(repeats * self.data), start)
+            rows = sign * (repeats - 1) > 0
+            _add_gram(hessian, self.matrix[rows] * np.sqrt(np.abs(repeats[rows, None] - 1)), sign)
+        roots, other = np.sqrt(repeats)[:, None], copy.copy(self)
+        other._shared = roots * _orthogonalised(roots * self._errors)
+        _add_gram(hessian, self._shared.T @ self.matrix, 1)
+        _add_gram(hessian, other._shared.T @ self.matrix, -1)
+        return Pivoting(hessian).solve(other._target(self.data, repeats), start)
 
-    def traces(self, weighted: Floats) -> list[Floats]:
-        """A vector like `data`, such as `matrix @ x`, as observations in their own units."""
-        return [
-            basis @ weighted[rows] / item.weight
-            for rows, item, basis in zip(self.rows, self.observations, self._bases, strict=True)
-        ]
+    def samples(self, weighted: Floats) -> Values:
+        """Return a vector like `data`, such as `matrix @ x`, as samples in the data's own units."""
+        rows = iter(self.rows)
+        pairs = zip(self.covariances, self._bases, strict=True)
+        return [covariance.colour([basis @ weighted[next(rows)] for basis in bases]) for covariance, bases in pairs]
 
-    def misfit(self, predicted: Floats, *, leading: bool = False) -> float:
-        """The geometric mean of `misfits`, in which a tenth off any kind's counts the same. With `leading`, it is that
-        of the timed kinds, if there are any."""
-        timed = {item.kind for item in self.observations if item.timed and leading}
-        misfits = [misfit for kind, misfit in self.misfits(predicted).items() if kind in timed or not timed]
-        return math.prod(misfits) ** (1 / len(misfits))
-
-    def misfits(self, predicted: Floats) -> dict[str, float]:
-        """Weighted residual energy over weighted data energy, for each kind of data.
-
-        Static observations add as norms, which are then squared. Otherwise a few of them would decide everything, at
-        a bend or a landslide that no model of planes fits.
-        """
-        sums: dict[str, Floats] = {}
-        for item, energies in zip(self.observations, self._energies(predicted), strict=True):
-            sums[item.kind] = sums.get(item.kind, 0.0) + (energies if item.timed else np.sqrt(energies))
-        powers = {item.kind: 1 if item.timed else 2 for item in self.observations}
-        return {kind: float(residual / data) ** powers[kind] for kind, (residual, data) in sums.items()}
-
-    def _target(self, data: Floats) -> Floats:
-        """The right-hand side of the normal equations. As no unknown is negative, a price on each only lowers it."""
-        prices = self._penalty.prices * np.linalg.norm(data[self._leading])
-        if self._final_penalty:
-            prices += np.repeat(self._final_penalty.prices, self.fault.shape[2]) * np.linalg.norm(data[~self._leading])
-        return data @ self.matrix - self.price_factor * prices
-
-    def _energies(self, predicted: Floats) -> Floats:
-        """A row for each observation: the weighted energy of its residual, and its own."""
-        gains = (2 * self.data - predicted) * predicted
-        own = np.array([item.weight**2 * item.observed @ item.observed for item in self.observations])
-        return np.column_stack([np.maximum(own - [gains[rows].sum() for rows in self.rows], 0.0), own])
+    def for_rows(self, values: Sequence[float] | Floats) -> np.ndarray:
+        """Return a value of each block for each of its rows."""
+        return np.repeat(values, [rows.stop - rows.start for rows in self.rows])
 
     def groups(self) -> list[list[int]]:
-        """The numbers of the observations that are left out together."""
-        groups: dict[Hashable, list[int]] = {}
-        for k, item in enumerate(self.observations):
-            groups.setdefault(item.group, []).append(k)
+        """Return the numbers of the blocks that are held out together."""
+        groups: dict[tuple[int, object], list[int]] = {}
+        names = [(k, block.group) for k, each in enumerate(self.sets) for block in each.blocks()]
+        for number, name in enumerate(names):
+            groups.setdefault(name, []).append(number)
         return list(groups.values())
 
-    def left_out(self, smoothing: float, x: Floats, groups: list[list[int]]) -> Floats:
-        """Each group of observations as the others predict it, holding fixed which unknowns are zero.
+    def held_out(self, smoothing: float, x: Floats, groups: list[list[int]], power: float = 1.0) -> Floats:
+        """Return each group of blocks as the others predict it, holding fixed which unknowns are zero.
 
-        With that set fixed the problem is linear, and a group's left-out residual is inv(I - H) times its own, H being
-        its block of the hat matrix.
+        With that set fixed the problem is linear, and a group's held-out residual is inv(I - H) times its own, where H
+        is its block of the hat matrix. With a `power` of 0.5 of that inverse, the residual is the studentised one.
         """
         self._smooth(smoothing)
-        predicted, data = self.matrix @ x, self.data
-        if (free := x > 0).any():
-            if self._leverage is None or not np.array_equal(free, self._leverage[0]):
-                self._leverage = None  # freed first, for memory
-                self._leverage = free, forward(self._solver.factor(free), self.matrix.compress(free, axis=1))
-            leverage = self._leverage[1]
-            for group in groups:
-                rows = np.r_[tuple(self.rows[k] for k in group)]
-                hat = gram_matrix(leverage[rows].T)
-                predicted[rows] = data[rows] - np.linalg.solve(np.eye(len(rows)) - hat, data[rows] - predicted[rows])
+        predicted = self.matrix @ x
+        if not (free := x > 0).any():
+            return predicted
+        if self._leverage is None or not np.array_equal(free, self._leverage[0]):
+            self._leverage = None  # freed first, for memory
+            self._leverage = free, forward(self._solver.factor(free), self.matrix.compress(free, axis=1))
+        leverage, residual = self._leverage[1], self._unshared(self.data - predicted)
+        common = self._shared.T @ leverage
+        for group in groups:
+            rows = np.r_[tuple(self.rows[k] for k in group)]
+            own, shared = leverage[rows], self._shared[rows]
+            unshared = own - shared @ common
+            rest = np.eye(len(rows)) - gram_matrix(shared.T) - gram_matrix(unshared.T)
+            if power == 1:
+                predicted[rows] -= own @ (np.linalg.solve(rest, residual[rows]) @ unshared)
+            else:
+                values, vectors = np.linalg.eigh(rest)
+                predicted[rows] -= vectors @ ((np.maximum(values, 1e-6) ** -power - 1) * (residual[rows] @ vectors))
         return predicted
 
     def abic(self, smoothing: float, x: Floats) -> float:
-        """Akaike's Bayesian information criterion (Yabuki and Matsu'ura 1992), up to a constant."""
-        weight2 = self._smooth(smoothing)
-        cost = self._energies(self.matrix @ x)[:, 0].sum() + weight2 * x @ (self._penalty.roughness @ x)
-        n_independent = sum(item.n_independent for item in self.observations)
+        """Return Akaike's Bayesian information criterion (Yabuki and Matsu'ura 1992), up to a constant."""
+        assert isinstance(self.regularisation, Penalties)
+        self._smooth(smoothing)
+        weight2, predicted = self.regularisation.weight2(smoothing), self.matrix @ x
+        cost = self.energy - (2 * self.data - predicted) @ predicted + weight2 * x @ (self.regularisation.roughness @ x)
+        n_independent = sum(block.n_independent for each in self.sets for block in each.blocks())
         log_determinant = 2 * np.log(cholesky(self._hessian.copy()).diagonal()).sum()
         return float(n_independent * math.log(cost) - len(x) * math.log(weight2) + log_determinant)
 
-    def _smooth(self, smoothing: float) -> float:
+    def _normal_matrix(self) -> tuple[Floats, tuple[float, float]]:
+        """Return A'A, and the traces of its timed and its static part. Static rows see final slip only."""
+        windows = self.fault.shape[2]
+        hessian = gram_matrix(self.matrix if self._timed.all() else self.matrix[self._timed])
+        final = gram_matrix(np.ascontiguousarray(self.matrix[:, ::windows][~self._timed]))
+        powers = float(np.trace(hessian)), float(np.trace(final))
+        if powers[1]:
+            hessian.reshape(-1, windows, len(final), windows)[:] += final[:, None, :, None]
+        return hessian, powers
+
+    def _shared_errors(self) -> Floats:
+        """Return the whitened errors that blocks share, in a column for each."""
+        parts = []
+        for covariance, bases in zip(self.covariances, self._bases, strict=True):
+            shared = covariance.shared()
+            white = covariance.whiten(shared) if shared else [np.zeros((len(basis), 0)) for basis in bases]
+            parts.append(np.concatenate([basis.T @ columns for basis, columns in zip(bases, white, strict=True)]))
+        return block_diag(*parts)
+
+    def _unshared(self, values: Floats, repeats: Floats | float = 1.0) -> Floats:
+        return repeats * values - self._shared @ (values @ self._shared)
+
+    def _target(self, data: Floats, repeats: Floats | float = 1.0) -> Floats:
+        """Return the right-hand side of the normal equations. No unknown is negative, so an L1 penalty only lowers it."""
+        norms = (float(np.linalg.norm((repeats * data)[rows])) for rows in (self._timed, ~self._timed))
+        return self._unshared(data, repeats) @ self.matrix - self.regularisation.costs(*norms)
+
+    def _smooth(self, smoothing: float) -> None:
         """Set the smoothing in place, since a second matrix of this size may not fit in memory."""
-        weight2 = self._penalty.weight2(smoothing)
         if smoothing != self._smoothing:
-            self._hessian[self._entries] = self._unsmoothed + weight2 * self._penalty.roughness.data
+            self.regularisation.add_to(self._hessian, smoothing, self._smoothing)
             self._smoothing, self._solver, self._leverage = smoothing, Pivoting(self._hessian), None
-        return weight2
 
 
-def _for_all_windows(block: Floats, fault: Fault) -> Floats:
-    repeats = fault.n_unknowns // block.shape[1]
-    return block if repeats == 1 else np.repeat(block, repeats, axis=1)
+def _whitened(greens: list[Greens], covariance: Covariance) -> list[tuple[Floats, Floats]]:
+    """Return an orthonormal basis of each block's whitened synthetics, and its Green's functions in that basis."""
+    found = []
+    for (_, coefficients), white in zip(greens, covariance.whiten([basis for basis, _ in greens]), strict=True):
+        if coefficients is None:
+            found.append(compressed(white))
+        else:
+            basis, mixing = np.linalg.qr(white)
+            found.append((basis, mixing @ coefficients))
+    return found
 
 
-def _compressed(block: Floats) -> tuple[Floats, Floats]:
-    """The leading left singular vectors, found from a spread of the columns, and the block in their terms."""
-    columns = np.random.default_rng(0).permutation(block.shape[1])[: 4 * len(block)]
-    powers, vectors = np.linalg.eigh(gram_matrix(block[:, columns].T))
-    basis = vectors[:, powers >= _NEGLIGIBLE**2 * powers[-1]]
-    return basis, basis.T @ block
+def _orthogonalised(errors: Floats) -> Floats:
+    """Return Q, such that I - QQ' is the inverse of I + EE' for the errors E."""
+    vectors, values, _ = np.linalg.svd(errors, full_matrices=False)
+    return vectors * values / np.sqrt(1 + values**2)
+
+
+def _add_gram(hessian: Floats, rows: Floats, sign: int) -> None:
+    """Add or subtract rows' rows in place."""
+    if len(rows):
+        dgemm(sign, rows.T, rows.T, beta=1.0, c=hessian.T, trans_b=True, overwrite_c=True)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from importlib.metadata import version
 from typing import Any
@@ -62,8 +62,12 @@ def load_subject(catalog: Catalog | None, event: str) -> Subject:
             event_id = None
         tables = schema.origins, schema.mechanisms, schema.magnitudes
         stored = [candidates(connection, table, event_id) for table in tables]
+        chosen = schema.chosen_planes
+        newest = select(chosen.c.strike, chosen.c.dip).filter_by(event_id=event_id).order_by(chosen.c.id.desc())
+        plane = connection.execute(newest).first()
     own = (entry.origins, entry.mechanisms, entry.magnitudes) if entry else ([], [], [])
-    return Subject(_earthquake(*([*first, *then] for first, then in zip(own, stored, strict=True))), event_id, entry)
+    earthquake = _earthquake(*([*first, *then] for first, then in zip(own, stored, strict=True)))
+    return Subject(replace(earthquake, chosen_plane=plane and (plane.strike, plane.dip)), event_id, entry)
 
 
 def candidates(connection: Connection, table: Any, event_id: int | None) -> Sequence[Any]:

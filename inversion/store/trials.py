@@ -21,7 +21,7 @@ from ...physics.record import COMPONENTS, PHASES, Record
 from ...physics.rupture import mean_mechanism
 from ..config.settings import METHOD_NAMES, Settings
 from ..run.trial import Grade, Interval, Trial
-from ..run.tuning import CurvePoint
+from ..solve.smoothing import CurvePoint
 from .preference import propose_trial
 from .subjects import Subject
 

@@ -36,9 +36,17 @@ def responses(cells: Cells, north_km: Floats, east_km: Floats, direction: Floats
         _exact(places, turned, *plane, out)
         return out
     out = np.empty((2, cells.rows, cells.columns, len(north)))
-    _points(places, turned, *plane, out)
-    _mend_near(places, turned, *plane, out)
+    rough_responses(places, turned, *plane, out)
     return out.transpose(3, 1, 2, 0)
+
+
+@kernel
+def rough_responses(
+    places: Floats, directions: Floats, top: float, sd: float, cd: float, size: tuple[float, float], out: Floats
+) -> None:
+    """Fill `out`, of shape (2, rows, columns, places). Places and directions are along strike, to its left and up."""
+    _points(places, directions, top, sd, cd, size, out)
+    _mend_near(places, directions, top, sd, cd, size, out)
 
 
 @kernel

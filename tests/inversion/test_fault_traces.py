@@ -13,7 +13,7 @@ from slipbook.inversion.config.automatic import choose_settings
 from slipbook.inversion.config.earthquake import Earthquake
 from slipbook.inversion.config.runfile import read_run_file, run_file_text
 from slipbook.inversion.config.settings import Settings
-from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.fault.finite import Fault
 from slipbook.inversion.fault.traces import Trace, describe, read_trace, traced_keys
 from slipbook.physics import Mechanism, Point, SlipbookError, source_parameters
 from slipbook.physics.geodesy import to_geographic

@@ -6,7 +6,7 @@ import pytest
 from slipbook.inversion.config.automatic import choose_settings
 from slipbook.inversion.config.earthquake import Earthquake
 from slipbook.inversion.fault.front import arms
-from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.fault.finite import Fault
 from slipbook.physics import Mechanism, Point
 from slipbook.physics.geodesy import to_geographic
 

@@ -17,7 +17,7 @@ from slipbook.inversion.data.geodesy.kernel import in_frame, kernel
 from slipbook.inversion.data.geodesy.screening import off_the_trace
 from slipbook.inversion.data.geodesy.sketching import added_columns, columns
 from slipbook.inversion.estimate.sketch import POINTS, Guess, shapes
-from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.fault.finite import Fault
 from slipbook.inversion.fault.sheet import Outline
 from slipbook.inversion.run.data import Data
 from slipbook.inversion.run.engine import assemble, run_trial

@@ -127,7 +127,7 @@ def test_rays_agree_with_taup(depth, longitude):
         ray = trace_ray(Point(0, 0, depth), Point(0, longitude), phase)
         direct, later = (TauPyModel("ak135").get_travel_times(depth, longitude, [name])[0] for name in names)
         assert ray.time_s == pytest.approx(direct.time, abs=0.05)
-        assert ray.spoiler_s == pytest.approx(later.time - direct.time, abs=0.1)
+        assert ray.later_phase_s == pytest.approx(later.time - direct.time, abs=0.1)
         assert ray.parameter == pytest.approx(direct.ray_param, rel=0.02)
 
 

@@ -14,7 +14,7 @@ from slipbook.inversion.data.near_field.point_source import fit_mechanism
 from slipbook.inversion.data.near_field.screening import spread_out
 from slipbook.inversion.data.near_field.windows import cut_stations, weighted
 from slipbook.inversion.data.teleseismic.synthetic import patchy_rupture
-from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.fault.finite import Fault
 from slipbook.inversion.run.grading import sides_reached
 from slipbook.physics import Mechanism, Point, SlipbookError, source_parameters
 from slipbook.physics.elastic import HalfSpace, Places, dislocations, displacement_m

@@ -159,7 +159,7 @@ def test_windows_stop_before_pp(counts, tmp_path):
     short, full = (
         windows(tmp_path, p_length_s=200, stop_at_later_phases=stop)[0][0].times_s[-1] for stop in (True, False)
     )
-    assert short == pytest.approx(RAYS["P"].spoiler_s, abs=0.5) and full == pytest.approx(200, abs=0.5)
+    assert short == pytest.approx(RAYS["P"].later_phase_s, abs=0.5) and full == pytest.approx(200, abs=0.5)
 
 
 def test_fetch_spreads_stations_and_resumes(counts, empty, tmp_path, monkeypatch):

@@ -11,7 +11,7 @@ from slipbook.analysis import update_source_parameters
 from slipbook.catalog import Catalog, add_event, models, sql, trials
 from slipbook.inversion import invert, load_trial, plan, rerun, trial_settings
 from slipbook.inversion.data.teleseismic.synthetic import patchy_rupture, synthetic_records
-from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.fault.finite import Fault
 from slipbook.inversion.run import framing, grading
 from slipbook.inversion.run.search.outcome import Frame, Outcome
 from slipbook.physics import Mechanism, moment_from_mw, source_parameters

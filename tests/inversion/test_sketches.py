@@ -15,7 +15,7 @@ from slipbook.inversion.data.teleseismic.synthetic import synthetic_records
 from slipbook.inversion.data.teleseismic.windows import cut_windows
 from slipbook.inversion.estimate.evidence import SPREADS, evidence
 from slipbook.inversion.estimate.sketch import POINTS, Guess, sketch_of
-from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.fault.finite import Fault
 from slipbook.inversion.fault.sheet import Outline
 from slipbook.inversion.run.search.beliefs import PlaneBelief
 from slipbook.inversion.run.search.sampler import Population, anneal, sample

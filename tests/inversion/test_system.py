@@ -8,7 +8,7 @@ from scipy.optimize import minimize, nnls
 
 from slipbook.inversion.config.automatic import choose_settings
 from slipbook.inversion.config.earthquake import Earthquake
-from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.fault.finite import Fault
 from slipbook.inversion.run.tuning import PILOT_SMOOTHING, align
 from slipbook.inversion.solve.smoothing import envelope, roughness, slip_prices
 from slipbook.inversion.solve.system import System

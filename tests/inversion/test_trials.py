@@ -27,7 +27,7 @@ from slipbook.inversion import (
     trial_settings,
 )
 from slipbook.inversion.data.teleseismic.synthetic import patchy_rupture, synthetic_records
-from slipbook.inversion.fault.mesh import Fault
+from slipbook.inversion.fault.finite import Fault
 from slipbook.inversion.readers.waveforms.digitised import wwssn
 from slipbook.inversion.run import campaign
 from slipbook.inversion.solve.smoothing import roughness

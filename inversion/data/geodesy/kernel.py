@@ -8,7 +8,7 @@ from ....physics.cells import Cells
 from ....physics.geodesy import Point, to_local
 from ....physics.offsets import Offsets
 from ...config.settings import Settings
-from ...fault.mesh import Fault
+from ...fault.finite import Fault
 
 
 def kernel(fault: Fault, offsets: Offsets) -> Floats:

@@ -9,10 +9,10 @@ from ....physics import Mechanism, moment_from_mw
 from ....physics.record import Record
 from ....physics.sizes import half_duration_s, rupture_size_km
 from ...config.settings import Settings
-from ..teleseismic.greens.response import TENSOR_BASIS, triangle
-from ..teleseismic.screening import nothing_usable
+from ..waveforms.sources import TENSOR_BASIS, triangle
+from ..waveforms.window import nothing_usable
 from .kernel import table_for, traces
-from .windows import cut_stations, highest_hz, weighted
+from .windows import cut_stations, highest_hz, place_km, weighted
 
 # Five tensors without a trace.
 _BASIS = np.array([*TENSOR_BASIS[[1, 2, 4]], TENSOR_BASIS[0] - TENSOR_BASIS[5], TENSOR_BASIS[3] - TENSOR_BASIS[5]])
@@ -32,16 +32,18 @@ def fit_mechanism(motions: Sequence[Record], start: Settings) -> Mechanism:
     windows, rejected = cut_stations(motions, settings)
     if not windows:
         raise nothing_usable(rejected)
-    windows, depth_km = weighted(windows, settings), max(start.depth_km, _LEAST_DEPTH_KM)
+    windows, depth_km = weighted(windows), max(start.depth_km, _LEAST_DEPTH_KM)
     places = np.array(list(product(_PLACES, _PLACES, _DEPTHS))) * [length_km, length_km, depth_km]
     north, east, depth = places.T[:, :, None]
     delays_s = np.arange(-half_s - 3, 2 * half_s + 5, 0.15 / high_hz)
     gram, target = np.zeros((len(places), len(delays_s), 5, 5)), np.zeros((len(places), len(delays_s), 5))
+    table = table_for(settings, windows, float(depth.max()), length_km)
     for window in windows:
-        table = table_for(settings, window, float(depth.max()), length_km)
-        offsets_km = window.place_km[0] - north, window.place_km[1] - east
+        station_km = place_km(window.record.station, settings)
+        offsets_km = station_km[0] - north, station_km[1] - east
         spectra = table.spectra(_BASIS, *offsets_km, depth, np.ones_like(depth), np.zeros_like(depth))
-        made = traces(spectra, window, window.times_s[:, None] - delays_s, triangle(table.grid.s, half_s), table.grid)
+        lags_s = window.times_s[:, None] - delays_s
+        made = traces(spectra, window, settings, lags_s, triangle(table.grid.s, half_s), table.grid)
         made = window.weight * made.reshape(-1, len(places), 5, len(delays_s)).transpose(1, 3, 2, 0)
         gram += made @ made.swapaxes(2, 3)
         target += made @ (window.weight * window.observed)

@@ -13,9 +13,8 @@ from ....physics.filters import DIFFERENTIATE, PolesZeros, filter_from_rest, hig
 from ....physics.geodesy import EARTH_RADIUS_KM, to_local
 from ....physics.record import COMPONENTS, Record, RecordFit, Rejection, Station
 from ...config.settings import Settings
-from ...fault.mesh import Fault
-from ..teleseismic.windows import for_record, names_of
-from .kernel import kernel
+from ..coverage import crowding
+from ..waveforms.window import Trace, Window, for_record, names_of
 
 _FASTEST_KM_S, _SLOWEST_KM_S = 7.0, 2.5  # of the waves that a flat crust predicts
 _LEAD_S = 3.0
@@ -27,95 +26,7 @@ _WEIGHT_FLOOR = 0.2  # of the median size, so that a station which hardly moved 
 _ALIKE_KM_HZ = 1.0  # stations within about a third of the shortest wavelength record the same, and count as one
 
 
-@dataclass(frozen=True, eq=False)
-class Trace:
-    """One component, filtered."""
-
-    record: Record
-    filtered: Floats
-    response: PolesZeros  # all that it has been through
-
-
-@dataclass(frozen=True, eq=False)
-class StationWindow:
-    """The components of one sensor, end to end. It is an `Observation`. Times count from the origin time."""
-
-    traces: tuple[Trace, ...]
-    times_s: Floats
-    max_shift_s: float
-    settings: Settings  # those that it was cut by
-    shift_s: float = 0.0  # beyond `near_delay_s`
-    weight: float = 1.0
-    farthest_km: float = 0.0  # of all stations from the epicentre, so that they share one table of Green's functions
-    kind = "near-field"
-    timed = True
-
-    @property
-    def station(self) -> Station:
-        return self.traces[0].record.station
-
-    @property
-    def records(self) -> list[Record]:
-        return [trace.record for trace in self.traces]
-
-    @property
-    def group(self) -> tuple[str, str, str]:
-        return self.kind, self.station.network, self.station.code
-
-    @cached_property
-    def place_km(self) -> tuple[float, float]:
-        """North and east of the epicentre."""
-        return _place_km(self.station, self.settings)
-
-    @property
-    def n_independent(self) -> float:
-        return 2 * len(self.observed) / _SAMPLES_PER_CYCLE
-
-    @cached_property
-    def observed(self) -> Floats:
-        return self.at_shifts(np.array([self.shift_s]))[0]
-
-    def at_shifts(self, shifts_s: Floats) -> Floats:
-        """A row of samples for each, if the waves arrived so much later."""
-        times = self.settings.near_delay_s + shifts_s[:, None] + self.times_s
-        return np.hstack(
-            [interpolate(t.filtered, (times - t.record.start_s) / t.record.interval_s) for t in self.traces]
-        )
-
-    def shifted(self, shift_s: float) -> "StationWindow":
-        return replace(self, shift_s=shift_s)
-
-    def kernel(self, fault: Fault) -> Floats:
-        return kernel(fault, self)
-
-    def best_shift(self, predicted: Floats, bound_s: float) -> tuple[float, float]:
-        """The shift at which it best matches the prediction, and their correlation then."""
-        step_s = min(bound_s / 10, (self.times_s[1] - self.times_s[0]) / 4)
-        shifts = np.round(step_s * np.arange(-round(bound_s / step_s), round(bound_s / step_s) + 1), 6)
-        shifts = shifts[np.argsort(np.abs(shifts), kind="stable")]  # no shift wins a tie
-        traces = self.at_shifts(shifts)
-        matches = traces @ predicted / (np.linalg.norm(traces, axis=1) * np.linalg.norm(predicted) + 1e-300)
-        return float(shifts[matches.argmax()]), float(matches.max())
-
-    def adjusted(self, predicted: Floats) -> "StationWindow":
-        best = self.best_shift(predicted, self.max_shift_s)[0] if self.max_shift_s else self.shift_s
-        return self if best == self.shift_s else self.shifted(best)
-
-    def fits(self, predicted: Floats) -> list[RecordFit]:
-        (north_km, east_km), count = self.place_km, len(self.traces)
-        common = {
-            "distance_deg": math.degrees(math.hypot(north_km, east_km) / EARTH_RADIUS_KM),
-            "azimuth_deg": math.degrees(math.atan2(east_km, north_km)) % 360,
-            "weight": self.weight,
-            "shift_s": self.settings.near_delay_s + self.shift_s,
-            "start_s": float(self.times_s[0]),
-            "interval_s": float(self.times_s[1] - self.times_s[0]),
-        }
-        parts = zip(self.records, np.split(self.observed, count), np.split(predicted, count), strict=True)
-        return [RecordFit(record, observed=seen, predicted=made, **common) for record, seen, made in parts]
-
-
-def cut_stations(records: Sequence[Record], settings: Settings) -> tuple[list[StationWindow], list[Rejection]]:
+def cut_stations(records: Sequence[Record], settings: Settings) -> tuple[list[Window], list[Rejection]]:
     """A window for each sensor, the nearest first."""
     sensors: dict[tuple[Station, bool], list[Record]] = {}
     rejected = []
@@ -130,7 +41,7 @@ def cut_stations(records: Sequence[Record], settings: Settings) -> tuple[list[St
             windows.append(_window(components, settings))
         except SlipbookError as reason:
             rejected.append(rejection(components, str(reason)))
-    windows.sort(key=lambda window: (math.hypot(*window.place_km), window.records[0].channel))
+    windows.sort(key=lambda window: (window.distance_deg, window.record.channel))
     return windows, rejected
 
 
@@ -140,22 +51,11 @@ def rejection(components: Sequence[Record], reason: str) -> Rejection:
     return Rejection(channel if len(phases) == 1 else channel[:-1] + "?", phases, reason)
 
 
-def weighted(windows: list[StationWindow], settings: Settings, unit: float = 1.0) -> list[StationWindow]:
-    """Each has the energy `unit` squared, so that the nearest cannot take over. A cluster shares about that much."""
-    from scipy.spatial.distance import cdist
-
-    if not windows:
-        return []
+def weighted(windows: list[Window]) -> list[Window]:
+    """Give each window the same energy, so that the nearest cannot take over. A cluster shares about that much."""
     sizes = np.array([np.linalg.norm(window.observed) for window in windows])
-    places = np.array([window.place_km for window in windows])
-    crowding = np.exp(-0.5 * (cdist(places, places) * highest_hz(settings) / _ALIKE_KM_HZ) ** 2).sum(axis=1)
-    given = np.array([for_record(settings.weights, window.records[0]) or 1.0 for window in windows])
-    weights = unit * settings.near_weight * given / np.maximum(sizes, _WEIGHT_FLOOR * np.median(sizes))
-    farthest_km = float(np.linalg.norm(places, axis=1).max())
-    return [
-        replace(window, weight=float(weight), farthest_km=farthest_km)
-        for window, weight in zip(windows, weights / np.sqrt(crowding), strict=True)
-    ]
+    sizes = np.maximum(sizes, _WEIGHT_FLOOR * np.median(sizes)) * np.sqrt(crowding(np.array([w.place for w in windows])))
+    return [replace(w, weight=w.given_weight / float(size)) for w, size in zip(windows, sizes, strict=True)]
 
 
 def highest_hz(settings: Settings) -> float:
@@ -167,13 +67,16 @@ def last_time_s(settings: Settings, distance_km: float) -> float:
     return (settings.near_length_s or 0.0) + distance_km / _SLOWEST_KM_S
 
 
-def _place_km(station: Station, settings: Settings) -> tuple[float, float]:
+def place_km(station: Station, settings: Settings) -> tuple[float, float]:
+    """Return how far north and east of the epicentre a station is."""
     north_km, east_km, _ = to_local(settings.hypocentre, station.position.latitude, station.position.longitude)
     return float(north_km), float(east_km)
 
 
-def _window(components: list[Record], settings: Settings) -> StationWindow:
-    distance_km = math.hypot(*_place_km(components[0].station, settings))
+def _window(components: list[Record], settings: Settings) -> Window:
+    station = components[0].station
+    north_km, east_km = place_km(station, settings)
+    distance_km = math.hypot(north_km, east_km)
     if distance_km > (settings.near_max_distance_km or math.inf):
         raise SlipbookError(f"{distance_km:.0f} km away, beyond near_max_distance_km")
     first_s = math.hypot(distance_km, settings.depth_km) / _FASTEST_KM_S - _LEAD_S
@@ -185,8 +88,21 @@ def _window(components: list[Record], settings: Settings) -> StationWindow:
     if len(times_s) * interval_s < (last_s - first_s) / 4 or len(times_s) < 4:
         raise SlipbookError(f"recorded for too little of the time from {max(first_s, 0):.0f} to {last_s:.0f} s")
     max_shift_s = settings.near_max_shift_s and settings.near_max_shift_s + _SHIFT_S_PER_KM * distance_km
-    traces = tuple(_filtered(record, settings) for record in components)
-    window = StationWindow(traces, times_s, max_shift_s or 0.0, settings)
+    window = Window(
+        traces=tuple(_filtered(record, settings) for record in components),
+        times_s=times_s,
+        interval_s=float(times_s[1] - times_s[0]),
+        pick_s=settings.near_delay_s,
+        max_shift_s=max_shift_s or 0.0,
+        high_hz=highest_hz(settings),
+        n_independent=2 * len(components) * len(times_s) / _SAMPLES_PER_CYCLE,
+        distance_deg=math.degrees(distance_km / EARTH_RADIUS_KM),
+        azimuth_deg=math.degrees(math.atan2(east_km, north_km)) % 360,
+        site=(station.network, station.code),
+        place=complex(north_km, east_km) * highest_hz(settings) / _ALIKE_KM_HZ,
+        pool=0 in components[0].response.zeros,  # whether it lacks the lasting displacement
+        given_weight=settings.near_weight * (for_record(settings.weights, components[0]) or 1.0),
+    )
     if not window.observed.any():
         raise SlipbookError("dead: no signal in the window")
     return window

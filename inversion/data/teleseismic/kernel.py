@@ -1,5 +1,6 @@
 """The linear map from slip to records."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
@@ -8,37 +9,68 @@ import numpy as np
 from ....earth.rays import Ray
 from ....physics import VelocityModel
 from ....physics.arrays import Complexes, Floats
+from ....physics.filters import PolesZeros
 from ...config.crusts import source_crust
 from ...config.settings import Settings
-from ...fault.mesh import Fault, PointSources
-from .greens.response import Frequencies, PathResponse, triangle
+from ...fault.finite import Fault, PointSources
+from ..waveforms.sources import triangle
+from .greens.response import Frequencies, PathResponse
 
-if TYPE_CHECKING:
-    from .windows import Window
+from .windows import RayWindow
 
 _BLOCK = 2**19  # complex numbers worked on at once
 
 
-def kernel(fault: Fault, window: "Window") -> Floats:
-    """The window's samples for 1 m of each unknown: shape (samples, unknowns)."""
-    path, grid = window_path(window, fault.settings, fault.crust)
+def kernel(fault: Fault, window: RayWindow) -> Floats:
+    """Return the window's samples for 1 m of each unknown: shape (samples, unknowns)."""
+    return samples_of(fault, window.ray, window.response, window.times_s)
+
+
+def samples_of(fault: Fault, ray: Ray, response: PolesZeros, times_s: Floats) -> Floats:
+    """Return the same for any ray, as seen through a response at these times after its arrival."""
+    path, grid = path_response(ray, response, times_s, fault.settings, fault.crust)
     spectra = np.concatenate([_subfault_spectra(points, path, grid) for points in fault.point_sources])
-    return window_traces(spectra, window, fault.settings, grid).reshape(len(window.times_s), -1)
+    return window_traces(spectra, response, times_s, fault.settings, grid).reshape(len(times_s), -1)
 
 
-def window_path(window: "Window", settings: Settings, crust: VelocityModel) -> tuple[PathResponse, Frequencies]:
-    t_star, receiver = settings.t_star_s(window.phase), source_crust(settings.receiver_crust, 0)
-    grid = Frequencies.covering(float(np.ptp(window.times_s)), settings.half_width_s, t_star, window.response)
-    return _path_response(window.ray, settings.depth_km, crust, receiver, t_star, grid), grid
+def predicted_in(crusts: Sequence[VelocityModel], fault: Fault, solution: Floats, window: RayWindow) -> list[Floats]:
+    """Return the window's samples if this slip were in each of these crusts. It is far quicker than a kernel for each,
+    since each subfault is taken as one point and the slip at each depth is summed first."""
+    settings = fault.settings
+    paths, grids = zip(*(path_response(window.ray, window.response, window.times_s, settings, c) for c in crusts), strict=True)
+    grid = grids[0]
+    rates = solution.reshape(fault.shape) @ grid.delay(settings.spacing_s * np.arange(settings.n_windows))
+    spectra, first = np.zeros((len(crusts), grid.count), complex), 0
+    for points in fault.point_sources:
+        rows, _, columns, _ = points.times_s.shape
+        delays = points.times_s - paths[0].slowness_s_km * points.offsets_km @ paths[0].toward_station
+        own, first = rates[first : first + rows * columns].reshape(rows, columns, -1, grid.count), first + rows * columns
+        sums = np.einsum("rcf,rctf->rtf", grid.delay(delays.mean(axis=(1, 3))), own)
+        depths_km, area_m2 = points.depths_km.mean(axis=1), points.moment_nm / fault.crust.rigidity_pa(points.depths_km)
+        for k, (crust, path) in enumerate(zip(crusts, paths, strict=True)):
+            moments_nm = crust.rigidity_pa(depths_km) * area_m2.sum(axis=1) * points.times_s.shape[3]
+            spectra[k] += np.einsum("r,rtf,rtf->f", moments_nm, sums, path.spectra(depths_km, points.tensors))
+    pulse = window.response(grid.s) * triangle(grid.s, settings.half_width_s)
+    return list(grid.to_time(spectra, window.times_s, pulse))
 
 
-def window_traces(spectra: Complexes, window: "Window", settings: Settings, grid: Frequencies) -> Floats:
-    """Spectra (a, b, frequencies) as the window's samples for each time window: shape (samples, a, b, time windows)."""
+def path_response(
+    ray: Ray, response: PolesZeros, times_s: Floats, settings: Settings, crust: VelocityModel
+) -> tuple[PathResponse, Frequencies]:
+    t_star, receiver = settings.t_star_s(ray.phase), source_crust(settings.receiver_crust, 0)
+    grid = Frequencies.covering(float(np.ptp(times_s)), settings.half_width_s, t_star, response)
+    return _path_response(ray, settings.depth_km, crust, receiver, t_star, grid), grid
+
+
+def window_traces(
+    spectra: Complexes, response: PolesZeros, times_s: Floats, settings: Settings, grid: Frequencies
+) -> Floats:
+    """Return spectra (a, b, frequencies) as samples for each time window: shape (samples, a, b, time windows)."""
     # Later time windows are the first one delayed, so they mostly need the same samples of it.
-    lags = np.round(window.times_s[:, None] - settings.spacing_s * np.arange(settings.n_windows), 6)
+    lags = np.round(times_s[:, None] - settings.spacing_s * np.arange(settings.n_windows), 6)
     times, index = np.unique(np.maximum(lags, -grid.period_s / 4), return_inverse=True)
     traces = grid.to_time(
-        spectra.reshape(-1, grid.count), times, window.response(grid.s) * triangle(grid.s, settings.half_width_s)
+        spectra.reshape(-1, grid.count), times, response(grid.s) * triangle(grid.s, settings.half_width_s)
     )
     return traces[:, index.reshape(lags.shape)].swapaxes(0, 1).reshape(len(lags), *spectra.shape[:2], -1)
 

@@ -21,10 +21,10 @@ from ...config.automatic import choose_settings
 from ...config.crusts import source_crust
 from ...config.earthquake import Earthquake
 from ...config.settings import Settings
-from .greens.response import TENSOR_BASIS, TENSOR_PAIRS
-from .kernel import window_path, window_traces
+from ..waveforms.sources import TENSOR_BASIS, TENSOR_PAIRS
+from .kernel import path_response, window_traces
 from .screening import is_reversed, one_for_each_station, usable_windows
-from .windows import Window, weighted
+from .windows import RayWindow, weighted
 
 # The keys of a finite fault's run file that also hold for the point source that is fitted before it.
 POINT_SOURCE_KEYS = {
@@ -94,7 +94,7 @@ def fit_point_source(
             Rejection(w.record.channel, w.phase, "anticorrelated with the point source: reversed, or across a node")
             for w in wrong
         ]
-        search = _Search(settings, [window.adjusted(trace) for window, trace in pairs if window not in wrong], depths)
+        search = _Search(settings, [window.aligned(trace) for window, trace in pairs if window not in wrong], depths)
         k, angles = search.refine({tuple(angles)})
     misfit, amounts = search.solve(k, angles)
     if not amounts.any():
@@ -105,19 +105,20 @@ def fit_point_source(
     peaks = settings.half_width_s + settings.spacing_s * np.arange(settings.n_windows)
     times = np.unique(np.round(np.add.outer(peaks, settings.half_width_s * np.array([-1, 0, 1])), 6))
     rate = np.maximum(1 - np.abs(times[:, None] - peaks) / settings.half_width_s, 0) @ amounts / settings.half_width_s
-    fits = [window.fit(trace) for window, trace in zip(search.windows, search.traces(k, angles), strict=True)]
+    fits = [window.fits(trace)[0] for window, trace in zip(search.windows, search.traces(k, angles), strict=True)]
     return PointSource(plane, round(float(depths[k]), 1), times, rate * search.unit_nm, misfit, fits, rejected)
 
 
 class _Search:
     """Normal equations for the six tensor components and the time windows, at each trial depth."""
 
-    def __init__(self, settings: Settings, windows: list[Window], depths_km: Floats) -> None:
+    def __init__(self, settings: Settings, windows: list[RayWindow], depths_km: Floats) -> None:
         self.windows, self.unit_nm = weighted(windows, settings), moment_from_mw(settings.mw)
         crust, self._kernels = source_crust(settings.crust, settings.water_depth_km), []
         for window in windows:
-            path, grid = window_path(window, settings, crust)
-            traces = window_traces(path.spectra(depths_km, TENSOR_BASIS * self.unit_nm), window, settings, grid)
+            path, grid = path_response(window.ray, window.response, window.times_s, settings, crust)
+            spectra = path.spectra(depths_km, TENSOR_BASIS * self.unit_nm)
+            traces = window_traces(spectra, window.response, window.times_s, settings, grid)
             self._kernels.append(traces)  # samples, depths, components, time windows
         matrix = np.concatenate([w.weight * traces for w, traces in zip(self.windows, self._kernels, strict=True)])
         data = np.concatenate([window.weight * window.observed for window in self.windows])

@@ -10,9 +10,10 @@ from ....physics.arrays import Floats
 from ....physics.filters import PolesZeros, filter_from_rest, high_pass, low_pass
 from ....physics.record import Record, Station
 from ...config.settings import Settings
-from ...fault.mesh import Fault
-from .kernel import kernel
-from .windows import Window
+from ...fault.finite import Fault
+from ..waveforms.window import Trace
+from .kernel import samples_of
+from .windows import RayWindow
 
 _INTERVAL_S, _LEAD_S, _TAIL_S = 0.2, 30.0, 15.0
 
@@ -22,9 +23,7 @@ def patchy_rupture(fault: Fault, patches: Sequence[tuple[float, float, float, fl
 
     A patch is a Gaussian: km along strike and down dip of the hypocentre, its radius in km, and its relative height.
     """
-    centres = (
-        np.concatenate([fault.positions_km(segment) for segment in fault.segments]) @ fault.segments[0].axes()[:2].T
-    )
+    centres = fault.mesh.centres_km @ fault.segments[0].axes()[:2].T
     slip = sum(
         height * np.exp(-np.sum((centres - [a, d]) ** 2, axis=1) / radius**2) for a, d, radius, height in patches
     )
@@ -43,29 +42,17 @@ def synthetic_records(
 ) -> list[Record]:
     """Records of the unknowns `x`, with random noise of this share of each record's root mean square."""
     response = (instrument or PolesZeros()) * low_pass(1.0, 6)
-    windows = []
+    fault, random, records = Fault(settings), np.random.default_rng(seed), []
     for station, phase in stations:
         ray = trace_ray(settings.hypocentre, station.position, phase, settings.travel_times)
         times = np.arange(
             -_LEAD_S, _TAIL_S + (settings.p_length_s if phase == "P" else settings.sh_length_s), _INTERVAL_S
         )
-        blank = Record(
-            station,
-            f"{station.code}.{phase}",
-            phase,
-            ray.time_s - _LEAD_S,
-            _INTERVAL_S,
-            times * 0,
-            response,
-            synthetic=True,
-        )
-        windows.append(Window(blank, ray, response, blank.samples_m, times, 0, 0, settings, station))
-    fault, random, records = Fault(settings), np.random.default_rng(seed), []
-    for window in windows:
-        clean = kernel(fault, window) @ x
+        clean = samples_of(fault, ray, response, times) @ x
         rumble = filter_from_rest(
             random.normal(size=len(clean)), _INTERVAL_S, high_pass(0.03, 2) * low_pass(0.15, 2) * response
         )
-        level = noise * np.std(clean[window.times_s >= 0]) / np.std(rumble)
-        records.append(replace(window.record, samples_m=clean + level * rumble))
+        level = noise * np.std(clean[times >= 0]) / np.std(rumble)
+        name, start_s, samples = f"{station.code}.{phase}", ray.time_s - _LEAD_S, clean + level * rumble
+        records.append(Record(station, name, phase, start_s, _INTERVAL_S, samples, response, synthetic=True))
     return records

@@ -1,6 +1,6 @@
 """The part of each record that is fitted."""
 
-import logging
+import math
 from collections.abc import Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -15,68 +15,41 @@ from ....physics.arrays import Floats
 from ....physics.filters import DIFFERENTIATE, PolesZeros, filter_from_rest, high_pass, interpolate, low_pass
 from ....physics.record import Record, RecordFit, Rejection, Station
 from ...config.settings import Settings
-from ...fault.mesh import Fault
-from ..coverage import sites
-from .kernel import kernel
+from ...fault.finite import Fault
+from ..coverage import focal_place, sites
+from ..waveforms.window import Trace, Window, for_record, names_of
 
-T = TypeVar("T")
-
-log = logging.getLogger(__name__)
 
 _LEAD_SAMPLES = 4
 _PLAUSIBLE_PICK_S = 20.0
 _SETTLING_S = 20.0  # of a record's start, where it is tapered
 _SHORTEST_SHARE = 0.5  # of the length asked for
 _USUAL_RECORDS = 1.6  # so that the usual record is well over the shortest share of its window
+_ALIKE_DEG = 6.0  # stations nearer together than this, as the source sees them, share their errors
 _WEIGHT_FLOOR = 0.3  # of the median size, so that a record near a node cannot take over
 
 
-@dataclass(frozen=True, eq=False)
-class Window:
-    """A filtered record and the times at which it is fitted, counted from the arrival. It is an `Observation`."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class RayWindow(Window):
+    """The window of one P or SH record. Its times count from the arrival."""
 
-    record: Record
     ray: Ray
-    response: PolesZeros  # all that the data have been through
-    filtered: Floats
-    times_s: Floats
-    pick_s: float  # the arrival, after the predicted time
-    max_shift_s: float
-    settings: Settings  # those that it was cut by
-    site: Station  # the first of the stations at its place, whatever their networks call them
-    shift_s: float = 0.0
-    weight: float = 1.0
-    kind = "teleseismic"
-    timed = True
 
     @property
     def phase(self) -> str:
         return self.record.phase
 
     @property
-    def group(self) -> tuple[str, str]:
-        return self.site.network, self.site.code
+    def response(self) -> PolesZeros:
+        return self.traces[0].response
 
-    @property
-    def n_independent(self) -> float:
-        """Twice the bandwidth times the duration, since a filtered record is oversampled."""
-        bandwidth = min(self.settings.high_hz, 1 / self.settings.half_width_s)
-        return len(self.times_s) * min(1.0, 2 * bandwidth * self.settings.interval_s)
-
-    @cached_property
-    def observed(self) -> Floats:
-        return self.at_shifts(np.array([self.shift_s]))[0]
-
-    def at_shifts(self, shifts_s: Floats) -> Floats:
-        """The samples if the wave arrived so much later, each row counted from its level before the arrival."""
-        times = self.ray.time_s + self.pick_s + shifts_s[:, None] + self.times_s
-        samples = interpolate(self.filtered, (times - self.record.start_s) / self.record.interval_s)
-        return samples - samples[:, :_LEAD_SAMPLES].mean(axis=1, keepdims=True)
+    def shifts_within(self, bound_s: float) -> Floats:
+        return np.round(np.linspace(-bound_s, bound_s, 61), 6)
 
     @property
     def signal_to_noise(self) -> float | None:
         """Its amplitude over that of a like stretch before the arrival. None if too little was recorded there."""
-        arrival_s, step_s = self.ray.time_s + self.pick_s, self.settings.interval_s
+        arrival_s, step_s = self.ray.time_s + self.pick_s, self.interval_s
         end_s = arrival_s - self.max_shift_s - _LEAD_SAMPLES * step_s
         count = min(len(self.times_s), int((end_s - self.record.start_s - _SETTLING_S) / step_s))
         if count < len(self.times_s) / 3:
@@ -84,37 +57,8 @@ class Window:
         noise = self.at_shifts(np.array([end_s - arrival_s - self.times_s[count - 1]]))[0, :count]
         return float(np.sqrt(np.mean(self.observed**2) / (np.mean(noise**2) + 1e-300)))
 
-    def shifted(self, shift_s: float) -> "Window":
-        return replace(self, shift_s=shift_s)
 
-    def kernel(self, fault: Fault) -> Floats:
-        return kernel(fault, self)
-
-    def adjusted(self, predicted: Floats) -> "Window":
-        """Shifted, within its bound, to where it best matches the prediction."""
-        if not self.max_shift_s:
-            return self
-        shifts = np.round(np.linspace(-self.max_shift_s, self.max_shift_s, 61), 6)
-        shifts = shifts[np.argsort(np.abs(shifts), kind="stable")]  # no shift wins a tie
-        traces = self.at_shifts(shifts)
-        best = float(shifts[np.argmax(traces @ predicted / (np.linalg.norm(traces, axis=1) + 1e-300))])
-        return self if best == self.shift_s else self.shifted(best)
-
-    def fit(self, predicted: Floats) -> RecordFit:
-        return RecordFit(
-            self.record,
-            self.ray.distance_deg,
-            self.ray.azimuth_deg,
-            weight=self.weight,
-            shift_s=self.pick_s + self.shift_s,
-            start_s=float(self.times_s[0]),
-            interval_s=self.settings.interval_s,
-            observed=self.observed,
-            predicted=predicted,
-        )
-
-
-def weighted(windows: list[Window], settings: Settings) -> list[Window]:
+def weighted(windows: list[RayWindow], settings: Settings) -> list[RayWindow]:
     """The windows with their weights, which depend on which others are used."""
     measures = {"energy": np.linalg.norm, "peak": lambda samples: np.abs(samples).max(), "none": lambda _: 1.0}
     sizes = np.array([measures[settings.weighting](window.observed) for window in windows])
@@ -122,16 +66,8 @@ def weighted(windows: list[Window], settings: Settings) -> list[Window]:
     for group in (is_sh, ~is_sh):
         if group.any():
             sizes[group] = np.maximum(sizes[group], _WEIGHT_FLOOR * np.median(sizes[group]))
-    given = np.array([for_record(settings.weights, window.record) or 1.0 for window in windows])
-    weights = given * np.where(is_sh, settings.sh_weight, 1.0) / sizes
+    weights = np.array([window.given_weight for window in windows]) / sizes
     return [replace(window, weight=float(weight)) for window, weight in zip(windows, weights, strict=True)]
-
-
-def names_of(record: Record) -> list[str]:
-    """The names that a run file may call a record by, the most specific first."""
-    station, phase = record.station, record.phase
-    full = f"{station.network}.{station.code}"
-    return [record.channel, f"{full}.{phase}", f"{station.code}.{phase}", full, station.code]
 
 
 def station_name(record: Record) -> str:
@@ -139,31 +75,12 @@ def station_name(record: Record) -> str:
     return ".".join(filter(None, (record.station.network, record.station.code, record.phase)))
 
 
-def for_record(table: dict[str, T], record: Record) -> T | None:
-    return next((table[name] for name in names_of(record) if name in table), None)
-
-
-def check_names(
-    records: list[Record], rejected: list[Rejection], settings: Settings, others: Set[str] = frozenset()
-) -> None:
-    """A misspelt name in the run file would otherwise be silently without effect. `others` name other data."""
-    known = {name for record in records for name in names_of(record)} | others
-    unread = {part for item in rejected for part in item.channel.split(".")}
-    for key in ("exclude", "weights", "picks_s", "offset_errors"):
-        for name in getattr(settings, key):
-            if name not in known and not any(len(part) > 2 and part in unread for part in name.split(".")[:2]):
-                offsets = " Offsets go by their file or station." * bool(others)
-                log.warning(
-                    f"{key}: there is no record '{name}'. Records are named like MPG, MPG.SH or G.MPG.00.BHZ.{offsets}"
-                )
-
-
 def band(settings: Settings) -> PolesZeros:
     response = low_pass(settings.high_hz, 4) * (high_pass(settings.low_hz, 2) if settings.low_hz else PolesZeros())
     return response * DIFFERENTIATE if settings.quantity == "velocity" else response
 
 
-def cut_windows(records: list[Record], settings: Settings) -> tuple[list[Window], list[Rejection]]:
+def cut_windows(records: list[Record], settings: Settings) -> tuple[list[RayWindow], list[Rejection]]:
     windows, rejected, site = [], [], sites(record.station for record in records)
     for record in (record for record in records if record.phase in settings.phases):
         try:
@@ -194,7 +111,7 @@ def _arrival(record: Record, settings: Settings) -> tuple[Ray, float]:
     return ray, 0.0
 
 
-def _window(record: Record, settings: Settings, site: Station) -> Window:
+def _window(record: Record, settings: Settings, site: Station) -> RayWindow:
     if set(names_of(record)) & set(settings.exclude):
         raise SlipbookError("excluded by the run file")
     ray, pick = _arrival(record, settings)
@@ -207,8 +124,8 @@ def _window(record: Record, settings: Settings, site: Station) -> Window:
     shift = min(max(for_record(settings.shifts_s, record) or 0.0, -max_shift), max_shift)
 
     wanted = length = settings.p_length_s if record.phase == "P" else settings.sh_length_s
-    if settings.stop_at_later_phases and ray.spoiler_s >= _SHORTEST_SHARE * wanted:
-        length = min(length, ray.spoiler_s)
+    if settings.stop_at_later_phases and ray.later_phase_s >= _SHORTEST_SHARE * wanted:
+        length = min(length, ray.later_phase_s)
     after = record.end_s - ray.time_s - pick
     if after < (length if record.ends_at != Record.ends_at else _SHORTEST_SHARE * wanted):
         raise SlipbookError(
@@ -219,8 +136,25 @@ def _window(record: Record, settings: Settings, site: Station) -> Window:
     count = int(min(length, after) / settings.interval_s + 1e-9) + 1
     times = settings.interval_s * np.arange(-_LEAD_SAMPLES, count)
     filtered = filter_from_rest(record.samples_m, record.interval_s, band(settings))
-    window = Window(
-        record, ray, record.response * band(settings), filtered, times, pick, max_shift, settings, site, shift
+    bandwidth_hz = min(settings.high_hz, 1 / settings.half_width_s)
+    window = RayWindow(
+        traces=(Trace(record, filtered, record.response * band(settings)),),
+        times_s=times,
+        interval_s=settings.interval_s,
+        arrival_s=ray.time_s,
+        pick_s=pick,
+        max_shift_s=max_shift,
+        lead_samples=_LEAD_SAMPLES,
+        high_hz=settings.high_hz,
+        n_independent=len(times) * min(1.0, 2 * bandwidth_hz * settings.interval_s),  # it is oversampled
+        distance_deg=ray.distance_deg,
+        azimuth_deg=ray.azimuth_deg,
+        site=(site.network, site.code),
+        place=complex(focal_place(ray.distance_deg, ray.azimuth_deg)) / math.radians(_ALIKE_DEG),
+        pool=record.phase,
+        given_weight=(for_record(settings.weights, record) or 1.0) * (settings.sh_weight if record.phase == "SH" else 1),
+        shift_s=shift,
+        ray=ray,
     )
     if not np.any(window.observed):
         raise SlipbookError("dead: no signal in the window")

@@ -12,7 +12,7 @@ import numpy as np
 from ....earth import local_crust
 from ....physics import Point, SlipbookError, VelocityModel
 from ....physics.geodesy import distance_km
-from ...config.automatic import NoMechanismError, candidate_planes
+from ...config.automatic import NoMechanismError, candidate_planes, sees_the_sea
 from ...config.earthquake import Earthquake
 from . import polylines as flat
 from .hanging import Shape, hang
@@ -28,26 +28,11 @@ _WORTH_TELLING_KM, _SAME_DEPTH_KM = 0.5, 0.05
 _ASTRAY_DEG = 30.0  # between a trace and its nodal plane: more than the error of a moment tensor
 
 
-def traced_keys(
-    trace: Trace,
-    earthquake: Earthquake,
-    given: Mapping[str, Any],
-    tilt_deg: float = 0.0,
-    bottom_km: float | None = None,
-) -> dict[str, Any]:
-    """The run-file keys of a fault whose top edge follows the trace. They replace the same keys of `given`.
-
-    `tilt_deg` is added to the dip of all but cross faults, unless dip is given. `bottom_km` is the depth of the lower
-    edge, unless width_km is given. The lines are joined only once for a trace and an event.
-    """
+def traced_keys(trace: Trace, earthquake: Earthquake, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the run-file keys of a fault whose top edge follows the trace. They replace the same keys of `given`."""
     event, top_km = _event(earthquake, given)
     found = match(trace, event)
-    shape = Shape(
-        tilt_deg=0.0 if "dip" in given else float(tilt_deg),
-        bottom_km=None if bottom_km is None else max(float(bottom_km) - top_km, 2 * _LEAST_BURIAL_KM),
-        width_km=given.get("width_km"),
-        holds_depth="depth_km" in given,
-    )
+    shape = Shape(tilt_deg=0.0, bottom_km=None, width_km=given.get("width_km"), holds_depth="depth_km" in given)
     source = found.plane if earthquake.mechanism is None or "rake" in given else earthquake.mechanism
     keys = fault_keys(hang(found, event, shape, source.tensor()), event.hypocentre, top_km, given.get("n_dip"))
     if top_km:
@@ -116,12 +101,12 @@ def _event(earthquake: Earthquake, given: Mapping[str, Any]) -> tuple[Event, flo
 
 
 def _sea_floor_km(hypocentre: Point, given: Mapping[str, Any]) -> float:
-    """As `choose_settings` has it: only waveforms see the sea."""
+    """Return the depth of the sea floor, as `choose_settings` has it."""
     if given.get("water_depth_km"):
         return given["water_depth_km"]
     if "crust" in given:
         return VelocityModel(given["crust"]).water_depth_km
-    if "water_depth_km" in given or "teleseismic" not in given.get("data", ["teleseismic"]):
+    if "water_depth_km" in given or not sees_the_sea(given):
         return 0.0
     crust = local_crust(hypocentre.latitude, hypocentre.longitude)
     sea_km = crust.water_depth_km if crust else 0.0

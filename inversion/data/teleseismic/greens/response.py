@@ -13,11 +13,6 @@ from .....physics.filters import PolesZeros
 from .....physics.geodesy import EARTH_RADIUS_KM
 from .crust import PlaneWave
 
-# A moment tensor is the sum of its six components, tensor[TENSOR_PAIRS], times these.
-TENSOR_PAIRS = np.triu_indices(3)
-TENSOR_BASIS = np.zeros((6, 3, 3))
-TENSOR_BASIS[range(6), *TENSOR_PAIRS] = TENSOR_BASIS[range(6), *TENSOR_PAIRS[::-1]] = 1
-
 _ONSET = 77.0  # puts the attenuated pulse at 1 % of its peak at time zero
 _WRAP_AROUND = 1e-3
 _NEGLIGIBLE = 3e-4
@@ -26,11 +21,6 @@ _NEGLIGIBLE = 3e-4
 def attenuation(s: Complexes, t_star_s: float) -> Complexes:
     """The causal constant-Q operator, of amplitude exp(-w t*/2)."""
     return np.exp(t_star_s / math.pi * s * np.log(s * t_star_s / _ONSET)) if t_star_s else np.ones_like(s)
-
-
-def triangle(s: Complexes, half_width_s: float) -> Complexes:
-    """A triangle of unit area that opens at time zero."""
-    return ((1 - np.exp(-s * half_width_s)) / (s * half_width_s)) ** 2
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,163 @@
+"""Drawing from a posterior with a population of Markov chains, until they have converged.
+
+The population is carried from a wide Gaussian to the posterior by sequential Monte Carlo (Del Moral, Doucet and Jasra
+2006). Each chain then goes on by Metropolis steps of two sorts: autoregressive steps about the Gaussian of the recent
+samples (Cotter et al. 2013), and steps along the difference of two such samples in some of the coordinates (ter Braak
+and Vrugt 2008), which also jump between modes.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import logsumexp
+
+from ...physics.arrays import Floats
+
+LogDensity = Callable[[Floats], Floats]  # of each row, up to a constant; minus infinity where it cannot be
+
+_KEPT_SHARE = 0.6  # the effective share of the population that survives each step toward the posterior
+_MOST_STAGES = 80
+_ACCEPTANCE = 0.3  # that the length of the autoregressive steps is tuned to
+_DIFFERENCE_SHARE = 0.25  # of the steps
+_MEMORY = 12  # populations that proposals are shaped by
+_CHECK_EVERY = 8  # steps
+_MOST_DRIFT = 0.25  # standard deviations between the means of the earlier and the later samples
+
+
+@dataclass(frozen=True, eq=False)
+class Gaussian:
+    mean: Floats
+    root: Floats  # the lower Cholesky factor of the covariance
+
+    @classmethod
+    def of(cls, points: Floats, wider: float = 1.0) -> "Gaussian":
+        covariance = np.cov(points.T)
+        return cls(points.mean(axis=0), wider * np.linalg.cholesky(covariance + np.diag(0.01 * covariance.diagonal() + 1e-12)))
+
+    def draw(self, count: int, random: np.random.Generator) -> Floats:
+        return self.mean + random.normal(size=(count, len(self.mean))) @ self.root.T
+
+    def log_density(self, points: Floats) -> Floats:
+        white = np.linalg.solve(self.root, (points - self.mean).T)
+        return -np.sum(white**2, axis=0) / 2 - np.log(self.root.diagonal()).sum() - len(white) * math.log(2 * math.pi) / 2
+
+
+class Chains:
+    """The population after each of its steps at the posterior: `points` has the shape (steps, chains, coordinates)."""
+
+    def __init__(self, density: LogDensity, start: Gaussian, count: int, random: np.random.Generator) -> None:
+        self._density, self._start, self._random, self._stride = density, start, random, 0.7
+        self._now = start.draw(3 * count, random)
+        self._logs, self._recent = density(self._now), []
+        if not np.isfinite(self._logs).any():
+            raise NothingPossibleError
+        power = 0.0
+        for stage in range(_MOST_STAGES):
+            gains = self._logs - start.log_density(self._now)
+            rise = max(_bearable_rise(gains, 1 - power, _KEPT_SHARE * count), (1 - power) / (_MOST_STAGES - stage) ** 2)
+            weights, power = _weights(gains, rise), min(power + rise, 1.0)
+            self._recent = [self._now[_resampled(weights, 3 * count, random)]]
+            chosen = _resampled(weights, count, random)
+            self._now, self._logs = self._now[chosen], self._logs[chosen]
+            self._step(power)
+            for _ in range(1 if self._stride > 0.5 else 3):  # short steps show that the density is far from Gaussian
+                self._step(power)
+            if power > 1 - 1e-9:
+                break
+        self._history = [(self._now, self._logs)]
+
+    @property
+    def points(self) -> Floats:
+        """The first quarter of the steps are left out."""
+        return np.array([points for points, _ in self._history[len(self._history) // 4 :]])
+
+    @property
+    def samples(self) -> Floats:
+        return self.points.reshape(-1, self._now.shape[1])
+
+    def advance(self, steps: int) -> None:
+        for _ in range(steps):
+            self._step(1.0)
+            self._history.append((self._now, self._logs))
+
+    def converge(self, watched: Callable[[Floats], Floats], effective: float, most_steps: int) -> bool:
+        """Go on until `has_converged` holds for the watched quantities of the samples. Return whether it does."""
+        while len(self._history) <= most_steps:
+            self.advance(_CHECK_EVERY)
+            points = self.points
+            if has_converged(watched(points.reshape(-1, points.shape[2])).reshape(*points.shape[:2], -1), effective):
+                return True
+        return False
+
+    def log_evidence(self) -> float:
+        """Return the logarithm of the density's integral, by bridge sampling (Meng and Wong 1996)."""
+        points, logs = (np.concatenate(part) for part in zip(*self._history[len(self._history) // 4 :], strict=True))
+        gaussian = Gaussian.of(points)
+        drawn = gaussian.draw(2 * len(self._now), self._random)
+        ours, theirs = logs - gaussian.log_density(points), self._density(drawn) - gaussian.log_density(drawn)
+        found = float(np.median(ours))
+        if np.isfinite(theirs).any():
+            for _ in range(30):
+                above = logsumexp(theirs - np.logaddexp(theirs, found), b=1 / len(theirs))
+                found = float(np.subtract(above, logsumexp(-np.logaddexp(ours, found), b=1 / len(ours))))
+        return found
+
+    def _step(self, power: float) -> None:
+        """Take one Metropolis step of every chain, at the density start^(1 - power) * posterior^power."""
+        now, random, recent = self._now, self._random, np.concatenate(self._recent[-_MEMORY:])
+        guide, count = Gaussian.of(recent), len(now)
+        strides = np.minimum(self._stride * np.exp(0.5 * random.normal(size=(count, 1))), 1.0)
+        proposed = guide.mean + np.sqrt(1 - strides**2) * (now - guide.mean)
+        proposed += strides * (guide.draw(count, random) - guide.mean)
+        bias = guide.log_density(now) - guide.log_density(proposed)
+
+        by_difference = random.random(count) < _DIFFERENCE_SHARE
+        moving = random.random(now.shape) < random.choice([0.15, 0.4], size=(count, 1))
+        moving[np.arange(count), random.integers(now.shape[1], size=count)] = True
+        first, second = recent[random.integers(len(recent), size=(2, count))]
+        steps = moving * (first - second) * np.minimum(1.0, 1.2 / np.sqrt(moving.sum(axis=1, keepdims=True)))
+        proposed[by_difference], bias[by_difference] = (now + steps)[by_difference], 0.0
+
+        logs = self._density(proposed)
+        gains = power * (logs - self._logs) + bias
+        if power < 1:
+            gains += (1 - power) * (self._start.log_density(proposed) - self._start.log_density(now))
+        accepted = np.log(random.random(count)) < gains
+        self._stride = min(self._stride * math.exp(1.5 * (accepted[~by_difference].mean() - _ACCEPTANCE)), 1.0)
+        self._now, self._logs = np.where(accepted[:, None], proposed, now), np.where(accepted, logs, self._logs)
+        self._recent = [*self._recent[-_MEMORY:], self._now]
+
+
+class NothingPossibleError(Exception):
+    """No draw from the start has any density."""
+
+
+def has_converged(values: Floats, effective: float) -> bool:
+    """Return whether each quantity of values (steps, chains, quantities) has so many effective samples, and has the
+    same mean in the earlier and the later half of the steps.
+
+    The effective number is the count of chains times the variance of all samples, over that of the chains' means.
+    """
+    variance, half = values.var(axis=(0, 1)), len(values) // 2
+    enough = values.shape[1] * variance >= effective * values.mean(axis=0).var(axis=0, ddof=1)
+    drift = values[:half].mean(axis=(0, 1)) - values[half:].mean(axis=(0, 1))
+    return bool(np.all((enough & (drift**2 <= _MOST_DRIFT**2 * variance)) | (variance < 1e-12)))
+
+
+def _weights(gains: Floats, rise: float) -> Floats:
+    weights = np.exp(rise * (gains - gains.max()))
+    return weights / weights.sum()
+
+
+def _bearable_rise(gains: Floats, most: float, kept: float) -> float:
+    """Return the greatest rise of the power that leaves so many effective members."""
+    kept = min(kept, _KEPT_SHARE * np.isfinite(gains).sum())
+    rises = most * 0.8 ** np.arange(60)
+    return float(next((rise for rise in rises if 1 / np.sum(_weights(gains, rise) ** 2) >= kept), rises[-1]))
+
+
+def _resampled(weights: Floats, count: int, random: np.random.Generator) -> np.ndarray:
+    cumulative = np.cumsum(weights)
+    return np.searchsorted(cumulative / cumulative[-1], (np.arange(count) + random.random()) / count)
