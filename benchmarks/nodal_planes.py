@@ -12,9 +12,9 @@ import sys
 import pandas as pd
 
 from slipbook.analysis.coulomb.geology import Geology
-from slipbook.analysis.coulomb.planes import angle_between, nearer_plane
 from slipbook.catalog import Catalog, sql
 from slipbook.physics import Mechanism, Point
+from slipbook.physics.mechanism import angle_between, nearer_plane
 
 NEAR_A_PLANE_DEG = 35.0  # a model that is further from both nodal planes speaks for neither
 

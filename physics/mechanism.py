@@ -84,6 +84,22 @@ def fault_vectors(strike: ArrayLike, dip: ArrayLike, rake: ArrayLike) -> tuple[F
     return normal, np.cos(lam)[..., None] * along + np.sin(lam)[..., None] * np.cross(normal, along)
 
 
+def angle_between(plane: Mechanism, strike: float, dip: float) -> float:
+    """In degrees, from 0 to 90, between a nodal plane and another surface."""
+    cosine = fault_vectors(plane.strike, plane.dip, 0)[0] @ fault_vectors(strike, dip, 0)[0]
+    return math.degrees(math.acos(min(abs(float(cosine)), 1.0)))
+
+
+def nearer_plane(mechanism: Mechanism, strike: float, dip: float) -> Mechanism:
+    """The mechanism itself, or its other nodal plane if that is nearer to this surface."""
+    return min(mechanism, mechanism.auxiliary(), key=lambda plane: angle_between(plane, strike, dip))
+
+
+def is_nearer(mechanism: Mechanism, surface: Mechanism) -> bool:
+    """Whether the mechanism's own plane, and not its other one, is the nearer to this surface."""
+    return nearer_plane(mechanism, surface.strike, surface.dip) is mechanism
+
+
 def angles_from_vectors(normal: Floats, slip: Floats) -> Floats:
     """Strike, dip and rake, on a first axis, of planes with these unit normals and slip vectors (..., 3)."""
     upward = np.where(normal[..., 2:] > 0, -1.0, 1.0)

@@ -14,7 +14,7 @@ from ...earth import Slab
 from ...earth.faults import MappedFault
 from ...physics import Mechanism, Point
 from ...physics.geodesy import to_local
-from ...physics.mechanism import fault_vectors, wrap_angle
+from ...physics.mechanism import angle_between, fault_vectors, nearer_plane, wrap_angle
 
 Basis = Literal["user", "model", "slab", "fault", "undecided", "forced"]
 
@@ -56,22 +56,6 @@ class Trace:
     strike: float
     side_known: bool = False
     rake: float | None = None
-
-
-def angle_between(plane: Mechanism, strike: float, dip: float) -> float:
-    """In degrees, from 0 to 90, between a nodal plane and another surface."""
-    cosine = fault_vectors(plane.strike, plane.dip, 0)[0] @ fault_vectors(strike, dip, 0)[0]
-    return math.degrees(math.acos(min(abs(float(cosine)), 1.0)))
-
-
-def nearer_plane(mechanism: Mechanism, strike: float, dip: float) -> Mechanism:
-    """The mechanism itself, or its other nodal plane if that is nearer to this surface."""
-    return min(mechanism, mechanism.auxiliary(), key=lambda plane: angle_between(plane, strike, dip))
-
-
-def is_nearer(mechanism: Mechanism, surface: Mechanism) -> bool:
-    """Whether the mechanism's own plane, and not its other one, is the nearer to this surface."""
-    return nearer_plane(mechanism, surface.strike, surface.dip) is mechanism
 
 
 def by_slab(mechanism: Mechanism, depth_km: float, slab: Slab | None) -> PlaneChoice | None:

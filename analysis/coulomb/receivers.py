@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...catalog import Catalog, Selection, load_model
 from ...physics import Mechanism, Point, SlipbookError
-from ...physics.mechanism import angles_from_vectors, fault_vectors
+from ...physics.mechanism import angles_from_vectors, fault_vectors, is_nearer
 from ..store import sources as store
 from ..store.selected import choices_for, selected_events
 from .chosen import count_bases
@@ -17,7 +17,7 @@ from .crusts import rock_at
 from .cumulative import cumulative_sources
 from .field import PLACE, PLANE, Receiver, StressGrid, describe, stress_at, stress_map, stress_section
 from .geology import describe_undecided
-from .planes import PlaneChoice, is_nearer
+from .planes import PlaneChoice
 from .resolve import Rock
 from .sources import Source, SourceOptions
 

@@ -9,8 +9,9 @@ from sqlalchemy import Connection, Row
 
 from ...catalog.queries.finding import event_row
 from ...physics import Mechanism, Point, SlipbookError
+from ...physics.mechanism import is_nearer
 from ..coulomb.geology import Geology
-from ..coulomb.planes import PlaneChoice, is_nearer
+from ..coulomb.planes import PlaneChoice
 from ..coulomb.resolve import Rock
 from ..coulomb.sources import Source, SourceOptions, centred_rectangle, rectangle_source, scaled_source
 from .model_sources import model_plane, model_source, read_summary, twin_on_plane

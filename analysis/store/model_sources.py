@@ -10,7 +10,7 @@ from ...catalog import schema
 from ...catalog.slip_models import read_model
 from ...catalog.studies.planes import read_setup, setup_segments
 from ...physics import Mechanism
-from ..coulomb.planes import angle_between
+from ...physics.mechanism import angle_between
 from ..coulomb.resolve import Rock
 from ..coulomb.sources import Source, SourceOptions, rectangle_source
 

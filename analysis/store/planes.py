@@ -10,8 +10,9 @@ from ...catalog import Catalog, schema
 from ...catalog.inserts import insert
 from ...catalog.queries.finding import event_row, find_event
 from ...physics import Mechanism, Point, SlipbookError
+from ...physics.mechanism import angle_between, nearer_plane
 from ..coulomb.geology import Geology
-from ..coulomb.planes import PlaneChoice, angle_between, nearer_plane
+from ..coulomb.planes import PlaneChoice
 from .model_sources import model_plane
 
 FURTHEST_FROM_A_PLANE_DEG = 35.0  # the other nodal plane is then at least 20 degrees further

@@ -8,8 +8,8 @@ from sqlalchemy import Connection, select
 from ...catalog import Catalog, Selection, schema
 from ...catalog.queries.selection import select_events
 from ...physics import Mechanism, Point, SlipbookError
+from ...physics.mechanism import is_nearer, nearer_plane
 from ..coulomb.pairs import Member
-from ..coulomb.planes import is_nearer, nearer_plane
 from ..coulomb.resolve import Rock
 from ..coulomb.sources import Source, SourceOptions
 from .model_sources import alternatives
