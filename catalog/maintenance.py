@@ -15,6 +15,7 @@ from .database import Catalog
 from .editing.doubts import drop_distant_doubts
 from .files import written_whole
 from .ingest.headers import join_misled_events
+from .ingest.nodal_planes import mark_chosen_planes
 from .ingest.opposition import mark_opposed_models, newly_opposed, opposed_models
 from .ingest.preference import choose_preferred
 from .ingest.relabelling import relabel_stored_magnitudes
@@ -56,7 +57,7 @@ def upgrade(location: str | os.PathLike[str] | None = None) -> Path | None:
 
 
 def _correct_stored_results(connection: Connection) -> None:
-    """Complete the studies, join what counts twice, mark what is no Ms, and choose the models anew.
+    """Complete the studies, join what counts twice, mark what is no Ms and the user's planes, and choose models anew.
 
     Each step is harmless when repeated. Other choices stay as they were stored, until something changes their event.
     """
@@ -67,6 +68,7 @@ def _correct_stored_results(connection: Connection) -> None:
     modelled = connection.scalars(select(slip_models.c.event_id).distinct()).all()
     opposed, relabelled = mark_opposed_models(connection, list(modelled)), relabel_stored_magnitudes(connection)
     choose_preferred(connection, sorted({*connection.scalars(contested), *opposed, *relabelled}))
+    mark_chosen_planes(connection, modelled)
     warnings += [f"From now on {warning}." for warning in newly_opposed(connection, suspect)]
     if changed := sorted(_preferred_models(connection) - preferred):
         warnings.append(f"By merit, these models are now preferred: {', '.join(changed)}. `slipbook prefer` overrules.")

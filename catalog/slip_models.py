@@ -1,6 +1,6 @@
 """Storing and loading slip models."""
 
-from dataclasses import asdict, astuple
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -50,11 +50,9 @@ def write_model(connection: Connection, model: SlipModel, **columns: Any) -> int
     if model.windows:
         columns |= {"window_half_width_s": model.windows.half_width_s, "window_spacing_s": model.windows.spacing_s}
     model_id = insert(connection, schema.slip_models, **columns)
-    rows = [
-        (model_id, number, *astuple(segment.anchor), *(getattr(segment, name) for name in _SEGMENT.split()))
-        for number, segment in enumerate(model.segments, start=1)
-    ]
-    insert_many(connection, schema.segments, f"model_id segment latitude longitude depth_km {_SEGMENT}", rows)
+    planes = [segment_columns(segment) for segment in model.segments]
+    rows = [(model_id, number, *plane.values()) for number, plane in enumerate(planes, start=1)]
+    insert_many(connection, schema.segments, f"model_id segment {' '.join(planes[0])}", rows)
 
     places = [(k, i + 1, j + 1) for k, s in enumerate(model.segments, start=1) for j, i in np.ndindex(s.shape)]
     arrays = [*model.centres, model.area_km2, *(getattr(model, name) for name in _ARRAYS.split())]
@@ -69,6 +67,16 @@ def write_model(connection: Connection, model: SlipModel, **columns: Any) -> int
         insert_many(connection, schema.window_slips, "model_id subfault time_window slip_m rake", rows)
     write_parameters(connection, model_id, model)
     return model_id
+
+
+def segment_columns(segment: Segment) -> dict[str, float]:
+    """Return a segment's values by the names of the table `segments`.
+
+    They are Python's own numbers: JSON refuses a NumPy integer, and SQLite would store one as bytes.
+    """
+    fields = asdict(segment)
+    anchor = fields.pop("anchor")
+    return {name: np.asarray(value).item() for name, value in (anchor | fields).items()}
 
 
 def write_parameters(connection: Connection, model_id: int, model: SlipModel) -> None:
@@ -86,7 +94,7 @@ def write_parameters(connection: Connection, model_id: int, model: SlipModel) ->
             faulting=parameters.mechanism.faulting,
             plane_length_km=length,
             plane_width_km=width,
-            n_subfaults=model.n_subfaults,
+            n_subfaults=int(model.n_subfaults),
             **values,
         )
     )

@@ -125,7 +125,7 @@ def trials(event: Event, form: Format = "table", db: Db = None) -> None:
     table = catalog.trials(open_catalog(db), event)
     varied = [
         name
-        for name in table.loc[:, "method":"n_subfaults"].columns
+        for name in (*table.loc[:, "method":"n_subfaults"].columns, "estimator")
         if name not in TRIAL_COLUMNS and table[name].nunique() > 1
     ]
     columns = [*TRIAL_COLUMNS[:8], *varied, *TRIAL_COLUMNS[8:]]

@@ -25,6 +25,7 @@ _VIEW_ROWS = {
     "trial_summary": "A trial, run here or published.",
     "stress_summary": "An event of a stored Coulomb sequence, with the change from all earlier ones.",
     "offset_fits": "A GNSS component or an InSAR point, as a trial fits it.",
+    "ensemble_members": "A slip model drawn from a trial's posterior, measured as in `source_parameters`.",
     "stress_transfers": "A source and a receiver of a stored Coulomb sequence.",
 }
 _SHARED_OPTIONS = {

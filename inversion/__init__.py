@@ -8,7 +8,7 @@ from .run.campaign import find_mechanism, invert, plan, rerun, resolution
 from .run.resampling import Resolution
 from .run.trial import Trial
 from .solve.solver import nnls
-from .store import load_resolution, load_trial, trial_settings
+from .store import load_ensemble, load_resolution, load_trial, trial_settings
 from .survey import survey
 
 __all__ = [
@@ -19,6 +19,7 @@ __all__ = [
     "fetch",
     "find_mechanism",
     "invert",
+    "load_ensemble",
     "load_resolution",
     "load_trial",
     "nnls",

@@ -12,6 +12,17 @@ def _interval(alias: str, quantity: str) -> str:
     )
 
 
+def _unless_chosen(column: str, *doubts: str) -> str:
+    """A trial's text, with the user's choice in place of each of these doubts if the user has chosen its plane."""
+    settled = f"t.{column}"
+    for doubt in doubts:
+        settled = f"replace({settled}, '{doubt}', 'nodal plane chosen by the user')"
+    return f"CASE WHEN t.plane_chosen THEN {settled} ELSE t.{column} END AS {column}"
+
+
+_QUALITY_NOTE = _unless_chosen("quality_note", "nodal plane undecided", "the other nodal plane is the likelier")
+_PREFERENCE_REASON = _unless_chosen("preference_reason", "the likelier nodal plane, but undecided")
+
 VIEWS = {
     "event_summary": """
         SELECT e.key AS event, e.name, o.time AS origin_time, o.latitude, o.longitude, o.depth_km, e.region,
@@ -41,12 +52,14 @@ VIEWS = {
                x.stress_drop_slip_weighted_mpa, x.directivity, x.directivity_azimuth,
                x.n_asperities, x.asperity_area_km2, x.largest_asperity_area_km2,
                e.id AS event_id, m.id AS model_id,
-               t.quality, t.quality_note, i_length.resolved AS length_resolved, i_width.resolved AS width_resolved,
+               t.quality, {_QUALITY_NOTE}, i_length.resolved AS length_resolved, i_width.resolved AS width_resolved,
                i_mw.low AS mw_low, i_mw.high AS mw_high,
                i_length.low AS length_low_km, i_length.high AS length_high_km,
                i_width.low AS width_low_km, i_width.high AS width_high_km,
                i_drop.low AS stress_drop_low_mpa, i_drop.high AS stress_drop_high_mpa,
-               coalesce(m.event_conflict, m.self_conflict) AS caution, mb.value AS mb, ms.value AS ms, e.region
+               coalesce(m.event_conflict, m.self_conflict) AS caution, mb.value AS mb, ms.value AS ms, e.region,
+               i_mean.low AS mean_slip_low_m, i_mean.high AS mean_slip_high_m,
+               i_peak.low AS peak_slip_low_m, i_peak.high AS peak_slip_high_m
         FROM slip_models m
         JOIN events e ON e.id = m.event_id
         JOIN model_parameters p ON p.model_id = m.id
@@ -61,15 +74,18 @@ VIEWS = {
         {_interval("i_length", "length_km")}
         {_interval("i_width", "width_km")}
         {_interval("i_drop", "stress_drop_mpa")}
+        {_interval("i_mean", "mean_slip_m")}
+        {_interval("i_peak", "peak_slip_m")}
         WHERE s.superseded_by IS NULL
     """,
-    "trial_summary": """
+    "trial_summary": f"""
         SELECT e.key AS event, t.key AS trial, t.name, c.study, m.key AS model, t.preferred, t.synthetic, t.method,
                t.strike, t.dip, t.rake, t.hypocentre_depth_km, t.hypocentre_along_strike_km, t.rupture_velocity_km_s,
                t.triangle_half_width_s, t.n_time_windows, t.plane_length_km, t.plane_width_km, t.n_subfaults,
                t.smoothing, t.moment_nm, t.mw, t.peak_slip_m, t.misfit, t.left_out_misfit, t.vr_p, t.vr_sh, t.n_records,
-               t.preference_reason, e.id AS event_id, t.id AS trial_id,
-               t.quality, t.quality_note, t.azimuthal_gap_deg, t.vr_gnss, t.vr_insar, t.vr_near_field
+               {_PREFERENCE_REASON}, e.id AS event_id, t.id AS trial_id,
+               t.quality, {_QUALITY_NOTE}, t.azimuthal_gap_deg, t.vr_gnss, t.vr_insar, t.vr_near_field,
+               t.estimator, t.program_version
         FROM trials t
         JOIN events e ON e.id = t.event_id
         LEFT JOIN slip_models m ON m.trial_id = t.id
@@ -108,7 +124,17 @@ VIEWS = {
         JOIN trial_offsets p ON p.fit_id = f.id
         JOIN offset_measurements m ON m.set_id = f.set_id AND m.measurement = p.measurement
     """,
+    "ensemble_members": """
+        SELECT e.key AS event, t.key AS trial, x.member, x.mw, x.length_km, x.width_km, x.mean_slip_m, x.peak_slip_m,
+               x.stress_drop_mpa, x.strike, x.dip, x.mean_rake AS rake, x.moment_nm, x.area_km2, x.duration_s,
+               x.hypocentre_depth_km, t.preferred, t.synthetic
+        FROM ensemble_models x
+        JOIN trials t ON t.id = x.trial_id
+        JOIN events e ON e.id = t.event_id
+        JOIN slip_models m ON m.trial_id = t.id
+        JOIN model_parameters p ON p.model_id = m.id AND p.fingerprint = x.model_fingerprint
+    """,
 }
 
 # Each view that the first format lacks, and the table whose owner and grants it starts with.
-NEW_VIEWS_LIKE = {"offset_fits": "trial_offsets"}
+NEW_VIEWS_LIKE = {"offset_fits": "trial_offsets", "ensemble_members": "ensemble_models"}

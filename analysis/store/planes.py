@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, select
 
 from ...catalog import Catalog, schema
+from ...catalog.ingest.nodal_planes import mark_chosen_planes
 from ...catalog.inserts import insert
 from ...catalog.queries.finding import event_row, find_event
 from ...physics import Mechanism, Point, SlipbookError
@@ -46,13 +47,13 @@ def plane_of(connection: Connection, event: Any, model: Row[Any] | None, geology
 
 
 def _is_undecided_inversion(connection: Connection, model: Row[Any]) -> bool:
-    """Whether our own inversion could not tell its two planes apart, and no person has since preferred this one."""
+    """Whether our own inversion could not tell its two planes apart, and no person has since chosen this one."""
     if model.kind != "inverted" or model.pinned or model.trial_id is None:
         return False
     trial = connection.execute(select(schema.trials).filter_by(id=model.trial_id)).one()
-    reason = trial.preference_reason or ""
-    if trial.preferred and not reason.startswith("automatic: "):
+    if trial.plane_chosen:
         return False
+    reason = trial.preference_reason or ""
     if trial.quality is None and (misfits := _MISFITS.search(reason)):
         return float(misfits[2]) < _DECISIVE_RATIO * float(misfits[1])
     return "undecided" in reason or "nodal plane undecided" in (trial.quality_note or "")
@@ -66,11 +67,11 @@ def choose_plane(
     with catalog.writing() as connection:
         row = event_row(connection, find_event(connection, event).id)
         connection.execute(schema.chosen_planes.delete().filter_by(event_id=row.event_id))
-        if plane is None:
-            return None
-        chosen = _nodal_plane(_mechanism_of(connection, row), plane)
-        values = {"strike": chosen.strike, "dip": chosen.dip, "reason": (reason or "").strip() or None}
-        insert(connection, schema.chosen_planes, event_id=row.event_id, **values)
+        chosen = None if plane is None else _nodal_plane(_mechanism_of(connection, row), plane)
+        if chosen is not None:
+            values = {"strike": chosen.strike, "dip": chosen.dip, "reason": (reason or "").strip() or None}
+            insert(connection, schema.chosen_planes, event_id=row.event_id, **values)
+        mark_chosen_planes(connection, [row.event_id])
     return chosen
 
 

@@ -4,6 +4,7 @@ The user's pick comes first, then a complete row, then the user's order of agenc
 order of import. A stored rank is a sum: hundreds for what the row lacks, plus the place of its source in `_SOURCES`.
 """
 
+import logging
 from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
@@ -15,9 +16,12 @@ from .. import schema
 from ..database import Catalog
 from ..entries import TIMED, FocalMechanism, Magnitude, Origin
 from ..inserts import batches, rows_among
-from ..queries.finding import find_trial
+from ..queries.finding import event_key, find_trial
 from .labels import choose_labels, order_among_equals
+from .nodal_planes import is_overruled, mark_chosen_planes
 from .opposition import mark_opposed_models
+
+log = logging.getLogger(__name__)
 
 USER = "user"
 INVERSION = "Slipbook"
@@ -127,6 +131,7 @@ def choose_preferred(connection: Connection, event_ids: Iterable[int]) -> None:
             _hold(connection, contest, ids)
         if modelled := [row[0] for row in rows_among(connection, _MODELLED, ids)]:
             mark_opposed_models(connection, modelled)
+            mark_chosen_planes(connection, modelled)
             for contest in (_MODELS, _ORIGINS, _MAGNITUDES, _MECHANISMS):  # the last three again, for the headers
                 _hold(connection, contest, modelled)
         choose_labels(connection, ids)
@@ -166,6 +171,11 @@ def prefer(catalog: Catalog, trial_or_model: str, reason: str = "chosen by the u
         connection.execute(of_event.values(pinned=False))
         connection.execute(of_event.where(models.c.trial_id == trial.id).values(pinned=True))
         set_preferred_trial(connection, trial.event_id, trial.id, reason)
+        if is_overruled(connection, trial.id):
+            log.warning(
+                f"You have chosen the other nodal plane than that of {trial.key}, and that choice stands. "
+                f"`slipbook coulomb choose {event_key(connection, trial.event_id)} --clear` takes it back."
+            )
         return trial.key
 
 

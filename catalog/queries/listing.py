@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
+_OF_EVENT = ["name", "ml", "md"]
 _PROVENANCE = "s.id AS solution, s.source, c.place AS cited_at, c.note"
 _OF_SOLUTION = """JOIN solutions s ON s.id = x.solution_id LEFT JOIN citations c ON c.id = s.citation_id
     WHERE x.event_id = :id AND s.superseded_by IS NULL ORDER BY x.preferred DESC, x.id"""
@@ -54,7 +55,11 @@ def models(catalog: Catalog, selection: Selection | None = None) -> "pd.DataFram
     """The selected rows of source_parameters, oldest first."""
     with catalog.reading() as connection:
         table = select_models(connection, selection or Selection())
-    return table.drop(columns=["event_id", "model_id", "magnitude", "event_type"])
+    table = table.drop(columns=["event_id", "model_id", "magnitude", "event_type"])
+    # The event's own columns keep their released place, after `region`, when the view gains columns at its end.
+    of_view = table.columns.drop(_OF_EVENT).tolist()
+    place = of_view.index("region") + 1
+    return table.loc[:, [*of_view[:place], *_OF_EVENT, *of_view[place:]]]
 
 
 def trials(catalog: Catalog, event: str) -> "pd.DataFrame":

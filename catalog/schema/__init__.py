@@ -44,6 +44,7 @@ from .published import (
     velocity_models,
 )
 from .trials import (
+    ensemble_models,
     records,
     rejections,
     smoothing_curves,
@@ -70,6 +71,7 @@ __all__ = [
     "coulomb_runs",
     "coulomb_verdicts",
     "doubtful_matches",
+    "ensemble_models",
     "errata",
     "events",
     "imports",

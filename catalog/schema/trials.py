@@ -33,6 +33,19 @@ from .base import (
 )
 
 QUALITIES = ("good", "fair", "poor")
+ESTIMATORS = ("bayesian", "least-squares")
+# The columns of an ensemble's member that are named as in SlipModel, and as in SourceParameters.
+MEMBER_ARRAYS = ("slip_m", "rake", "rigidity_pa", "rupture_time_s", "rise_time_s")
+MEMBER_MEASURES = (
+    "moment_nm",
+    "mw",
+    "length_km",
+    "width_km",
+    "area_km2",
+    "mean_slip_m",
+    "peak_slip_m",
+    "stress_drop_mpa",
+)
 
 stations = Table(
     "stations",
@@ -88,7 +101,10 @@ trials = Table(
     cited(optional=True),
     *texts("quality quality_note"),
     *numbers("azimuthal_gap_deg vr_gnss vr_insar vr_near_field"),
+    *texts("estimator"),
+    *flags("plane_chosen"),
     one_of("quality", QUALITIES),
+    one_of("estimator", ESTIMATORS),
     between("azimuthal_gap_deg", 0, 360),
     *positive("moment_nm"),
     CheckConstraint("configuration IS NOT NULL OR citation_id IS NOT NULL", name="provenance"),
@@ -121,6 +137,33 @@ trial_intervals = Table(
     *texts("model_fingerprint", required=True),
     CheckConstraint("low <= high", name="low_to_high"),
     comment="A 90 % interval, and whether the records bound the quantity. It holds while the model is unchanged.",
+)
+
+ensemble_models = Table(
+    "ensemble_models",
+    metadata,
+    owner("trial_id", "trials.id", key=True),
+    Column("member", Integer, primary_key=True, autoincrement=False),
+    *texts("model_fingerprint", required=True),
+    Column("segments", JSON, nullable=False),
+    *numbers("hypocentre_latitude hypocentre_longitude hypocentre_depth_km"),
+    *integers("n_subfaults", required=True),
+    *(Column(name, LargeBinary, nullable=name.endswith("time_s")) for name in MEMBER_ARRAYS),
+    *numbers(" ".join(MEMBER_MEASURES), required=True),
+    *numbers("strike dip mean_rake", required=True),
+    *numbers("duration_s"),
+    *(CheckConstraint(f"length({name}) = 4 * n_subfaults", name=name) for name in MEMBER_ARRAYS),
+    *positive("member n_subfaults moment_nm length_km width_km area_km2"),
+    between("dip", 0, 90),
+    CheckConstraint(
+        "(hypocentre_latitude IS NULL) = (hypocentre_longitude IS NULL) "
+        "AND (hypocentre_latitude IS NULL) = (hypocentre_depth_km IS NULL)",
+        name="hypocentre",
+    ),
+    comment=(
+        "A slip model drawn from a trial's posterior (arrays of little-endian 32-bit floats), with its source "
+        "parameters. It holds while the trial's model is unchanged."
+    ),
 )
 
 solution_records = Table(

@@ -1,5 +1,6 @@
 """All that the inversion loads from the catalog and stores in it."""
 
+from .ensembles import load_ensemble
 from .preference import propose
 from .resolution import load_resolution, save_resolution
 from .setups import study_stations, trial_settings
@@ -9,6 +10,7 @@ from .trials import finished_trials, load_trial, save_trials, trial_fingerprint
 __all__ = [
     "Subject",
     "finished_trials",
+    "load_ensemble",
     "load_resolution",
     "load_subject",
     "load_trial",

@@ -5,13 +5,13 @@ from typing import Any
 from sqlalchemy import Connection, Row, func, select
 
 from ...catalog import Catalog, schema
+from ...catalog.ingest.nodal_planes import AUTOMATIC
 from ...catalog.ingest.preference import set_preferred_trial
 from ...catalog.queries.finding import find_trial
 from ...physics.offsets import OFFSET_KINDS
 from ...physics.record import COMPONENTS
 from ..run.grading import QUALITIES
 
-AUTOMATIC = "automatic: "  # opens the reason for a preference that no person made
 _CLEARLY_MORE = 1.5  # records or offsets; the misfits of such different sets do not compare
 
 

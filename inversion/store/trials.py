@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, select, text
 
 from ...catalog import Catalog, schema
 from ...catalog.fingerprints import fingerprint, model_fingerprint, offsets_fingerprint, record_fingerprint
@@ -22,12 +22,19 @@ from ...physics.rupture import mean_mechanism
 from ..config.settings import METHOD_NAMES, Settings
 from ..run.trial import Grade, Interval, Trial
 from ..run.tuning import CurvePoint
+from .ensembles import read_ensemble, write_ensemble
 from .preference import propose_trial
 from .subjects import Subject
 
+# The view's note knows of a nodal plane that the user has chosen since.
+_NOTE = text("SELECT quality_note FROM trial_summary WHERE trial_id = :id")
+
 
 def load_trial(catalog: Catalog, trial: str) -> Trial:
-    """A stored inversion, whole: settings, slip model, records, offsets and fits."""
+    """A stored inversion, whole: settings, slip model, ensemble, records, offsets and fits.
+
+    The intervals and the ensemble are empty once the trial's model has been edited.
+    """
     with catalog.reading() as connection:
         row = find_trial(connection, trial)
         if row.configuration is None:
@@ -39,6 +46,7 @@ def load_trial(catalog: Catalog, trial: str) -> Trial:
         curve = [CurvePoint(p.smoothing, p.misfit, p.left_out_misfit, p.abic, p.moment_nm) for p in points]
         fits, rejected = read_fits(connection, row.id), read_rejections(connection, row.id)
         offset_fits = read_offset_fits(connection, row.id)
+        ensemble, note = read_ensemble(connection, row.id, model), connection.scalar(_NOTE, {"id": row.id})
         of_model = {"trial_id": row.id, "model_fingerprint": model_fingerprint(model)}
         spans = {
             span.quantity: span for span in connection.execute(select(schema.trial_intervals).filter_by(**of_model))
@@ -53,9 +61,10 @@ def load_trial(catalog: Catalog, trial: str) -> Trial:
         rejected,
         curve,
         intervals={name: Interval(span.low, span.high) for name, span in spans.items() if span.low is not None},
-        grade=row.quality and Grade(row.quality, row.quality_note, row.azimuthal_gap_deg, *resolved),
+        grade=row.quality and Grade(row.quality, note, row.azimuthal_gap_deg, *resolved),
         offset_fits=offset_fits,
         near_fits=[fit for fit in fits if fit.record.phase in COMPONENTS],
+        ensemble=ensemble,
     )
 
 
@@ -106,6 +115,7 @@ def _write_trial(connection: Connection, event_id: int, trial: Trial, request: s
         event_id=event_id,
         name=name,
         method=METHOD_NAMES[s.method],
+        estimator=s.estimator,
         synthetic=trial.synthetic,
         program_version=version("slipbook"),
         fingerprint=request,
@@ -117,7 +127,7 @@ def _write_trial(connection: Connection, event_id: int, trial: Trial, request: s
         plane_width_km=s.width_km,
         subfault_length_km=s.length_km / s.n_strike,
         subfault_width_km=s.width_km / s.n_dip,
-        n_subfaults=model.n_subfaults,
+        n_subfaults=int(model.n_subfaults),
         hypocentre_along_strike_km=s.hypocentre_along_strike_km,
         hypocentre_depth_km=s.depth_km,
         rupture_velocity_km_s=s.rupture_velocity_km_s if s.timed else None,
@@ -146,6 +156,7 @@ def _write_trial(connection: Connection, event_id: int, trial: Trial, request: s
     for point in trial.curve:
         insert(connection, schema.smoothing_curves, trial_id=trial_id, **asdict(point))
     _write_intervals(connection, trial_id, trial)
+    write_ensemble(connection, trial_id, model, trial.ensemble)
     return key
 
 

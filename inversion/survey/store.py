@@ -24,7 +24,7 @@ _STILL_TO_DO = f"""
 # An event's first row is its preferred trial or, where a study's is preferred, the newest that won its own run.
 _GRADES = f"""
     SELECT t.event_id, t.key AS trial, t.mw, p.mw_low, p.mw_high, p.length_km, p.length_low_km, p.length_high_km,
-           p.length_resolved, t.quality, t.quality_note
+           p.length_resolved, t.quality, p.quality_note
     FROM trials t
     LEFT JOIN slip_models m ON m.trial_id = t.id
     LEFT JOIN source_parameters p ON p.model_id = m.id

@@ -24,6 +24,7 @@ from slipbook.analysis.coulomb.planes import by_slab, by_traces, trace_near
 from slipbook.analysis.coulomb.sequence import summarise
 from slipbook.analysis.store.sources import load_sources
 from slipbook.catalog import Selection, add_event, add_model, edit_event, schema, sql
+from slipbook.catalog.ingest.nodal_planes import mark_chosen_planes
 from slipbook.catalog.inserts import insert
 from slipbook.earth import Slab
 from slipbook.earth.faults import MappedFault
@@ -149,10 +150,12 @@ def test_an_inversion_that_could_not_tell_its_planes_apart_decides_nothing(empty
     twin = add_model(empty, event, patch_model(strike=other.strike, dip=other.dip, rake=other.rake), "b")
     with empty.writing() as connection:
         values = {"preference_reason": reason, "quality": quality, "quality_note": note, "preferred": True}
+        values |= {"strike": 30, "dip": 60, "rake": 80}
         trial = insert(connection, schema.trials, key="t", event_id=1, name="t", method="m", configuration={}, **values)
         models = schema.slip_models.update()
         connection.execute(models.values(kind="inverted", preferred=False, event_conflict=None))
         connection.execute(models.filter_by(key=key).values(trial_id=trial, preferred=True))
+        mark_chosen_planes(connection, [1])
     source = source_of(empty, event)
     assert (source.name, source.undecided) == (key, undecided)
     assert not undecided or source.other_plane.name == twin

@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from alembic import command
+from ensemble_trials import ensemble_trial
 from near_trials import near_fits, near_trial
 from offset_trials import geodetic_trial, offset_fit, save
 
@@ -12,8 +13,7 @@ from slipbook import migrations
 from slipbook.analysis import update_source_parameters
 from slipbook.catalog import Catalog, load_model, sql, trials, upgrade
 from slipbook.catalog.fingerprints import model_fingerprint, record_fingerprint
-from slipbook.inversion import load_trial, rerun
-from slipbook.migrations.views import VIEWS
+from slipbook.inversion import load_ensemble, load_trial, rerun
 from slipbook.physics import SlipbookError
 
 PUBLISHED_TRIAL = (
@@ -21,6 +21,17 @@ PUBLISHED_TRIAL = (
     "INSERT INTO citations (id, study, place) VALUES (1, 'invented', 'Table 1')",
     "INSERT INTO trials (id, key, event_id, name, method, citation_id) VALUES (99, 'alder/P1', 1, 'P1', 'Theirs', 1)",
 )
+TRIAL_SUMMARY_OF_0004 = """
+    SELECT e.key AS event, t.key AS trial, t.name, c.study, m.key AS model, t.preferred, t.synthetic, t.method,
+           t.strike, t.dip, t.rake, t.hypocentre_depth_km, t.hypocentre_along_strike_km, t.rupture_velocity_km_s,
+           t.triangle_half_width_s, t.n_time_windows, t.plane_length_km, t.plane_width_km, t.n_subfaults,
+           t.smoothing, t.moment_nm, t.mw, t.peak_slip_m, t.misfit, t.left_out_misfit, t.vr_p, t.vr_sh, t.n_records,
+           t.preference_reason, e.id AS event_id, t.id AS trial_id, t.quality, t.quality_note, t.azimuthal_gap_deg
+    FROM trials t
+    JOIN events e ON e.id = t.event_id
+    LEFT JOIN slip_models m ON m.trial_id = t.id
+    LEFT JOIN citations c ON c.id = t.citation_id
+"""
 
 
 def test_every_row_and_column_of_the_tables_and_views_is_kept(old, old_file, execute):
@@ -99,12 +110,12 @@ def test_a_catalog_of_format_0004_takes_offsets(old, execute, connect):
     with connect(old) as connection:
         command.upgrade(migrations.configuration(connection), "0004")
         connection.exec_driver_sql("DROP VIEW trial_summary")
-        query = VIEWS["trial_summary"].replace(", t.vr_gnss, t.vr_insar, t.vr_near_field", "")
-        connection.exec_driver_sql(f"CREATE VIEW trial_summary AS {query}")
+        connection.exec_driver_sql(f"CREATE VIEW trial_summary AS {TRIAL_SUMMARY_OF_0004}")
     columns, rows = execute(old, "SELECT * FROM trial_summary ORDER BY trial_id")
     upgrade(old)
     after = execute(old, "SELECT * FROM trial_summary ORDER BY trial_id")
-    assert after == ([*columns, "vr_gnss", "vr_insar", "vr_near_field"], [(*row, None, None, None) for row in rows])
+    assert after[0] == [*columns, "vr_gnss", "vr_insar", "vr_near_field", "estimator", "program_version"]
+    assert after[1] == [(*row, None, None, None, "least-squares", "0.1.0") for row in rows]
     with Catalog(old) as catalog:
         save(catalog, "2010-02-03-fir", geodetic_trial(offset_fit("insar", "asc", 20)))
         assert len(sql(catalog, "SELECT * FROM offset_fits")) == 20
@@ -132,6 +143,21 @@ def test_offsets_of_format_0005_stay_in_their_half_space(old, execute, connect):
     upgrade(old)
     _, rows = execute(old, "SELECT id FROM trials WHERE CAST(configuration AS TEXT) LIKE '%half-space%'")
     assert rows == [(1,)]
+
+
+def test_trials_of_format_0006_are_least_squares_ones_and_the_catalog_takes_ensembles(old, execute, connect):
+    with connect(old) as connection:
+        command.upgrade(migrations.configuration(connection), "0006")
+    configurations = "SELECT CAST(configuration AS TEXT) FROM trials ORDER BY id"
+    before = execute(old, *PUBLISHED_TRIAL, configurations)
+    upgrade(old)
+    assert execute(old, configurations) == before
+    assert execute(old, "SELECT estimator FROM trial_summary ORDER BY trial_id")[1] == [("least-squares",)] * 8 + [
+        (None,)
+    ]
+    with Catalog(old) as catalog:
+        key = save(catalog, "2010-02-03-fir", ensemble_trial(2, 1))
+        assert len(load_ensemble(catalog, key)) == len(sql(catalog, "SELECT * FROM ensemble_members")) == 3
 
 
 def test_a_rerun_owes_nothing_to_the_stored_slip_that_it_starts_from(old_file):

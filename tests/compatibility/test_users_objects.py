@@ -141,11 +141,12 @@ def test_a_view_whose_owner_could_read_only_its_old_tables_still_works(old_serve
     assert execute(old_server, f"SET ROLE {roles.owner}", beyond_the_view)[1] == [(False,)]
 
 
-def test_a_users_view_with_the_name_of_a_new_one_is_not_lost(old_file, execute):
-    execute(old_file, "CREATE VIEW offset_fits AS SELECT 7 AS mine")
-    with pytest.raises(SlipbookError, match="offset_fits"):
+@pytest.mark.parametrize("name", NEW_VIEWS_LIKE)
+def test_a_users_view_with_the_name_of_a_new_one_is_not_lost(old_file, execute, name):
+    execute(old_file, f"CREATE VIEW {name} AS SELECT 7 AS mine")
+    with pytest.raises(SlipbookError, match=name):
         upgrade(old_file)
-    assert execute(old_file, "SELECT * FROM offset_fits") == (["mine"], [(7,)])
+    assert execute(old_file, f"SELECT * FROM {name}") == (["mine"], [(7,)])
 
 
 def test_what_hangs_on_the_records_outlives_their_new_check(old, execute):

@@ -57,7 +57,8 @@ def test_figures_say_what_the_trial_lacks(empty, geodetic):
 def test_listings_and_exports_invent_no_times(geodetic, run):
     titles = run("trials", "a").out.splitlines()[0].split()
     assert {"vr_gnss", "vr_insar"} <= set(titles) and not {"vr_p", "n_records", "rupture_velocity_km_s"} & set(titles)
-    assert run("trials", "a", "--format", "csv").out.splitlines()[0].endswith("gap_deg,vr_gnss,vr_insar,vr_near_field")
+    header = run("trials", "a", "--format", "csv").out.splitlines()[0]
+    assert header.endswith("gap_deg,vr_gnss,vr_insar,vr_near_field,estimator,program_version")
     assert run("models", "--format", "json").rows[0]["duration_s"] is None and geodetic in run("show", "a").out
     for name in ("m.fsp", "m.geojson"):
         run("export", name, "--model", "a")
