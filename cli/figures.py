@@ -63,10 +63,10 @@ def plot(
 ) -> None:
     """Draw a figure of what is stored.
 
-    Of a model, trial or event: summary, slip, windows, snapshots, moment-rate, timing, along-strike, comparison, map,
-    section, fault-3d, fits, near-field, gnss, insar, stations, near-stations, smoothing, resolution, mechanisms,
-    trials. Of a selection: events, map, stress-drop. Of a Coulomb run: sequence. `scaling` and `coulomb` draw theirs
-    with --plot.
+    Of a model, trial or event: summary, slip, ensemble, windows, snapshots, moment-rate, timing, along-strike,
+    comparison, map, section, fault-3d, fits, near-field, gnss, insar, stations, near-stations, smoothing, resolution,
+    mechanisms, trials. Of a selection: events, map, stress-drop. Of a Coulomb run: sequence. `scaling` and `coulomb`
+    draw theirs with --plot.
 
     Examples:
       slipbook plot slip 2003-bingol/S1 -o slip.pdf

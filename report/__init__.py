@@ -3,6 +3,7 @@
 from .demo import run_demo
 from .figures.comparing import plot_along_strike, plot_comparison
 from .figures.coulomb import plot_sequence, plot_stress
+from .figures.ensemble import plot_ensemble
 from .figures.faults import plot_faults
 from .figures.gnss import plot_gnss
 from .figures.insar import plot_insar
@@ -25,6 +26,7 @@ __all__ = [
     "plot",
     "plot_along_strike",
     "plot_comparison",
+    "plot_ensemble",
     "plot_events",
     "plot_fault_3d",
     "plot_faults",

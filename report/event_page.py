@@ -24,6 +24,7 @@ from .tables import cells
 
 _CAPTIONS = {
     "summary": "The inversion on one sheet: map, slip, moment rate, fits, intervals and grade.",
+    "ensemble": "Slip models drawn from the posterior: their mean and spread, a few of them, and their sizes.",
     "section": "Depth section across the fault, with the events around it and, where there is one, the slab.",
     "fault-3d": "The fault's segments in perspective, with their slip.",
     "timing": "Rise time and rupture speed on the fault.",
@@ -53,7 +54,8 @@ _OF_DATA = {
 _MODELS = """
     SELECT v.*, p.fingerprint, m.trial_id, t.preferred AS trial_preferred, t.configuration, t.program_version,
            t.created_at, c.place AS cited_at, c.note, s.format, i.imported_at, i.name AS file,
-           (SELECT count(*) FROM segments WHERE model_id = m.id) AS n_segments
+           (SELECT count(*) FROM segments WHERE model_id = m.id) AS n_segments,
+           (SELECT count(*) FROM ensemble_models WHERE trial_id = m.trial_id) AS n_members
     FROM source_parameters v JOIN slip_models m ON m.id = v.model_id JOIN model_parameters p ON p.model_id = m.id
     LEFT JOIN trials t ON t.id = m.trial_id LEFT JOIN citations c ON c.id = m.citation_id
     LEFT JOIN solutions s ON s.id = m.solution_id LEFT JOIN imports i ON i.id = s.import_id
@@ -94,11 +96,12 @@ _OF_TRIAL = (
     """SELECT * FROM trial_records t JOIN records r ON r.id = t.record_id WHERE t.trial_id = :trial ORDER BY t.id""",
     """SELECT * FROM offset_fits WHERE trial = (SELECT key FROM trials WHERE id = :trial)
        ORDER BY kind, name, measurement""",
+    "SELECT * FROM ensemble_models WHERE trial_id = :trial ORDER BY member",
 )
 _TILES = (*HEADLINE, "duration_s")
 _IN_SUMMARY = ("slip", "moment-rate")  # the summary sheet shows these
 _MAPS = ("summary", "map", "section", "fault-3d", "gnss", "insar", "stations", "near-stations")
-_FULL_WIDTH = ("summary", "fits", "near-field", "insar")
+_FULL_WIDTH = ("summary", "ensemble", "fits", "near-field", "insar")
 
 
 @dataclass(frozen=True)
@@ -190,6 +193,8 @@ def _kinds(model: Row, *, leads: bool, first_grid: bool) -> list[str]:
     """The figures of a model, in order."""
     settings = _settings(model)
     kinds = ["summary"] if settings else []
+    if model["n_members"]:
+        kinds.append("ensemble")
     if model["n_subfaults"]:
         kinds += ["slip", "moment-rate"]
     if leads or model["dimension_rule"] == "model_plane":
@@ -217,6 +222,7 @@ def _section(catalog: Catalog, drawn: _Drawer, event: Row, model: Row, kinds: li
     of_trial = fingerprint([tuple(row) for rows in fitted for row in rows])
     also_shown = {
         "summary": (model, event, plain_rows(tables["90 % intervals"])),
+        "ensemble": plain_rows(tables["90 % intervals"]),
         "resolution": plain_rows(tables["Resolution"]),
     }
     figures: dict[str, list[Picture]] = {}
@@ -228,7 +234,7 @@ def _section(catalog: Catalog, drawn: _Drawer, event: Row, model: Row, kinds: li
         "model": model,
         "parameters": {column: parameter(model, column) for column in _TILES},
         "provenance": _provenance(model),
-        "summary": figures.pop("summary", []),
+        "summary": figures.pop("summary", []) + figures.pop("ensemble", []),
         "figures": [picture for kind in figures if kind not in _FULL_WIDTH for picture in figures[kind]],
         "fits": [picture for kind in figures if kind in _FULL_WIDTH for picture in figures[kind]],
         "tables": {title: cells(table) for title, table in tables.items() if len(table)},

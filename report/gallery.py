@@ -14,13 +14,14 @@ from ..analysis import load_runs
 from ..catalog import Catalog, Selection, describe, events, models, trials
 from ..catalog.formats.surface_offsets import read_surface_offsets
 from ..catalog.queries.sql import plain_rows
-from ..inversion import load_resolution
+from ..inversion import load_ensemble, load_resolution
 from ..inversion.store import study_stations
 from ..physics import Mechanism, Point, SlipbookError
 from ..physics.offsets import OFFSET_KINDS
 from .figures import (
     comparing,
     coulomb,
+    ensemble,
     gnss,
     insar,
     maps,
@@ -124,6 +125,13 @@ def _resolution(subject: Subject) -> Figure:
     return slip.plot_resolution(subject.model, result.subfaults, subject.key, synthetic=subject.synthetic)
 
 
+def _ensemble(subject: Subject) -> Figure:
+    if not (subject.row and subject.row.trial_id):
+        raise SlipbookError(f"{subject.key} was not inverted here, so it has no ensemble.")
+    members = subject.trial.ensemble or load_ensemble(subject.catalog, subject.key)  # which says why there is none
+    return ensemble.plot_ensemble(replace(subject.trial, ensemble=members), subject.key)
+
+
 def _mechanisms(subject: Subject) -> Figure:
     rows = (
         describe(subject.catalog, subject.event)["mechanisms"]
@@ -143,6 +151,7 @@ def _mechanisms(subject: Subject) -> Figure:
 OF_SUBJECT: dict[str, Callable[..., Figure]] = {
     "summary": lambda subject: summary.plot_summary(subject.trial, subject.key),
     "slip": _of_model(slip.plot_slip),
+    "ensemble": _ensemble,
     "windows": _of_model(slip.plot_windows),
     "snapshots": _of_model(slip.plot_snapshots),
     "moment-rate": _of_model(slip.plot_moment_rate),
@@ -180,9 +189,9 @@ def plot(
 ) -> Figure:
     """A figure of what is stored.
 
-    Of a model, trial or event `name`: summary, slip, windows, snapshots, moment-rate, timing, along-strike, comparison,
-    map, section, fault-3d, fits, near-field, gnss, insar, stations, near-stations, smoothing, resolution, mechanisms,
-    trials. Of a `selection`: events, map, stress-drop. Of a stored Coulomb run `name`: sequence.
+    Of a model, trial or event `name`: summary, slip, ensemble, windows, snapshots, moment-rate, timing, along-strike,
+    comparison, map, section, fault-3d, fits, near-field, gnss, insar, stations, near-stations, smoothing, resolution,
+    mechanisms, trials. Of a `selection`: events, map, stress-drop. Of a stored Coulomb run `name`: sequence.
 
     `faults` is a GeoJSON file or shapefile for any map, `against` the other model of a comparison, and `offsets` a
     table of surface offsets for along-strike. `azimuth_deg` turns a section or fault-3d.

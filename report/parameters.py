@@ -9,6 +9,8 @@ _INTERVALS = {
     "mw": ("mw_low", "mw_high"),
     "length_km": ("length_low_km", "length_high_km"),
     "width_km": ("width_low_km", "width_high_km"),
+    "mean_slip_m": ("mean_slip_low_m", "mean_slip_high_m"),
+    "peak_slip_m": ("peak_slip_low_m", "peak_slip_high_m"),
     "stress_drop_mpa": ("stress_drop_low_mpa", "stress_drop_high_mpa"),
 }
 _SIDES = {"length_km": ("length_resolved", "plane_length_km"), "width_km": ("width_resolved", "plane_width_km")}

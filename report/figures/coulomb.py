@@ -25,7 +25,7 @@ _MOST_OUTLINES = 12  # more would hide the stress under them
 
 
 def plot_stress(grid: StressGrid, events: pd.DataFrame | None = None, *, limit_mpa: float | None = None) -> Figure:
-    """A map or a section, with the sources' outlines and, on a map, any events. Singular nodes are green."""
+    """A map or a section, with the sources' fault planes and, on a map, any events. Singular nodes are green."""
     check_limit(limit_mpa)
     values, (y, x) = grid.values(), grid.axes.values()
     limit = limit_mpa or float(f"{max(np.percentile(np.abs(np.nan_to_num(values)), 85), 1e-9):.1g}")

@@ -21,7 +21,7 @@ _LEFT_OUT = "#7fbf7b"
 
 
 def plot_faults(result: FaultStress, *, limit_mpa: float | None = None) -> Figure:
-    """The traces coloured by the change below them, the ranks of the most loaded, and the sources' outlines."""
+    """The traces coloured by the change below them, the ranks of the most loaded, and the sources' fault planes."""
     check_limit(limit_mpa)
     lines = [(trace.latitude, trace.longitude) for trace in result.traces]
     lines += [outline(plane)[:2] for source in result.sources for plane in source.planes]

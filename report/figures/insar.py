@@ -25,7 +25,7 @@ _MOST_REACH = 0.07  # of the map's width, so that a lone point paints little
 
 
 def plot_insar(fits: Sequence[OffsetFit], model: SlipModel, title: str = "") -> Figure:
-    """The InSAR among a trial's `offset_fits`, with its model's outline. Each track has a row on one colour scale:
+    """The InSAR among a trial's `offset_fits`, with its model's fault plane. Each track has a row on one colour scale:
     observed less its ramp, predicted, and residual. Each point fills the cell around it."""
     tracks = [fit for fit in fits if fit.offsets.kind == "insar"]
     if not tracks:

@@ -148,7 +148,7 @@ def plot_smoothing(trial: Trial, title: str = "") -> Figure:
     panels: Any = figure.subplots(1 + with_abic, sharex=True, squeeze=False)[:, 0]
     for column, label, colour in (
         ("misfit", "fitted data" if trial.offset_fits else "fitted records", SERIES[0]),
-        ("left_out_misfit", "left-out data" if trial.offset_fits else "left-out stations", SERIES[1]),
+        ("left_out_misfit", "held-out data" if trial.offset_fits else "held-out stations", SERIES[1]),
     ):
         panels[0].plot(curve["smoothing"], curve[column], "o-", color=colour, label=label)
     panels[0].set_ylabel("Misfit (residual / data)")

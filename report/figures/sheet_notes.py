@@ -1,4 +1,4 @@
-"""What is drawn over the unfolded fault: contours, the front, the measured outline, arrows and names."""
+"""What is drawn over the unfolded fault: contours, the front, the rupture extent, arrows and names."""
 
 import math
 from typing import Any
@@ -20,7 +20,7 @@ from .style import CONTOUR
 _ARROWS = 26  # at most, along strike
 _LETTER_IN = 0.068  # the width of one in a name
 _FRONT: dict[str, Any] = {"color": "0.55", "linewidth": 0.7, "linestyle": "--"}
-_OUTLINE: dict[str, Any] = {"color": "#1a9850", "linewidth": 1.5}
+_EXTENT: dict[str, Any] = {"color": "#1a9850", "linewidth": 1.5}
 _LABELS_A_LEVEL, _LABEL_ROOM = 2, 0.075  # of the sheet's length
 _LABEL_HALO = [withStroke(linewidth=2.2, foreground="white")]
 
@@ -66,7 +66,7 @@ def _label(sheet: Sheet, axes: Axes, line: Floats, text: str) -> None:
             return
 
 
-def draw_outline(sheet: Sheet, axes: Axes) -> list[Line2D]:
+def draw_rupture_extent(sheet: Sheet, axes: Axes) -> list[Line2D]:
     """Round the subfaults that trimming leaves: the sides whose far side is none of them."""
     model = sheet.model
     if not np.ptp(model.slip_m):
@@ -78,11 +78,9 @@ def draw_outline(sheet: Sheet, axes: Axes) -> list[Line2D]:
     nearest = cells[np.asarray(KDTree(centres[:, 0]).query(beyond[:, 0], 4)[1]).clip(max=len(cells) - 1)]
     inside = ((nearest[:, :, 0] <= beyond + 1e-6) & (beyond <= nearest[:, :, 2] + 1e-6)).all(axis=2).any(axis=1)
     outer = list(sides.reshape(-1, 2, 2)[~inside])
-    axes.add_collection(
-        LineCollection(outer, zorder=4, clip_on=False, capstyle="projecting", gid="outline", **_OUTLINE)
-    )
+    axes.add_collection(LineCollection(outer, zorder=4, clip_on=False, capstyle="projecting", gid="extent", **_EXTENT))
     size = source_parameters(model)
-    return [Line2D([], [], label=f"Measured: {size.length_km:.3g} by {size.width_km:.3g} km", **_OUTLINE)]
+    return [Line2D([], [], label=f"Rupture extent: {size.length_km:.3g} by {size.width_km:.3g} km", **_EXTENT)]
 
 
 def draw_arrows(sheet: Sheet, axes: Axes) -> None:

@@ -11,14 +11,14 @@ from matplotlib.figure import Figure
 from ...physics import SlipbookError, SlipModel, mw_from_moment
 from ...physics.arrays import Floats
 from .sheet import Sheet, scale_top
-from .sheet_notes import draw_arrows, draw_front, draw_outline, draw_slip_contours, name_segments
+from .sheet_notes import draw_arrows, draw_front, draw_rupture_extent, draw_slip_contours, name_segments
 from .style import SERIES, new_figure, plain, titled
 
 _SNAPSHOT_MOMENT = 0.99  # the snapshots go on until so much of it is released
 
 
 def plot_slip(model: SlipModel, title: str = "", *, synthetic: bool = False) -> Figure:
-    """Final slip with its contours, the times of the front, the measured outline, arrows of the hanging wall's motion,
+    """Final slip with its contours, the times of the front, the rupture extent, arrows of the hanging wall's motion,
     and the hypocentre."""
     sheet = Sheet(model)
     width_in, height_in = sheet.size_in()
@@ -33,7 +33,7 @@ def draw_sheet(axes: Axes, sheet: Sheet, width_in: float, top_m: float | None = 
     """All that `plot_slip` shows, in axes that are about so wide."""
     top_m = top_m or scale_top(sheet.model.slip_m)
     sheet.finish(axes, sheet.draw(axes, sheet.model.slip_m, top_m), "Slip (m)", width_in)
-    keys = draw_slip_contours(sheet, axes, top_m) + draw_front(sheet, axes) + draw_outline(sheet, axes)
+    keys = draw_slip_contours(sheet, axes, top_m) + draw_front(sheet, axes) + draw_rupture_extent(sheet, axes)
     draw_arrows(sheet, axes)
     name_segments(sheet, axes, width_in)
     if keys:

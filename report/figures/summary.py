@@ -44,7 +44,7 @@ def plot_summary(trial: Trial, title: str = "") -> Figure:
     rows: Any = figure.subfigures(len(heights_in), height_ratios=heights_in)
     for_map, for_text = rows[0].subfigures(1, 2)
     if is_long:
-        (for_text, for_rate), for_slip = for_text.subfigures(2, height_ratios=[1.55, 1]), rows[1]
+        (for_text, for_rate), for_slip = for_text.subfigures(2, height_ratios=[1.8, 1]), rows[1]
     else:
         for_slip, for_rate = rows[1].subfigures(1, 2, width_ratios=[1.35, 1])
 
@@ -76,8 +76,9 @@ def _write_results(axes: Axes, trial: Trial) -> None:
         interval = row.interval or "none: no search"
         rows.append((row.title, row.value, f"{interval}, not bounded" if row.unbounded else interval))
     reductions = [(label, trial.variance_reduction(kind)) for kind, label in _FITTED.items()]
+    if all(label != "Peak slip" for label, _, _ in rows):  # the headline has it only with an interval
+        rows.append(("Peak slip", f"{source.peak_slip_m:.2g} m", ""))
     rows += [
-        ("Peak slip", f"{source.peak_slip_m:.2g} m", ""),
         ("Duration", f"{source.duration_s:.0f} s" if source.duration_s else "no timing", ""),
         ("Main plane", str(source.mechanism), ""),
         ("Variance red.", ", ".join(f"{label} {value:.2f}" for label, value in reductions if value is not None), ""),

@@ -26,12 +26,12 @@ BOX = SlipModel((PLANE,), 0.01 + 2.0 * ((abs(ALONG - 30) < 20) & (DOWN < 24)), 9
 
 def test_slip_has_its_depths_ends_labels_and_measured_outline():
     axes = (figure := plot_slip(BOX)).axes[0]
-    assert {"W", "E", "10", "s", "m"} <= set(texts(figure).split()) and "Measured: 40 by 24 km" in texts(figure)
+    assert {"W", "E", "10", "s", "m"} <= set(texts(figure).split()) and "Rupture extent: 40 by 24 km" in texts(figure)
     right = axes.child_axes[0]
     assert [2 + y / 2 for y in right.get_yticks()] == pytest.approx(
         [float(t.get_text()) for t in right.get_yticklabels()]
     )
-    sides = np.array(next(lines for lines in axes.collections if lines.get_gid() == "outline").get_segments())
+    sides = np.array(next(lines for lines in axes.collections if lines.get_gid() == "extent").get_segments())
     assert np.abs(np.diff(sides, axis=1)).sum() == pytest.approx(2 * (40 + 24))
     assert sides.min(axis=(0, 1)) == pytest.approx([10, 0])
 
