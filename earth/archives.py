@@ -5,7 +5,8 @@ import lzma
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import BinaryIO
 
@@ -45,14 +46,23 @@ def members(source: Path | bytes, name: str, wanted: Callable[[str], object]) ->
         check_size(f"{member} in {name}", size_bytes)
         return True
 
+    with reporting_damage(name), source.open("rb") if isinstance(source, Path) else io.BytesIO(source) as stream:
+        is_zip = stream.read(2) == _ZIP_SIGNATURE
+        stream.seek(0)
+        yield from _zip_members(stream, is_read) if is_zip else _tar_members(stream, is_read)
+
+
+@contextmanager
+def reporting_damage(name: str) -> Generator[None]:
+    """Turn any failure to unpack an archive into one error that names it."""
     try:
-        with source.open("rb") if isinstance(source, Path) else io.BytesIO(source) as stream:
-            is_zip = stream.read(2) == _ZIP_SIGNATURE
-            stream.seek(0)
-            yield from _zip_members(stream, is_read) if is_zip else _tar_members(stream, is_read)
+        yield
     except _DAMAGE as error:
         reason = str(error).partition("\n")[0].rstrip(":.")
-        raise SlipbookError(f"{name} is not a sound zip or tar archive ({reason}). Download it again.") from None
+        raise SlipbookError(
+            f"{name} is not a sound zip or tar archive, or cannot be unzipped here ({reason}). Download it again, or "
+            "unpack it."
+        ) from None
 
 
 def check_size(name: str, size_bytes: int) -> None:

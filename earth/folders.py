@@ -8,6 +8,7 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from ..physics import SlipbookError
+from .walking import files_under
 
 
 @dataclass(frozen=True)
@@ -51,18 +52,3 @@ def find_files(name_pattern: re.Pattern[str]) -> list[Path]:
         if folder is not None:
             found += [path for path in files_under(folder) if name_pattern.fullmatch(path.name)]
     return found
-
-
-def files_under(folder: Path) -> list[Path]:
-    """Files at any depth, in order of name. Links are followed, and hidden files and folders are passed over."""
-    files, visited = [], set()
-    for parent, subfolders, names in os.walk(folder, followlinks=True):
-        real = os.path.realpath(parent)
-        if real in visited:
-            subfolders.clear()
-            continue
-        visited.add(real)
-        subfolders[:] = sorted(name for name in subfolders if not name.startswith("."))
-        paths = [Path(parent, name) for name in sorted(names) if not name.startswith(".")]
-        files += filter(os.path.isfile, paths)
-    return files

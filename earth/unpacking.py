@@ -8,7 +8,7 @@ from pathlib import Path
 from ..physics import SlipbookError
 from . import crust_files
 from .archives import check_size, is_archive, members
-from .folders import files_under
+from .walking import files_under
 
 # In a folder or an archive, only files with such names are opened.
 _DATA_NAME = re.compile(r"crust1\.(bnds|vp|vs|rho)|.*\.(grd|nc|json|geojson)", re.IGNORECASE)

@@ -2,16 +2,13 @@
 
 import hashlib
 import logging
-import lzma
-import zipfile
-import zlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from tempfile import mkdtemp
 
 from ....catalog.formats.text import MAX_BYTES, InputFile, UnknownFormatError
+from ....earth.walking import Found, Walk
 from ....physics import SlipbookError
 from .grids import grids_in, is_grid
 from .points import is_track
@@ -44,10 +41,12 @@ def table_source(path: Path, shown: str) -> Source:
 
 
 def track_sources(path: Path, scratch: Path) -> list[Source]:
-    """The tracks of a file, a folder or a zip, which is unpacked under `scratch`."""
-    if not (path.is_dir() or is_zip(path)):
-        return [Source(path, str(path)) if path.is_file() and is_grid(path) else table_source(path, str(path))]
-    found = _tracks_within(path, str(path), scratch, _DEEPEST)
+    """Return the tracks of a file, a folder or a zip, which is unpacked under `scratch`."""
+    walk = Walk(scratch, MAX_BYTES)
+    folder = walk.enter(Found.at(path))
+    if folder is None:
+        return [Source(path, str(path)) if is_grid(path) else table_source(path, str(path))]
+    found = _tracks_within(folder, walk, _DEEPEST)
     if not found:
         raise SlipbookError(
             f"{path} holds no InSAR grid, table or point shapefile. Name a file to learn what it lacks."
@@ -55,19 +54,16 @@ def track_sources(path: Path, scratch: Path) -> list[Source]:
     return found
 
 
-def _tracks_within(folder: Path, shown: str, scratch: Path, depth: int) -> list[Source]:
-    """Its own tracks or, if it has none, those of the folders and zips in it."""
-    if not folder.is_dir():
-        folder = unpacked(folder, shown, scratch)
-    try:
-        entries = [entry for entry in sorted(folder.iterdir()) if not entry.name.startswith((".", "__MACOSX"))]
-    except OSError as error:
-        raise SlipbookError(f"{shown} cannot be read ({error.strerror}).") from None
-    found = [Source(grid, f"{shown}/{grid.relative_to(folder)}") for grid in grids_in(folder)]
+def _tracks_within(folder: Found, walk: Walk, depth: int) -> list[Source]:
+    """Return a folder's own tracks or, if it has none, those of the folders and zips in it."""
+    entries, shown = folder.entries(), folder.shown
+    found = [Source(grid, f"{shown}/{grid.name}") for grid in grids_in(folder.path)]
     passed_over = []
-    for entry in filter(_may_be_table, entries):
+    for entry in entries:
+        if not _may_be_table(entry.path):
+            continue
         try:
-            source = table_source(entry, f"{shown}/{entry.name}")
+            source = table_source(entry.path, entry.shown)
         except UnknownFormatError:
             continue
         except SlipbookError:
@@ -75,15 +71,14 @@ def _tracks_within(folder: Path, shown: str, scratch: Path, depth: int) -> list[
         if source and source.table and is_track(source.table):
             found.append(source)
         else:
-            passed_over.append(entry.name)
+            passed_over.append(entry.path.name)
     if found and passed_over:
         names = ", ".join(passed_over[:8]) + (" and others" if len(passed_over) > 8 else "")
         log.warning(f"{shown}: not read as InSAR tracks: {names}. If one is a track, name it to learn what it lacks.")
     if found or not depth:
         return found
-    for entry in entries:
-        if entry.is_dir() or is_zip(entry):
-            found += _tracks_within(entry, f"{shown}/{entry.name}", scratch, depth - 1)
+    for subfolder in filter(None, map(walk.enter, entries)):
+        found += _tracks_within(subfolder, walk, depth - 1)
     return found
 
 
@@ -93,27 +88,6 @@ def _may_be_table(path: Path) -> bool:
         return suffix == (".shp" if ".shp" in shapefile_parts(path) else ".dbf")
     is_prose = path.name.lower().startswith(("readme", "notes", "license"))
     return path.is_file() and suffix not in _NEVER_TABLES and not is_prose and not is_grid(path)
-
-
-def is_zip(path: Path) -> bool:
-    """An archive, sound or not, and no workbook."""
-    if not path.is_file() or path.suffix.lower() in (".xlsx", ".kmz", ".npz"):
-        return False
-    head = InputFile(path).head_bytes
-    return head.startswith((b"PK\x03\x04", b"PK\x05\x06")) and b"xl/workbook" not in head
-
-
-def unpacked(path: Path, shown: str, scratch: Path) -> Path:
-    folder = Path(mkdtemp(dir=scratch)) / path.stem
-    folder.mkdir(exist_ok=True)
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise SlipbookError(f"{shown} unzips to over {MAX_BYTES >> 30} GiB. Unzip it, and name the tracks.")
-            archive.extractall(folder)  # which keeps every member inside the folder
-    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, RuntimeError, ValueError) as error:
-        raise SlipbookError(f"{shown} cannot be unzipped ({error}). Download it again, or unzip it.") from None
-    return folder
 
 
 def named(sources: Sequence[Source]) -> dict[str, Source]:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from ....earth.walking import Found, Walk
 from ....physics import SlipbookError
 from ....physics.progress import SILENT, Progress
 from ....physics.record import Record, Rejection
 from ..waveforms.cautions import warn
 from .agencies import is_agency_file, read_agency_file
-from .finding import Found, files_under
 from .linslipinv import is_processed, read_processed
 from .raw_lists import read_listed
 from .records import make_records, within_reach
@@ -43,8 +43,12 @@ def read_motions(paths: Sequence[Path], options: MotionOptions, progress: Progre
     seismic = SeismicFiles(options, stations, findings)
     with TemporaryDirectory(prefix="slipbook-") as scratch:
         for path in paths:
+            if not path.exists():
+                raise SlipbookError(
+                    f"There is no folder or file {path}. Give the records' folder or zip with --near-field."
+                )
             n_series, n_rejected = len(findings.series), len(findings.rejected)
-            files = read_listed(files_under(path, Path(scratch)), options, findings)
+            files = read_listed(list(Walk(Path(scratch)).files(Found.at(path))), options, findings)
             is_of_use = False
             for found in progress.track(files, "Reading near-field files"):
                 is_of_use |= _read(found, options, seismic, stations, findings)

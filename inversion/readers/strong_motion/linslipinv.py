@@ -12,11 +12,11 @@ import re
 import numpy as np
 
 from ....catalog.formats.text import InputFile
+from ....earth.walking import Found
 from ....physics import Point
 from ....physics.filters import PolesZeros, low_pass
 from ....physics.geodesy import to_geographic
 from ....physics.record import Station
-from .finding import Found
 from .numbers import columns_in, leading_numbers, text_of
 from .series import (
     AZIMUTHS,

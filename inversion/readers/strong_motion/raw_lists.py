@@ -11,9 +11,9 @@ from pathlib import PurePosixPath
 
 from ....catalog.formats.text import InputFile
 from ....catalog.formats.times import make_time
+from ....earth.walking import Found
 from ....physics import Point, SlipbookError
 from ....physics.record import Rejection, Station
-from .finding import Found
 from .linslipinv import numbered_rows, read_crust
 from .numbers import columns_in, text_of
 from .series import AZIMUTHS, WHOLE_STATION, Findings, MotionOptions, Series, channel_name
@@ -34,12 +34,12 @@ class _Entry:
 
 def read_listed(files: list[Found], options: MotionOptions, findings: Findings) -> list[Found]:
     """Read those that a list names, and return the others."""
-    one_of_each_folder = {found.folders: found for found in files}
-    nearest = {folders: found.beside(LIST_NAME) for folders, found in one_of_each_folder.items()}
+    one_of_each_folder = {found.parent: found for found in files}
+    nearest = {folder: found.beside(LIST_NAME) for folder, found in one_of_each_folder.items()}
     lists = {file.path: file for file in nearest.values() if file}
     others = list(files)
     for path, listing in lists.items():
-        described = [found for found in files if (own := nearest[found.folders]) and own.path == path]
+        described = [found for found in files if (own := nearest[found.parent]) and own.path == path]
         entries = _entries(listing, options)
         listed = [found for found in described if found.file.path.name in entries]
         for found in listed:

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ....catalog.formats.text import InputFile
+from ....earth.walking import Found
 from ....physics import SlipbookError
 from ....physics.arrays import Floats
 from ....physics.filters import PolesZeros
@@ -25,7 +26,6 @@ from ..waveforms.pieces import Piece
 from ..waveforms.pole_zeros import is_pole_zero
 from ..waveforms.responses import Epoch
 from .expected import Expected
-from .finding import Found
 from .series import (
     ACCELERATION,
     AZIMUTHS,

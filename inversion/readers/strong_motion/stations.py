@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from ....catalog.formats.text import InputFile, UnknownFormatError
+from ....earth.walking import Found
 from ....physics import Point, SlipbookError
 from ..geodesy.places import titled_places, untitled_places
 from ..geodesy.reading import FileOptions
 from ..geodesy.splitting import read_table
-from .finding import Found
 from .series import MotionOptions
 
 _TABLE_NAME = re.compile(r"station|site|istasyon|coord|\.sta$", re.IGNORECASE)

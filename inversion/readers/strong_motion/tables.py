@@ -12,12 +12,12 @@ from ....catalog.formats.tables.numbers import spelled_number
 from ....catalog.formats.tables.spreadsheet import is_spreadsheet
 from ....catalog.formats.text import InputFile, UnknownFormatError, squeeze
 from ....catalog.formats.times import find_order, from_serial_day, parse_time
+from ....earth.walking import Found
 from ....physics import Point, SlipbookError
 from ....physics.arrays import Floats, Integers
 from ....physics.record import Station
 from ..geodesy.splitting import read_table
 from ..geodesy.table import Table
-from .finding import Found
 from .series import AZIMUTHS, MotionOptions, Series, StatedFilter, channel_name
 from .stations import StationTables, comparable
 from .titles import Column, columns_of, comment_keys, has_titles

@@ -13,6 +13,7 @@ from typing import Any
 from ....catalog.formats import kikuchi_header, stationxml
 from ....catalog.formats.safe_xml import refuse_entities
 from ....catalog.formats.text import InputFile
+from ....earth.walking import files_under
 from ....physics import SlipbookError
 from ....physics.progress import Progress
 from ....physics.record import Rejection
@@ -47,10 +48,7 @@ def scan(path: Path, progress: Progress) -> Holdings:
     if not path.exists():
         raise SlipbookError(f"There is no folder or file {path}. Give the records' folder with --waveforms.")
     holdings = Holdings(path if path.is_dir() else path.parent)
-    files = (
-        sorted(item for item in path.rglob("*") if item.is_file() and item.name[0] != ".") if path.is_dir() else [path]
-    )
-    for item in progress.track(files, "Reading files"):
+    for item in progress.track(sorted(files_under(path)), "Reading files"):
         try:
             take_file(InputFile(item, takes_options=False), holdings)
         except SlipbookError as error:
