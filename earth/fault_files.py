@@ -1,10 +1,7 @@
 """The lines of a GeoJSON file or of a shapefile, in longitude and latitude, with their attributes."""
 
-import io
 import json
 import logging
-import struct
-import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -14,10 +11,10 @@ import numpy as np
 from ..physics import SlipbookError
 from ..physics.arrays import Floats
 from .archives import is_archive, members
+from .shapefiles import SHAPEFILE_PARTS, files_of, lacks_part, read_shapefile, to_degrees
 
 log = logging.getLogger(__name__)
 
-SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 _NOT_LINES = ("Point", "MultiPoint", "Polygon", "MultiPolygon")
 
 
@@ -28,14 +25,6 @@ class Feature:
     number: int
     lines: list[Floats]
     properties: dict[str, Any]
-
-
-def files_of(path: Path) -> list[Path]:
-    """The file itself, and then the other parts of its shapefile."""
-    if path.suffix.lower() not in SHAPEFILE_PARTS:
-        return [path]
-    beside = [file for file in sorted(path.parent.iterdir()) if file.stem == path.stem and file != path]
-    return [path] + [file for file in beside if file.suffix.lower() in SHAPEFILE_PARTS]
 
 
 def read_features(path: Path) -> list[Feature]:
@@ -80,41 +69,16 @@ def _decoded(content: bytes, path: Path) -> str:
 
 
 def _shapefile(parts: dict[str, bytes], path: Path) -> list[Feature]:
-    import shapefile
-
-    for needed in (".shp", ".dbf"):
-        if needed not in parts:
-            raise SlipbookError(f"{path} lacks its {needed} file. Keep all the files of a shapefile together.")
-    streams: dict[str, Any] = {part[1:]: io.BytesIO(parts[part]) for part in (".shp", ".shx", ".dbf") if part in parts}
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # what pyshp warns of, it then fails on
-            reader = shapefile.Reader(**streams, encoding=_encoding(parts.get(".cpg", b"")), encodingErrors="replace")
-            shapes, items = reader.shapes(), []
-            if len(shapes) != len(reader):
-                raise ValueError(f"{len(shapes)} shapes but {len(reader)} records")
-            for index, shape in enumerate(shapes):
-                record = reader.record(index)
-                geometry = None  # of a deleted record, or of one without a shape
-                if record is not None and shape is not None and shape.points:
-                    geometry = shape.__geo_interface__
-                items.append({"geometry": geometry, "properties": record.as_dict() if record else {}})
-    except (shapefile.ShapefileException, struct.error, ValueError, LookupError, OSError) as error:
-        raise SlipbookError(f"{path} is not a sound shapefile ({error}). Export or download it again.") from None
+    if ".shp" not in parts:
+        raise lacks_part(str(path), ".shp")
+    content, items = read_shapefile(parts, str(path)), []
+    for number, shape in enumerate(content.shapes, start=1):
+        record = content.records.get(number)  # A deleted record is not there.
+        has_shape = record is not None and shape is not None and shape.points
+        properties = dict(zip(content.fields, record or (), strict=False))
+        items.append({"geometry": shape if has_shape else None, "properties": properties})
     system = _decoded(parts.get(".prj", b""), path).strip() or None
     return _in_degrees(_features(items, path), system, path, remedy="Put its .prj file beside it")
-
-
-def _encoding(code_page: bytes) -> str:
-    """From a .cpg file, which holds a name or a number, such as UTF-8 or ANSI 1254."""
-    name = code_page.decode("ascii", errors="ignore").strip().removeprefix("ANSI ")
-    if name.startswith("8859"):
-        name = f"iso8859-{name[4:].lstrip('-_')}"
-    try:
-        "a".encode(name)
-    except (LookupError, ValueError):
-        return "utf-8"
-    return name
 
 
 def _features(items: list[Any], path: Path) -> list[Feature]:
@@ -122,7 +86,7 @@ def _features(items: list[Any], path: Path) -> list[Feature]:
     for number, item in enumerate(items, start=1):
         try:
             geometry = item if "coordinates" in item else item["geometry"]
-            lines = _lines(geometry)
+            lines = _lines(getattr(geometry, "__geo_interface__", geometry))
             features.append(Feature(number, lines, dict(item.get("properties") or {})))
         except (ValueError, TypeError, LookupError, OverflowError, AttributeError):
             raise SlipbookError(f"{path}: feature {number} has no sound geometry. Mend or remove it.") from None
@@ -160,17 +124,8 @@ def _in_degrees(features: list[Feature], system: str | None, path: Path, remedy:
 
 
 def _reprojected(features: list[Feature], system: str, path: Path) -> list[Feature]:
-    import pyproj
-    from pyproj.exceptions import ProjError
-
-    try:
-        transformer = pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True)
-    except ProjError:
-        raise SlipbookError(
-            f"{path} states a coordinate system that is not known: {system[:60]!r}. Save it in EPSG:4326."
-        ) from None
-    reprojected = []
+    transform, reprojected = to_degrees(system, str(path)), []
     for feature in features:
-        lines = [np.column_stack(transformer.transform(line[:, 0], line[:, 1])) for line in feature.lines]
+        lines = [np.column_stack(transform(line[:, 0], line[:, 1])) for line in feature.lines]
         reprojected.append(replace(feature, lines=lines))
     return reprojected

@@ -20,9 +20,10 @@ from ..physics import SlipbookError
 from ..physics.arrays import Floats
 from ..physics.geodesy import EARTH_RADIUS_KM
 from .fault_attributes import Attributes
-from .fault_files import Feature, files_of, read_features
+from .fault_files import Feature, read_features
 from .folders import FileVersion
 from .lines import find_lines
+from .shapefiles import files_of
 
 log = logging.getLogger(__name__)
 

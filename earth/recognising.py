@@ -13,7 +13,8 @@ from ..physics import SlipbookError
 from . import crust_files, lines
 from .crust import crust_of_cell
 from .datasets import CRUST, DATASETS, SLABS, Dataset
-from .grids import is_grid, open_grid
+from .grids import open_grid
+from .netcdf import is_netcdf
 from .unpacking import Candidate
 
 # Slab2 names a grid by its region and its quantity, both as a file and in its title.
@@ -77,7 +78,7 @@ def _slab_depths(candidate: Candidate) -> CacheFile | None:
     if by_name and by_name[2].lower() != "dep":
         return None
     named_as_grid = by_name and candidate.name.lower().endswith((".grd", ".nc"))
-    says_slab = is_grid(candidate.content) and b"_slab2_" in candidate.content
+    says_slab = is_netcdf(candidate.content) and b"_slab2_" in candidate.content
     if not (named_as_grid or says_slab):
         return None
     with open_grid(candidate.content, str(candidate)) as grid:

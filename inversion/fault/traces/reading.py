@@ -9,7 +9,8 @@ import numpy as np
 
 from ....catalog.formats.text import InputFile, squeeze
 from ....earth.archives import is_archive
-from ....earth.fault_files import SHAPEFILE_PARTS, read_features
+from ....earth.fault_files import read_features
+from ....earth.shapefiles import SHAPEFILE_PARTS
 from ....physics import SlipbookError
 from ....physics.arrays import Floats
 

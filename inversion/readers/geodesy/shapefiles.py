@@ -1,39 +1,42 @@
 """A shapefile of points, or its .dbf alone, as a table."""
 
-import io
 import json
-import struct
-import warnings
+import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from ....catalog.formats.text import InputFile
-from ....earth.fault_files import files_of
+from ....earth.shapefiles import files_of, read_shapefile, to_degrees
 from .table import Table, no_table
 from .titles import Title, parse_title, spelled_unit
-
-SHAPEFILE_PARTS = (".shp", ".dbf", ".shx", ".prj", ".cpg")
 
 
 def shapefile_parts(path: Path) -> dict[str, Path]:
     return {file.suffix.lower(): file for file in files_of(path)}
 
 
-def read_shapefile(file: InputFile) -> Table:
-    """The places are those of the shapes. Without a .shp they are those of the fields."""
-    parts = shapefile_parts(file.path)
-    if ".dbf" not in parts:
-        raise file.error("it lacks its .dbf file. Keep all the files of a shapefile together")
-    names, records, points = _records(file, parts)
+def shapefile_table(file: InputFile) -> Table:
+    """Return the records as a table. The places are those of the shapes or, without a .shp, those of the fields."""
+    paths = shapefile_parts(file.path)
+    paths.pop(".shx", None)  # Points need no index, so a damaged one does no harm.
+    try:
+        parts = {suffix: path.read_bytes() for suffix, path in paths.items()}
+    except OSError as error:
+        raise file.error(f"cannot be read ({error.strerror})") from None
+    content = read_shapefile(parts, file.name)
+    if content.shape_type not in ("", "POINT", "POINTZ", "POINTM"):
+        raise no_table(file, "its shapes are not points. Give a shapefile with a point for each measurement")
+    records = content.records
     if not records:
         raise file.error("it has no points. Export it again")
-    titles, comments = _described(names, file.path.with_suffix(".metadata.json"))
+    shapes = [content.shapes[number - 1] for number in records] if content.shapes else []
+    points = [shape.points[0] if shape and shape.points else (math.nan, math.nan) for shape in shapes]
+    titles, comments = _described(content.fields, file.path.with_suffix(".metadata.json"))
     cells = [["" if value is None else str(value).strip() for value in record] for record in records.values()]
     columns: list[Sequence[str]] = list(zip(*cells, strict=True))
     table = Table(file, titles, columns, list(records), comments)
 
-    system = parts[".prj"].read_text("utf-8-sig", errors="replace").strip() if ".prj" in parts else ""
+    system = parts.get(".prj", b"").decode("utf-8-sig", errors="replace").strip()
     x, y = [point[0] for point in points], [point[1] for point in points]
     if not points:
         x_field, y_field = table.column("x", "east"), table.column("y", "north")
@@ -41,39 +44,10 @@ def read_shapefile(file: InputFile) -> Table:
             return table
         x, y = table.numbers(x_field).tolist(), table.numbers(y_field).tolist()
     if system:
-        x, y = _in_degrees(file, system, x, y)
+        x, y = to_degrees(system, file.name)(x, y)
     place = [parse_title(role) for role in (("longitude", "latitude") if system else ("x", "y"))]
     titles = [title._replace(role="") if title.role in (place[0].role, place[1].role) else title for title in titles]
     return Table(file, titles + place, [*columns, [str(v) for v in x], [str(v) for v in y]], table.lines, comments)
-
-
-def _records(file: InputFile, parts: dict[str, Path]) -> tuple[list[str], dict[int, list[Any]], list[Sequence[float]]]:
-    """The names of the fields, the records by their numbers, and the point of each."""
-    import shapefile
-
-    records, points = {}, []
-    try:
-        streams: dict[str, Any] = {
-            part[1:]: io.BytesIO(parts[part].read_bytes()) for part in (".shp", ".dbf") if part in parts
-        }
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # what pyshp warns of, it then fails on
-            reader = shapefile.Reader(**streams, encodingErrors="replace")
-            if "shp" in streams and reader.shapeType not in (shapefile.POINT, shapefile.POINTZ, shapefile.POINTM):
-                raise no_table(file, "its shapes are not points. Give a shapefile with a point for each measurement")
-            shapes = list(reader.iterShapes()) if "shp" in streams else []
-            if shapes and len(shapes) != len(reader):
-                raise ValueError(f"{len(shapes)} shapes but {len(reader)} records")
-            for record in reader.iterRecords():
-                if record is None:
-                    continue
-                records[record.oid + 1] = list(record)
-                if shapes:
-                    shape = shapes[record.oid]
-                    points.append(shape.points[0] if shape and shape.points else (float("nan"),) * 2)
-            return [field[0] for field in reader.fields[1:]], records, points
-    except (shapefile.ShapefileException, struct.error, ValueError, LookupError, OSError, AssertionError) as error:
-        raise file.error(f"not a sound shapefile ({str(error).strip()}). Export or download it again") from None
 
 
 def _described(names: list[str], metadata: Path) -> tuple[list[Title], list[str]]:
@@ -90,13 +64,3 @@ def _described(names: list[str], metadata: Path) -> tuple[list[Title], list[str]
             comments += [f"displacement in {unit}."] if unit else []
             comments.append(f"{described.get('description', '')}.")
     return titles, comments
-
-
-def _in_degrees(file: InputFile, system: str, x: list[float], y: list[float]) -> tuple[list[float], list[float]]:
-    import pyproj
-    from pyproj.exceptions import ProjError
-
-    try:
-        return pyproj.Transformer.from_crs(system, "EPSG:4326", always_xy=True).transform(x, y)
-    except ProjError:
-        raise file.error(f"its .prj states a system that is not known: {system[:60]!r}. Save it in EPSG:4326") from None

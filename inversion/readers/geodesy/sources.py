@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ....catalog.formats.text import MAX_BYTES, InputFile, UnknownFormatError
+from ....earth.shapefiles import SHAPEFILE_PARTS
 from ....earth.walking import Found, Walk
 from ....physics import SlipbookError
 from .grids import grids_in, is_grid
 from .points import is_track
-from .shapefiles import SHAPEFILE_PARTS, read_shapefile, shapefile_parts
+from .shapefiles import shapefile_parts, shapefile_table
 from .splitting import read_table
 from .table import Table
 
@@ -36,7 +37,7 @@ def table_source(path: Path, shown: str) -> Source:
         raise SlipbookError(f"{shown} is a folder. Name the table in it.")
     file = InputFile(path, name=shown, takes_options=False)
     if path.suffix.lower() in SHAPEFILE_PARTS:
-        return Source(shapefile_parts(path).get(".dbf", path), shown, read_shapefile(file))
+        return Source(shapefile_parts(path).get(".dbf", path), shown, shapefile_table(file))
     return Source(path, shown, read_table(file))
 
 

@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from pathlib import Path
 
+from .....earth.netcdf import is_netcdf
 from .....physics import SlipbookError
 from .geotiff import is_geotiff
-from .netcdf import is_netcdf
 
 LookGrids = dict[str, Path]  # by the part that each holds
 

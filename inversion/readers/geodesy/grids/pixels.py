@@ -15,8 +15,7 @@ from .....physics.geodesy import distance_km
 from ..reading import FileOptions
 from ..thinning import farthest_km
 from .geotiff import is_geotiff, open_geotiff
-from .netcdf import open_netcdf
-from .raster import Raster, reporting_damage, wrapped_phase
+from .raster import Raster, netcdf_raster, reporting_damage, wrapped_phase
 
 _MOST_SQUARES = 160_000  # 400 a side: under a kilometre on a radar frame, and finer than any slip that it resolves
 _LATTICE = 65  # places along each side at which the distance from the earthquake is tried
@@ -34,7 +33,7 @@ class Pixels(NamedTuple):
 def open_raster(path: Path) -> Raster:
     with reporting_damage(path), path.open("rb") as stream:
         head = stream.read(4)
-    return open_geotiff(path) if is_geotiff(head) else open_netcdf(path)
+    return open_geotiff(path) if is_geotiff(head) else netcdf_raster(path)
 
 
 def chosen_pixels(raster: Raster, options: FileOptions) -> Pixels:

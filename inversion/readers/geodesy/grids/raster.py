@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from .....earth.netcdf import LayoutError, open_netcdf
 from .....physics import SlipbookError
 from .....physics.arrays import Floats, Integers
 
@@ -100,6 +101,21 @@ class Raster:
         return moved[0], moved[1]
 
 
+def netcdf_raster(path: Path) -> Raster:
+    """Open a netCDF grid. Only its header and its axes are read."""
+
+    def stored_rows(top: int, bottom: int) -> np.ndarray:
+        with open_netcdf(path) as reopened:
+            return reopened.stored(slice(top, bottom))
+
+    with reporting_damage(path), open_netcdf(path) as grid:
+        check_header(path, grid.n_rows, grid.n_columns, grid.number_type)
+        x, y = grid.axes()
+        return Raster(
+            path, x, y, grid.projection(), grid.tags(), stored_rows, grid.chunk_rows, grid.gaps, grid.scale, grid.offset
+        )
+
+
 def _pixel_numbers(centres: Floats, places: Floats) -> Integers:
     """-1 before the first pixel, and their count beyond the last."""
     extended = np.concatenate([[2 * centres[0] - centres[1]], centres, [2 * centres[-1] - centres[-2]]])
@@ -134,6 +150,8 @@ def reporting_damage(path: Path) -> Generator[None]:
         yield
     except SlipbookError:
         raise
+    except LayoutError as error:
+        raise SlipbookError(f"{path}: {error}. {error.remedy}.") from None
     except Exception as error:
         reason = " ".join(str(error).split())[:120] or type(error).__name__
         raise SlipbookError(f"{path} cannot be read as a grid ({reason}). Download or write it again.") from None
