@@ -10,10 +10,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from tempfile import mkdtemp
+from typing import TYPE_CHECKING
 
-from ..catalog.formats.text import InputFile
 from ..physics import SlipbookError
 from .archives import reporting_damage
+
+if TYPE_CHECKING:
+    from ..catalog.formats.text import InputFile
 
 _MOST_UNZIPPED_BYTES = 4 * 2**30  # A large network's records are under 1 GiB.
 _MOST_MEMBERS = 100_000
@@ -38,7 +41,9 @@ class Found:
         return cls(path, str(path), None if os.path.isdir(path) else cls(path.parent, str(path.parent)))
 
     @cached_property
-    def file(self) -> InputFile:
+    def file(self) -> "InputFile":
+        from ..catalog.formats.text import InputFile  # The catalog is slow to import, and earth data do not need it.
+
         return InputFile(self.path, name=self.shown, takes_options=False)
 
     def entries(self) -> list["Found"]:
@@ -49,13 +54,13 @@ class Found:
             raise SlipbookError(f"{self.shown} cannot be read ({error.strerror}).") from None
         return [Found(self.path / name, f"{self.shown}/{name}", self, self.n_zips) for name in names]
 
-    def neighbours(self) -> Iterator[InputFile]:
+    def neighbours(self) -> Iterator["InputFile"]:
         """Yield the files that may describe this one: those of its own folder, and then of each folder around it."""
         if self.parent is not None:
             yield from (entry.file for entry in self.parent.entries() if entry.path.is_file())
             yield from self.parent.neighbours()
 
-    def beside(self, name: str) -> InputFile | None:
+    def beside(self, name: str) -> "InputFile | None":
         """Return the nearest neighbour that has this name, in upper or lower case."""
         return next((file for file in self.neighbours() if file.path.name.lower() == name), None)
 

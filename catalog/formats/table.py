@@ -8,9 +8,10 @@ from itertools import islice
 
 from ...physics import SlipbookError
 from .tables.context import settle
+from .tables.delimiters import SEARCHED_ROWS
 from .tables.heading import UNUSED, AmbiguousTitleError, Column, Heading
 from .tables.numbers import MISSING, scaled, spelled_number
-from .tables.splitting import SEARCHED_ROWS, find_header, split_rows
+from .tables.splitting import find_header, split_rows
 from .tables.units import UNITS, is_unit, unit_factor
 from .tables.vocabulary import TITLES
 from .text import InputFile, squeeze

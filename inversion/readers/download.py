@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 SERVICE, N_STATIONS, NETWORKS = "EARTHSCOPE", 30, "IU,II,G,GE,IC,CU,GT"  # unless the user asks for others
 _BEFORE_P_S, _AFTER_S_S = 330, 720
 _NEAREST_DEG, _FARTHEST_DEG = 30, 90
-_FAILURES_IN_A_ROW = 5  # then the fault is the service's, and not a station's
+_FAILURES_IN_A_ROW = 5  # then the service is failing, and not a station
 _SAVED = ("downloaded", "kept")
 
 log = logging.getLogger(__name__)

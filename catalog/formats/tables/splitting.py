@@ -5,14 +5,13 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 from ..text import InputFile, squeeze
+from .delimiters import DELIMITERS, SEARCHED_ROWS, split_lines
 from .spreadsheet import is_spreadsheet, spreadsheet_rows
 from .titles import parse_title, spelled
 
-SEARCHED_ROWS = 200
-
-_DELIMITERS = ("\t", ";", "|", ",", " ")
 _GAP = re.compile(r"\s{2,}")
 
 
@@ -64,7 +63,7 @@ def _candidates(file: InputFile) -> Iterator[Header]:
             yield Header(line, "", _titles(cells))
         return
     for line, text in enumerate(file.head.replace("\0", "").replace("\xa0", " ").split("\n")[:SEARCHED_ROWS], start=1):
-        for delimiter in _DELIMITERS:
+        for delimiter in DELIMITERS:
             if delimiter in text:
                 cells = next(_split(iter([text]), delimiter), [])
                 yield Header(line, delimiter, _titles(_with_their_units(cells) if delimiter == " " else cells))
@@ -118,10 +117,8 @@ def _quote_free_text(line: str, index: int, width: int) -> str:
     return " ".join([*first, f'"{text}"', *['""'] * (width - index - 1)])
 
 
-def _split(lines: Iterator[str], delimiter: str) -> "csv._reader":  # pyright: ignore[reportAttributeAccessIssue]
-    if delimiter == " ":
-        lines = (line.strip().replace("\t", " ").replace("\xa0", " ") for line in lines)
-    elif delimiter == "|":  # FDSN text has no quoting, so a lone quote is text
+def _split(lines: Iterator[str], delimiter: str) -> Any:
+    """Return a `csv.reader` of the lines. FDSN text, which bars part, has no quoting, so a lone quote in it is text."""
+    if delimiter == "|":
         lines = (re.sub(r'(^|\|)"([^"|]*)"(?=\||$)', r"\1\2", line) if '"' in line else line for line in lines)
-    quoting = csv.QUOTE_NONE if delimiter == "|" else csv.QUOTE_MINIMAL
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, quoting=quoting)
+    return split_lines(lines, delimiter, has_quoting=delimiter != "|")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ....catalog.formats.tables.delimiters import split_line
 from ....catalog.formats.text import InputFile, squeeze
 from ....earth.archives import is_archive
 from ....earth.fault_files import read_features
@@ -126,11 +127,11 @@ def _cells(text: str) -> list[str]:
     text = text.strip()
     if ";" in text or "\t" in text or _DECIMAL_COMMAS.fullmatch(text):
         text = re.sub(r"(?<![\d.,])(\d+),(\d+)(?![\d.,])", r"\1.\2", text)
-    for separator in (";", ",", "|"):
-        if separator in text:
-            return [cell.strip().strip("\"'").strip() for cell in text.split(separator)]
+    for delimiter in ";,|":
+        if delimiter in text:  # Quotes are dropped first, since a spreadsheet may put them round the whole row.
+            return [cell.strip("' ") for cell in split_line(text.replace('"', ""), delimiter)]
     text = re.sub(r"\s*[(\[][^)\]]*[)\]]", "", text)  # the unit after a title
-    return [cell.strip("\"'") for cell in re.findall(r'"[^"]*"|\S+', text)]
+    return [cell.strip("'") for cell in split_line(text, " ")]
 
 
 def _degrees(cell: str) -> float | None:

@@ -1,17 +1,16 @@
 """From a text file or a workbook to a table: finding its delimiter, its rows of data and its titles."""
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
 
+from ....catalog.formats.tables.delimiters import DELIMITERS, SEARCHED_ROWS, split_line, ways_to_split
 from ....catalog.formats.tables.spreadsheet import is_spreadsheet, spreadsheet_rows
 from ....catalog.formats.text import InputFile
-from .table import SEARCHED_ROWS, Table, count_numbers, no_table
+from .table import Table, count_numbers, no_table
 from .titles import Title, are_titles, parse_title, spelled_unit
 
-_DELIMITERS = ("\t", ";", "|", ",", " ")
 _COMMENT_MARKS = "#%!>/="  # a star marks a station as often as a comment
 _SHEET_ERROR = r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NULL!|NAME\?)"  # a cell, and no comment
 _TRAILING_COMMENT = re.compile(rf"\s((?!{_SHEET_ERROR})#|% |! |//).*")
@@ -32,13 +31,13 @@ def read_table(file: InputFile, least_numbers: int = _LEAST_NUMBERS) -> Table:
     lines = [(number, text) for number, text in lines if text.strip(' \t,;|"=-_+:*')]  # less rules and empty rows
     plain = [(number, _TRAILING_COMMENT.sub("", text)) for number, text in lines if not _is_comment(text)]
     delimiter = _delimiter([text for _, text in plain[:SEARCHED_ROWS]])
-    rows = _rows_of_data([(number, _split(text, delimiter)) for number, text in plain], least_numbers)
+    rows = _rows_of_data([(number, split_line(text, delimiter)) for number, text in plain], least_numbers)
     if not rows:
         raise no_table(file, "it has no rows of numbers. Each needs a longitude, a latitude and a displacement")
 
     last_line, last_text = plain[-1]
     if last_line > rows[-1][0] and any(
-        "." in cell and count_numbers([cell]) for cell in _split(last_text, delimiter)[:3]
+        "." in cell and count_numbers([cell]) for cell in split_line(last_text, delimiter)[:3]
     ):
         file.warn("this is no whole row, and is not read. Check that the file is not cut short", last_line)
 
@@ -62,24 +61,14 @@ def _is_comment(text: str) -> bool:
     return text[:1] in _COMMENT_MARKS and not re.match(_SHEET_ERROR, text)
 
 
-def _split(text: str, delimiter: str) -> list[str]:
-    if delimiter == " ":
-        text = text.strip().replace("\t", " ")
-    if '"' in text:
-        cells = next(csv.reader([text[: csv.field_size_limit()]], delimiter=delimiter, skipinitialspace=True))
-    else:
-        cells = text.split(None if delimiter == " " else delimiter)
-    return [cell.strip() for cell in cells]
-
-
 def _delimiter(texts: list[str]) -> str:
     """The one that gives most numbers. Spaces must do much better than a mark, since names hold them too."""
     counts = {
-        mark: sum(count_numbers(_split(text, mark)) for text in texts if mark == " " or mark in text)
-        for mark in _DELIMITERS
+        mark: sum(count_numbers(split_line(text, mark)) for text in texts if mark == " " or mark in text)
+        for mark in DELIMITERS
     }
-    best = max(_DELIMITERS[:-1], key=lambda mark: counts[mark])
-    joined = [cell for text in texts[-3:] for cell in _split(text, best) if count_numbers(cell.split()) > 1]
+    best = max(DELIMITERS[:-1], key=lambda mark: counts[mark])
+    joined = [cell for text in texts[-3:] for cell in split_line(text, best) if count_numbers(cell.split()) > 1]
     if best == "\t" and joined:  # aligned with tabs and spaces alike
         return " "
     return best if counts[best] > counts[" "] / 2 else " "
@@ -109,20 +98,20 @@ def _find_titles(above: list[tuple[int, str]], delimiter: str, rows: list[Row]) 
     widths = {len(cells) for _, cells in rows[:SEARCHED_ROWS]}
     for k in reversed(range(len(above))):
         number, text = above[k]
-        ways = [cells for cells in _ways_to_split(text, delimiter) if are_titles(cells)]
+        ways = [cells for cells in _ways_to_read(text, delimiter) if are_titles(cells)]
         ways = [cells for cells in ways if _count_known(cells) > 2 or not _is_comment(text)]  # else it is prose
         fitting = [cells for cells in ways if len(cells) in widths]
         if not fitting and not (ways and _count_known(ways[0]) > _MOSTLY * len(ways[0])):
             continue
         cells = (fitting or ways)[0]
-        for units in _ways_to_split(above[k + 1][1], delimiter, join_units=False) if k + 1 < len(above) else ():
+        for units in _ways_to_read(above[k + 1][1], delimiter, joins_units=False) if k + 1 < len(above) else ():
             if len(units) == len(cells) and sum(1 for unit in units if spelled_unit(unit)) >= 2:
                 pairs = zip(cells, units, strict=True)
                 cells = [f"{cell} {unit}" if spelled_unit(unit) else cell for cell, unit in pairs]
                 return [parse_title(cell) for cell in cells], {number, above[k + 1][0]}
         return [parse_title(cell) for cell in cells], {number}
     if above and not _is_comment(above[-1][1]):  # titles that are not known are still no licence to guess
-        cells = _split(above[-1][1], delimiter)
+        cells = split_line(above[-1][1], delimiter)
         if len(cells) in widths and all(cells) and not count_numbers(cells):
             return [parse_title(cell) for cell in cells], {above[-1][0]}
     return [], set()
@@ -132,12 +121,10 @@ def _count_known(cells: list[str]) -> int:
     return sum(1 for cell in cells if parse_title(cell).role)
 
 
-def _ways_to_split(text: str, delimiter: str, join_units: bool = True) -> list[list[str]]:
-    """Titles in a comment need not be parted as the numbers are, and may follow a word such as 'Columns:'."""
+def _ways_to_read(text: str, delimiter: str, joins_units: bool = True) -> list[list[str]]:
+    """Return the ways to split titles, which may stand in a comment and follow a word such as 'Columns:'."""
     text = re.sub(r"^[A-Za-z ]+:\s", "", text.lstrip(f" *{_COMMENT_MARKS}"))
-    ways = [_split(text, mark) for mark in (delimiter, ",", "\t") if mark != " " and mark in text]
-    ways.append(re.findall(r'"[^"]*"|\S+(?:\s+[(\[][^)\]]*[)\]])?', text) if join_units else text.split())
-    return [*ways, re.split(r"\s{2,}", text.strip())]
+    return ways_to_split(text, (delimiter, ",", "\t"), joins_units)
 
 
 def _without_repeated_titles(rows: list[Row], titles: list[Title]) -> list[Row]:

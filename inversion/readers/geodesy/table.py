@@ -7,14 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
+from ....catalog.formats.tables.delimiters import SEARCHED_ROWS
 from ....catalog.formats.tables.numbers import MISSING, spelled_number
 from ....catalog.formats.text import InputFile, UnknownFormatError
 from ....catalog.formats.times import AmbiguousError
 from ....physics import SlipbookError
 from ....physics.arrays import Floats
 from .titles import Title
-
-SEARCHED_ROWS = 200
 
 _NUMBER = re.compile(r"[-+−–]?(\d+(\.\d*|,\d+)?|[.,]\d+)([eEdD][-+]?\d+)?(°?\s?[NSEW]|°)?|[-+]?nan", re.IGNORECASE)
 _WITH_MARK = re.compile(r"[-+−–]?[\d., ]*([.,])\d+([eEdD][-+]?\d+)?")

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ....physics import SlipbookError
-from ....physics.arrays import Booleans, Floats
+from ....physics.arrays import Floats
 from ..waveforms.defects import clipped_samples, filled_samples
+from ..waveforms.pieces import runs
 from .expected import Expected
 from .series import ACCELERATION, DISPLACEMENT, Series
 from .shaking import Shaking
@@ -43,7 +44,7 @@ def bridged(series: Series) -> Series:
     if series.quantity == DISPLACEMENT:
         longest = max(_LONGEST_BRIDGE_SAMPLES, int(_LONGEST_BRIDGE_S / series.interval_s))
     samples = series.samples.copy()
-    for first, end in _runs(np.isnan(samples)):
+    for first, end in runs(np.isnan(samples)):
         if end - first <= longest:
             samples[first - 1 : end + 1] = np.linspace(samples[first - 1], samples[end], end - first + 2)
     return replace(series, samples=samples)
@@ -53,11 +54,11 @@ def sound_part(series: Series, expected: Expected, screen: bool) -> Series:
     """Cut at the defects before and after the shaking. One in the shaking is an error. Unscreened, only gaps count."""
     if np.nanmax(series.samples) == np.nanmin(series.samples):
         raise SlipbookError("dead: every sample is the same")
-    defects = [Defect(first, end, "a gap") for first, end in _runs(np.isnan(series.samples))]
+    defects = [Defect(first, end, "a gap") for first, end in runs(np.isnan(series.samples))]
     if screen:
         defects += _jumps(series)
     if screen and series.is_high_rate:
-        defects += [Defect(*run, "a filled gap") for run in _runs(filled_samples(series.samples, series.interval_s))]
+        defects += [Defect(*run, "a filled gap") for run in runs(filled_samples(series.samples, series.interval_s))]
     if defects:
         series = _between(series, sorted(defects), expected)
     if screen and series.quantity != DISPLACEMENT and _is_clipped(series):
@@ -78,11 +79,6 @@ def lifeless(sensor: list[Series], expected: Expected) -> dict[Series, str]:
         elif share < 1 / _WRONG_GAIN and series.is_high_rate:
             reasons[series] = f"dead or of wrong gain: {share:.1g} times the motion of {strongest.channel}"
     return reasons
-
-
-def _runs(mask: Booleans) -> list[tuple[int, int]]:
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
-    return [(int(first), int(end)) for first, end in edges]
 
 
 def _between(series: Series, defects: list[Defect], expected: Expected) -> Series:
@@ -144,5 +140,5 @@ def _is_clipped(series: Series) -> bool:
     swings = samples - np.median(samples)
     is_transient = series.is_high_rate and np.abs(swings).max() > 5 * np.median(np.abs(swings))  # no hum or last bit
     return is_transient and any(
-        len(_runs(side > _CEILING * side.max())) >= _CEILING_VISITS for side in (swings, -swings)
+        len(runs(side > _CEILING * side.max())) >= _CEILING_VISITS for side in (swings, -swings)
     )

@@ -11,7 +11,7 @@ from .bands import HIGHEST_SHARE, evident_corners_hz, lowest_sound_hz
 from .baselines import causal_processings, levelled, with_causal_filter
 from .defects import LEAST_SAMPLES, bridged, lifeless, sound_part
 from .expected import Expected
-from .screening import clock_fault_of, fault_of, network_delay_s
+from .screening import clock_defect_of, defect_of, network_delay_s
 from .sensors import Sensor, by_sensor, decimated, east_north_up
 from .series import DISPLACEMENT, QUANTITIES, MotionOptions, Series
 from .shaking import Shaking
@@ -66,9 +66,9 @@ def make_records(series: list[Series], options: MotionOptions, rejected: list[Re
     groups = by_sensor(series, rejected)
     sensors = list(filter(None, (_sensor(group, options, rejected) for group in groups)))
     if options.screen:
-        sensors = _without(sensors, [fault_of(sensor) for sensor in sensors], rejected)
+        sensors = _without(sensors, [defect_of(sensor) for sensor in sensors], rejected)
         delay_s = network_delay_s(sensors)
-        sensors = _without(sensors, [clock_fault_of(sensor, delay_s) for sensor in sensors], rejected)
+        sensors = _without(sensors, [clock_defect_of(sensor, delay_s) for sensor in sensors], rejected)
     sensors = [Sensor(list(map(decimated, east_north_up(item.series, rejected))), item.shaking) for item in sensors]
     causal = causal_processings(sensors)
     candidates = []

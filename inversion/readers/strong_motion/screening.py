@@ -22,8 +22,8 @@ _SHOWS_P, _SHOWS_S = 3000.0, 100.0  # times the noise: a great rupture may start
 log = logging.getLogger(__name__)
 
 
-def fault_of(sensor: Sensor) -> str | None:
-    """The reason to leave it out, its clock apart."""
+def defect_of(sensor: Sensor) -> str | None:
+    """Return the reason to leave a sensor out, its clock apart."""
     shaking, expected = sensor.shaking, sensor.shaking.expected
     start_s, end_s = float(shaking.times_s[0]), max(series.end_s for series in sensor.series)
     peak = max(series.peak for series in sensor.series)
@@ -82,8 +82,8 @@ def network_delay_s(sensors: list[Sensor]) -> float | None:
     return delay_s
 
 
-def clock_fault_of(sensor: Sensor, delay_s: float | None) -> str | None:
-    """The reason to leave out a sensor whose first motion suits neither the origin time nor the network's delay."""
+def clock_defect_of(sensor: Sensor, delay_s: float | None) -> str | None:
+    """Return the reason to leave a sensor out, if its first motion suits neither the origin time nor the others."""
     shaking, expected = sensor.shaking, sensor.shaking.expected
     if shaking.peak <= _MEASURABLE * shaking.noise:
         return None

@@ -14,7 +14,6 @@ import numpy as np
 from ....catalog.formats.text import InputFile
 from ....earth.walking import Found
 from ....physics import SlipbookError
-from ....physics.arrays import Floats
 from ....physics.filters import PolesZeros
 from ....physics.record import Rejection
 from ..waveforms.cautions import Caution
@@ -22,7 +21,7 @@ from ..waveforms.channels import Channel, make_channel
 from ..waveforms.epochs import Metadata
 from ..waveforms.folder import Holdings, take_file
 from ..waveforms.orientation import oriented
-from ..waveforms.pieces import Piece
+from ..waveforms.pieces import is_whole
 from ..waveforms.pole_zeros import is_pole_zero
 from ..waveforms.responses import Epoch
 from .expected import Expected
@@ -117,9 +116,9 @@ class SeismicFiles:
             stats.sac.update({"stla": place.latitude, "stlo": place.longitude})
         has_response = metadata.known("response") is not None or abs(header.get("scale", 1)) > 1
         channel = make_channel(source.traces, self._epochs, time, "auto" if has_response else "m")
-        is_whole = _is_whole(channel.samples) and np.nanmax(channel.samples) > np.nanmin(channel.samples)
+        is_counts = is_whole(channel.samples) and np.nanmax(channel.samples) > np.nanmin(channel.samples)
         is_labelled = header.get("idep") in _BY_IDEP or _named(source) == DISPLACEMENT or self._options.unit
-        if is_whole and not has_response and not is_labelled:
+        if is_counts and not has_response and not is_labelled:
             raise SlipbookError(
                 f"counts with {metadata.why_no_response(time)}. Put its StationXML, RESP or pole-zero file beside it "
                 "or, if it is ground motion already, --set near_unit=UNIT"
@@ -158,7 +157,7 @@ class SeismicFiles:
             return series
         converted = self._from_counts(series, channel)
         expected = Expected.at(series.station, self._options).peak(converted.quantity or 0)
-        if converted.peak < _TOO_SMALL_FOR_COUNTS * expected and not _is_whole(series.samples):
+        if converted.peak < _TOO_SMALL_FOR_COUNTS * expected and not is_whole(series.samples):
             problem = "too small for counts, and not whole numbers, so taken as ground motion already"
             self._findings.cautions.append(Caution(channel.id, problem))
             return series
@@ -192,11 +191,6 @@ class SeismicFiles:
             instrument=instrument,
             sensor_low_hz=_UNKNOWN_CORNER_HZ if channel.flat_response and quantity == VELOCITY else 0.0,
         )
-
-
-def _is_whole(samples: Floats) -> bool:
-    """Whether they move in whole steps, as counts do."""
-    return Piece("", 0, 1, samples, {}).is_whole
 
 
 def _named(source: _Traces) -> int | None:

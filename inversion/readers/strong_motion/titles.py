@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ....catalog.formats.tables.delimiters import DELIMITERS, SEARCHED_ROWS, ways_to_split
 from ....catalog.formats.text import InputFile, squeeze
 from ..geodesy.table import Table
 from ..geodesy.titles import parse_title
@@ -23,7 +24,6 @@ _KEYS = {
     "low_hz": r"(low|lowcut|highpass)hz",
     "high_hz": r"(high|highcut|lowpass)hz",
 }
-_HEAD_LINES = 200
 
 
 @dataclass(frozen=True)
@@ -56,10 +56,9 @@ def column_of(text: str) -> Column:
     return Column(text, role if role in ("station", "latitude", "longitude") else "")
 
 
-def _ways_to_split(line: str) -> list[list[str]]:
+def _ways_to_read(line: str) -> list[list[str]]:
     line = re.sub(r"(?i)^columns?\s*:", "", line.strip(" #%!*/")).replace('"', "")
-    marked = [[cell.strip() for cell in line.split(mark)] for mark in "\t;|," if mark in line]
-    return [*marked, re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", line), line.split(), re.split(r"\s{2,}", line.strip())]
+    return [*ways_to_split(line, DELIMITERS), line.split()]
 
 
 def _are_titles(cells: Sequence[str]) -> bool:
@@ -70,17 +69,17 @@ def _are_titles(cells: Sequence[str]) -> bool:
 
 def has_titles(file: InputFile) -> bool:
     """Whether a line near its top names a time and a component."""
-    lines = [line for line in file.head.split("\n", _HEAD_LINES)[:_HEAD_LINES] if len(line) < 1000]
+    lines = [line for line in file.head.split("\n", SEARCHED_ROWS)[:SEARCHED_ROWS] if len(line) < 1000]
     worded = [line for line in lines if re.search(r"(?i)(?<![a-z])(t|time|date|utc|gpst|sec|epoch|zaman)", line)]
     return "\0" not in file.head.rstrip("\0") and any(
-        _are_titles(way) for line in worded for way in _ways_to_split(line)
+        _are_titles(way) for line in worded for way in _ways_to_read(line)
     )
 
 
 def columns_of(table: Table) -> list[Column]:
     """From the titles, which may be in a comment and may have a row of units below. Empty if there are none."""
     width = len(table.columns)
-    lines = [_ways_to_split(comment) for comment in table.comments] + [[[title.text for title in table.titles]]]
+    lines = [_ways_to_read(comment) for comment in table.comments] + [[[title.text for title in table.titles]]]
     rows = [[way[:width] for way in ways if len(way) >= width and not any(way[width:])] for ways in lines]
     for number in reversed(range(len(rows))):
         titles = next(filter(_are_titles, rows[number]), None)

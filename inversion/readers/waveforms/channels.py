@@ -12,7 +12,7 @@ from ....physics.filters import PolesZeros
 from ....physics.record import Station
 from .cautions import Caution
 from .epochs import Metadata
-from .pieces import Piece, bridged, joined, pieces_in_reach, raw_or_processed
+from .pieces import Piece, bridged, is_whole, joined, pieces_in_reach, raw_or_processed
 from .responses import Epoch, per_unit
 
 # What says how large the samples are. The unit of the second and third is only a convention, which is often broken.
@@ -125,10 +125,10 @@ def _labelled_ground_motion(
 ) -> _Instrument:
     """People leave the responses beside corrected files, and some recorders label raw counts as velocity."""
     instrument = _Instrument(per_unit(_SAC_GROUND_UNITS[series.header["idep"]]), "idep")
-    if series.is_whole and has_response:
+    if is_whole(series.samples) and has_response:
         instrument = _recorder(name, series, metadata, origin_time)
         problem = "the SAC header idep says ground motion, but the samples are whole numbers, and are taken as counts"
-    elif series.is_whole:
+    elif is_whole(series.samples):
         problem = "taken as ground motion by the SAC header idep, though whole numbers. If counts, add the response"
     elif has_response:
         problem = "ground motion already by the SAC header idep, so the response is not removed. If counts, unset idep"

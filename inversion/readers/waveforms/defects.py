@@ -5,6 +5,7 @@ import numpy as np
 from ....physics import SlipbookError
 from ....physics.arrays import Booleans, Floats
 from .channels import Channel
+from .pieces import runs
 
 _CLEAN_LEAD_S = 30.0
 _FLAT_S = 2.0
@@ -56,9 +57,10 @@ def filled_samples(samples: Floats, interval_s: float) -> Booleans:
     """Gaps that were filled with a constant or a straight line: they follow signal, and are smoother than any."""
     count = max(10, round(_FLAT_S / interval_s))
     straight = np.abs(np.diff(samples, 2)) <= 3e-7 * np.abs(samples[1:-1])
-    edges = np.flatnonzero(np.diff(straight, prepend=False, append=False)).reshape(-1, 2)
     filled, swing = np.zeros(len(samples), dtype=bool), np.nanmax(samples) - np.nanmin(samples)
-    for start, end in edges[edges[:, 1] - edges[:, 0] >= count]:
+    for start, end in runs(straight):
+        if end - start < count:
+            continue
         if start > 2 and np.abs(np.diff(samples[max(0, start - count) : start + 2], 2)).max() > 2e-5 * swing:
             filled[start : end + 2] = True
     return filled

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....physics import SlipbookError
-from ....physics.arrays import Floats
+from ....physics.arrays import Booleans, Floats
 from .cautions import Caution
 
 _REACH_S = (-1800.0, 3600.0)  # of the origin time: all that body waves need
@@ -34,14 +34,20 @@ class Piece:
     def end_s(self) -> float:
         return self.start_s + self.interval_s * len(self.samples)
 
-    @property
-    def is_whole(self) -> bool:
-        """Whether it moves in whole steps, as a digitiser's counts do, also with their mean removed."""
-        steps = np.diff(self.samples[np.isfinite(self.samples)])
-        clear_steps = steps[np.abs(steps) > _ROUNDING]
-        if len(clear_steps) == 0:
-            return not steps.any()
-        return bool(np.mean(np.abs(clear_steps - np.round(clear_steps)) < _ROUNDING) > _LEAST_WHOLE_SHARE)
+
+def is_whole(samples: Floats) -> bool:
+    """Tell whether the samples move in whole steps, as a digitiser's counts do even with their mean removed."""
+    steps = np.diff(samples[np.isfinite(samples)])
+    clear_steps = steps[np.abs(steps) > _ROUNDING]
+    if len(clear_steps) == 0:
+        return not steps.any()
+    return bool(np.mean(np.abs(clear_steps - np.round(clear_steps)) < _ROUNDING) > _LEAST_WHOLE_SHARE)
+
+
+def runs(mask: Booleans) -> list[tuple[int, int]]:
+    """Return the first index of each unbroken run of true values, and the index after its last."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    return [(first, end) for first, end in edges.tolist()]
 
 
 def pieces_in_reach(traces: list[Any], origin_time: datetime) -> list[Piece]:
@@ -63,7 +69,7 @@ def raw_or_processed(pieces: list[Piece], wants_raw: bool, channel: str) -> tupl
     """Where a filtered or corrected copy lies beside the raw counts, one kind only."""
     if len({piece.file_name for piece in pieces}) == 1:
         return pieces, []
-    raw = [piece for piece in pieces if piece.is_whole]
+    raw = [piece for piece in pieces if is_whole(piece.samples)]
     processed = [piece for piece in pieces if piece not in raw]
     if not raw or not processed:
         return pieces, []
@@ -98,16 +104,15 @@ def joined(pieces: list[Piece]) -> Piece:
 
 def bridged(samples: Floats, interval_s: float) -> tuple[Floats, int]:
     """With gaps of a few samples interpolated, and how many samples that made."""
-    edges = np.flatnonzero(np.diff(~np.isfinite(samples), prepend=False, append=False)).reshape(-1, 2)
     mended, count = samples.copy(), 0
-    for first, end in edges:
+    for first, end in runs(~np.isfinite(samples)):
         is_short = (end - first) * interval_s <= _LONGEST_BRIDGE_S + 1e-6
         footing = np.r_[first - _BRIDGE_FOOTING : first, end : end + _BRIDGE_FOOTING]
         if is_short and footing[0] >= 0 and footing[-1] < len(samples) and np.isfinite(samples[footing]).all():
             from scipy.interpolate import CubicSpline
 
             mended[first:end] = CubicSpline(footing, samples[footing])(np.arange(first, end))
-            count += int(end - first)
+            count += end - first
     return mended, count
 
 
