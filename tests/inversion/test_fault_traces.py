@@ -162,6 +162,16 @@ def test_a_strand_is_in_order_on_the_sheet_and_smoothed_across_its_joints(tmp_pa
     assert Settings(**read_run_file(tmp_path / "run.toml")) == fault.settings
 
 
+@pytest.mark.parametrize("extra", [[(3, 3), (3, 3)], BENT[::-1], [(3, 0), (3.01, 0), (3.01, 0.01), (3, 0)]])
+def test_a_point_a_repeated_line_or_a_tiny_loop_adds_no_segment(extra):
+    fault = build(trace_of(BENT, extra), event())
+    assert len(fault.segments) == 3 and off_km(fault, trace_of(BENT)).max() < 0.3
+
+
+def test_a_line_that_crosses_itself_gets_no_corner_there():
+    assert len(build(trace_of([(0, -30), (0, 10), (8, 5), (-8, 0)]), event()).segments) == 3
+
+
 def test_a_parallel_strand_counts_once_in_the_length():
     fault = build(trace_of([(0, -30), (0, 30)], [(3, -10), (3, 15)]), event())
     model = fault.slip_model(np.ones(fault.n_unknowns))

@@ -11,7 +11,7 @@ from ....physics.geodesy import to_geographic, to_local
 from . import polylines as flat
 from .hanging import Hung, Wall
 
-# Enough to follow the near field along a trace, and few enough to solve in seconds.
+# These are enough to resolve shallow slip along a trace, and few enough to solve in seconds.
 _SUBFAULTS, _FEWEST_SUBFAULTS, _MOST_SUBFAULTS = 350, 290, 420
 _FEWEST_ROWS = 3
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
+import shapely
 
 from ....physics import Mechanism, Point, SlipbookError
 from ....physics.arrays import Floats
@@ -21,8 +22,8 @@ _CROSSING_DEG = 60.0  # a strand that turns more from the nodal plane is a cross
 _SHARPEST_STRIKE_SLIP_DEG, _SHARPEST_DIP_SLIP_DEG = 60.0, 100.0
 # Lines that go on for over 3 expected lengths are a whole fault and not a rupture, and less of them is taken.
 _LONGEST_REACH, _FAULT_REACH, _LEAST_REACH_KM = 3.0, 1.25, 30.0
-_STRIKE_PRICE_KM = 40.0  # lines at right angles to a plane suit it as badly as a hypocentre so far off it
-_CROSS_PRICE_KM = 2.0  # near a junction, the hypocentre is more likely on the nodal plane
+_STRIKE_PENALTY_KM = 40.0  # lines at right angles to a plane suit it as badly as a hypocentre so far off it
+_CROSS_PENALTY_KM = 2.0  # near a junction, the hypocentre is more likely on the nodal plane
 _BLIND_SHARE = 0.3  # ruptures often begin beyond the mapped break, so distance past a free end counts for less
 _FARTHEST_KM = 25.0  # a catalog's hypocentre is seldom more in error, or a plane's place at depth
 _DEEPEST_WIDTHS, _DEEPEST_KM = 3.0, 80.0  # a hypocentre farther down dip than both is not on the mapped fault
@@ -42,7 +43,7 @@ class Event:
 
 @dataclass(frozen=True, eq=False)
 class Strand:
-    """Its corners, in km from the epicentre, in the order of its strike. `room_km` is that beyond its two ends."""
+    """Corners are in km from the epicentre, in the order of strike. `room_km` is how far each end may grow."""
 
     corners: Floats
     dip: float
@@ -67,7 +68,7 @@ class Match:
 
 
 def is_strike_slip(plane: Mechanism) -> bool:
-    """More so than dip-slip."""
+    """Tell whether the slip is more along strike than along dip."""
     return abs(math.cos(math.radians(plane.rake))) > math.sqrt(0.5)
 
 
@@ -84,7 +85,7 @@ def match(trace: Trace, event: Event) -> Match:
         if swapped and found:
             return replace(found, order="longitude first (title them if that is wrong)")
     if found is None:
-        away_km = min(np.linalg.norm(flat.densified(line, 1.0), axis=1).min() for line in lines)
+        away_km = flat.distance_km(np.zeros((1, 2)), lines)[0]
         place = event.hypocentre
         raise SlipbookError(
             f"{trace.name}: no fault under its lines passes near the hypocentre (latitude {place.latitude:g}, "
@@ -108,28 +109,20 @@ def _match_lines(lines: list[Floats], event: Event) -> Match | None:
     footprint_km = rupture_size_km(event.mw, gentler.faulting)[1] * math.cos(math.radians(gentler.dip))
     joining = Joining(length_km, footprint_km, _SHARPEST_STRIKE_SLIP_DEG if strike_slip else _SHARPEST_DIP_SLIP_DEG)
     reach_km = _LONGEST_REACH * length_km + _DEEPEST_KM
-    found = _best(_within(lines, np.zeros(2), reach_km), event, joining)
+    found = _best(flat.clipped(lines, np.zeros(2), reach_km), event, joining)
     if found is None:
         return None
     strand, piece = found.home
-    start = flat.densified(found.strands[strand].corners[piece : piece + 2], 0.5)
-    centre = start[np.linalg.norm(start, axis=1).argmin()]
+    home = shapely.LineString(found.strands[strand].corners[piece : piece + 2])
+    centre = shapely.get_coordinates(shapely.shortest_line(home, shapely.Point(0, 0)))[0]
     farthest_km = np.linalg.norm(np.vstack(found.network.lines) - centre, axis=1).max()
     if farthest_km > max(_LONGEST_REACH * length_km, _LEAST_REACH_KM):
         reach_km = max(_FAULT_REACH * length_km, _LEAST_REACH_KM / 2)
-        shorter = _best(_within(found.network.lines, centre, reach_km), event, joining)
+        shorter = _best(flat.clipped(found.network.lines, centre, reach_km), event, joining)
         if shorter:
             fewer = _on_plane(about(shorter.network, shorter.home[0], joining), shorter.plane, event)
             found = replace(fewer, reach_km=reach_km, side_is_open=shorter.side_is_open)
     return replace(found, far_km=sum(map(flat.length_km, lines)) - sum(map(flat.length_km, found.network.lines)))
-
-
-def _within(lines: list[Floats], centre: Floats, reach_km: float) -> list[Floats]:
-    kept = []
-    for line in lines:
-        dense = flat.densified(line, reach_km / 100)
-        kept += flat.parts(dense, np.linalg.norm(dense - centre, axis=1) <= reach_km)
-    return kept
 
 
 def _best(lines: list[Floats], event: Event, joining: Joining) -> Match | None:
@@ -155,7 +148,7 @@ def _held(plane: Mechanism, event: Event) -> Mechanism:
 
 
 def _outcrop(plane: Mechanism, depth_km: float) -> Floats:
-    """Where a plane through the hypocentre meets the ground."""
+    """Return where a plane through the hypocentre meets the ground."""
     return -flat.rightward(_direction(plane.strike)) * depth_km / math.tan(math.radians(max(plane.dip, 5)))
 
 
@@ -177,17 +170,17 @@ def _on_plane(network: Network, plane: Mechanism, event: Event) -> Match:
 
     places = [(s, p) for s, strand in enumerate(strands) for p in range(len(strand.corners) - 1)]
     size = rupture_size_km(event.mw, plane.faulting)
-    offsets = {(s, p): _offset_km(strands[s], p, event.hypocentre.depth_km, size) for s, p in places}
-    home = min(places, key=lambda place: offsets[place] + _CROSS_PRICE_KM * strands[place[0]].crosses)
+    distances = {(s, p): _distance_km(strands[s], p, event.hypocentre.depth_km, size) for s, p in places}
+    home = min(places, key=lambda place: distances[place] + _CROSS_PENALTY_KM * strands[place[0]].crosses)
     steps = np.vstack([np.diff(strand.corners, axis=0) for strand in strands])
     lengths = np.linalg.norm(steps, axis=1)
     astray = float(np.average((steps @ flat.rightward(direction) / lengths) ** 2, weights=lengths))
-    is_near = offsets[home] <= max(_FARTHEST_KM, size[1] / 2)
-    return Match(network, plane, strands, home, offsets[home] + _STRIKE_PRICE_KM * astray, is_near)
+    is_near = distances[home] <= max(_FARTHEST_KM, size[1] / 2)
+    return Match(network, plane, strands, home, distances[home] + _STRIKE_PENALTY_KM * astray, is_near)
 
 
-def _offset_km(strand: Strand, piece: int, depth_km: float, size_km: tuple[float, float]) -> float:
-    """How far the hypocentre is from the plane under one piece."""
+def _distance_km(strand: Strand, piece: int, depth_km: float, size_km: tuple[float, float]) -> float:
+    """Return the distance of the hypocentre from the plane under one piece."""
     start, end = strand.corners[piece : piece + 2]
     direction, dip = flat.heading(start, end), math.radians(strand.dip)
     along, across = float(-start @ direction), float(-start @ flat.rightward(direction))
@@ -202,5 +195,5 @@ def _offset_km(strand: Strand, piece: int, depth_km: float, size_km: tuple[float
 
 
 def blind_reach_km(length_km: float) -> float:
-    """How far past a free end a rupture of this expected length may have begun."""
+    """Return how far past a free end a rupture of this expected length may have begun."""
     return length_km / 2

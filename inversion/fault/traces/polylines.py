@@ -1,11 +1,19 @@
-"""Lines on a flat map. A line has a row of km north and east for each point; a piece is a line of two points."""
+"""Lines on a flat map, as arrays. Shapely does their geometry.
+
+A line has a row of km north and east for each point. A piece is a line of two points.
+"""
 
 import math
 from collections.abc import Sequence
 
 import numpy as np
+import shapely
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import Delaunay
+from shapely import LineString, MultiLineString
 
-from ....physics.arrays import Booleans, Floats, Integers
+from ....physics.arrays import Floats, Integers
 
 
 def steps_km(line: Floats) -> Floats:
@@ -17,7 +25,7 @@ def length_km(line: Floats) -> float:
 
 
 def heading(start: Floats, end: Floats) -> Floats:
-    """A unit vector."""
+    """Return the unit vector from one point toward another."""
     return (end - start) / max(math.dist(start, end), 1e-12)
 
 
@@ -26,7 +34,7 @@ def azimuth_deg(start: Floats, end: Floats) -> float:
 
 
 def angle_deg(first: Floats, second: Floats) -> float:
-    """Between two unit vectors."""
+    """Return the angle between two unit vectors."""
     return math.degrees(math.acos(min(1.0, max(-1.0, float(first @ second)))))
 
 
@@ -39,7 +47,7 @@ def pieces_of(lines: Sequence[Floats]) -> list[Floats]:
 
 
 def farthest_pair(points: Floats) -> tuple[int, int]:
-    """The two ends of a cloud of points."""
+    """Return the indices of the two ends of an elongated cloud of points."""
     first = int(np.linalg.norm(points - points.mean(axis=0), axis=1).argmax())
     return first, int(np.linalg.norm(points - points[first], axis=1).argmax())
 
@@ -50,75 +58,53 @@ def extent_km(points: Floats) -> float:
 
 
 def distance_km(points: Floats, lines: Sequence[Floats]) -> Floats:
-    """From each point to the nearest of some lines, which have few points. Infinite if there are none."""
-    least = np.full(len(points), np.inf)
-    for start, end in pieces_of(lines):
-        direction = heading(start, end)
-        along = np.clip((points - start) @ direction, 0, math.dist(start, end))
-        least = np.minimum(least, np.linalg.norm(points - start - along[:, None] * direction, axis=1))
-    return least
+    """Return the distance from each point to the nearest line. It is infinite if there are no lines."""
+    return np.nan_to_num(shapely.distance(shapely.points(points), MultiLineString(lines)), nan=np.inf)
 
 
 def densified(line: Floats, step_km: float) -> Floats:
-    """With points added so that none is more than a step from the next."""
-    counts = np.ceil(steps_km(line) / step_km).astype(int)
-    if counts.max() <= 1:
+    """Add points to a line, so that none is more than a step from the next."""
+    if length_km(line) <= step_km:  # Shapely refuses a line of no length
         return line
-    piece = np.repeat(np.arange(len(counts)), counts)
-    share = (np.arange(len(piece)) - (np.cumsum(counts) - counts)[piece]) / counts[piece]
-    return np.vstack([line[piece] + share[:, None] * (line[piece + 1] - line[piece]), line[-1]])
-
-
-def parts(line: Floats, kept: Booleans) -> list[Floats]:
-    """What is left of a line with only some of its points."""
-    if kept.all():
-        return [line]
-    cuts = np.flatnonzero(np.diff(kept)) + 1
-    runs = zip(np.split(line, cuts), np.split(kept, cuts), strict=True)
-    return [part for part, inside in runs if inside[0] and length_km(part) > 0]
+    return shapely.get_coordinates(LineString(line).segmentize(step_km))
 
 
 def simplified(line: Floats, tolerance_km: float) -> Floats:
-    """The points that keep a line within a tolerance of itself (Douglas and Peucker 1973)."""
-    kept, waiting = {0, len(line) - 1}, [(0, len(line) - 1)]
-    while waiting:
-        first, last = waiting.pop()
-        if last - first < 2:
-            continue
-        off = distance_km(line[first + 1 : last], [line[[first, last]]])
-        if off.max() > tolerance_km:
-            middle = first + 1 + int(off.argmax())
-            kept.add(middle)
-            waiting += [(first, middle), (middle, last)]
-    return line[sorted(kept)]
+    """Return the points that keep a line within a tolerance of itself (Douglas and Peucker 1973)."""
+    return shapely.get_coordinates(LineString(line).simplify(tolerance_km, preserve_topology=False))
+
+
+def clipped(lines: Sequence[Floats], centre: Floats, radius_km: float) -> list[Floats]:
+    """Return the parts of the lines within a circle. Shapely would also cut a line where it crosses itself."""
+    kept = []
+    for line in lines:
+        dense = densified(line, radius_km / 100)
+        is_inside = np.linalg.norm(dense - centre, axis=1) <= radius_km
+        cuts = np.flatnonzero(np.diff(is_inside)) + 1
+        kept += np.split(dense, cuts)[0 if is_inside[0] else 1 :: 2]
+    return [part for part in kept if length_km(part) > 0]
 
 
 def thinned(points: Floats, cell_km: float) -> tuple[Floats, Integers]:
-    """The most central point in each cell of a grid, and for every point the number of its cell."""
+    """Return the most central point in each cell of a grid, and for every point the number of its cell."""
     cells = np.round(points / cell_km)
     order = np.argsort(np.linalg.norm(points / cell_km - cells, axis=1), kind="stable")
     numbers, first = np.unique(cells[order] @ (1, 1j), return_index=True)
     return points[order[first]], np.searchsorted(numbers, cells @ (1, 1j))
 
 
-def links(points: Floats, longest_km: float) -> tuple[Integers, Floats]:
-    """Pairs of neighbouring points, up to a distance apart, and their distances."""
-    from scipy.spatial import Delaunay
-
+def neighbour_graph(points: Floats, longest_km: float) -> csr_matrix:
+    """Return the distances between neighbouring points, up to a limit, as a graph for `scipy.sparse.csgraph`."""
     if len(points) < 5:
         pairs = np.column_stack(np.triu_indices(len(points), 1))
     else:
         triangles = Delaunay(points - points.mean(axis=0), qhull_options="QJ").simplices  # QJ allows a straight row
         pairs = np.unique(np.sort(triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1), axis=0)
     apart = np.linalg.norm(points[pairs[:, 0]] - points[pairs[:, 1]], axis=1)
-    return pairs[apart <= longest_km], apart[apart <= longest_km]
+    is_near = apart <= longest_km
+    return csr_matrix((apart[is_near], tuple(pairs[is_near].T)), shape=(len(points), len(points)))
 
 
 def clusters(points: Floats, gap_km: float) -> Integers:
-    """Number the groups of points that no gap wider than this parts."""
-    from scipy.sparse import csr_matrix
-    from scipy.sparse.csgraph import connected_components
-
-    pairs, _ = links(points, gap_km)
-    graph = csr_matrix((np.ones(len(pairs)), tuple(pairs.T)), shape=(len(points), len(points)))
-    return connected_components(graph, directed=False)[1]
+    """Number the groups of points that are parted by gaps wider than `gap_km`."""
+    return connected_components(neighbour_graph(points, gap_km), directed=False)[1]

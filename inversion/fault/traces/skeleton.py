@@ -1,6 +1,8 @@
 """A few straight pieces that stand for the lines of one rupture, however many and however untidy those are."""
 
 import numpy as np
+from scipy.sparse.csgraph import dijkstra
+from shapely import LineString, MultiLineString
 
 from ....physics.arrays import Floats
 from ....physics.layout import members
@@ -9,6 +11,7 @@ from . import polylines as flat
 MOST_PIECES = 20
 EXACT_KM = 0.05  # a drawn segment is straight to within this
 SAME_PLACE_KM = 0.15  # ends or lines that are so near are meant to coincide
+_LEAST_NEW_SHARE = 0.7  # a drawn segment lies off the longer ones for at least this share of its length
 
 # Lines nearer each other than this share of the rupture's extent are one fault at depth: subfaults are no smaller.
 _ZONE_SHARE, _NARROWEST_ZONE_KM = 0.01, 0.2
@@ -19,28 +22,28 @@ _BRANCH_GAP_ZONES = 3.0  # over wider gaps, scattered cracks would line up into 
 _LEAST_MAPPED_SHARE = 0.5  # of a branch
 _STRAY_SHARE = 0.25  # an end that is less mapped than this is dropped, up to the same share of its route
 _MOST_STRANDS = 8
-_GAP_PRICE = 3.0  # a route follows mapped lines unless that is so many times as long as a jump
+_GAP_COST = 3.0  # a route follows mapped lines unless that is so many times as long as a jump
 _STEP_OVER_DEG = 45.0  # a jump that turns more from the route's course is a step to another strand
 
 
 def zone_km(lines: list[Floats], footprint_km: float = 0.0) -> float:
-    """The distance within which lines are taken as one. The footprint is the fault's width as seen from above."""
+    """Return the distance within which lines are taken as one. The footprint is the fault's width in map view."""
     extent = flat.extent_km(np.vstack(lines))
     dipping = min(_ZONE_FOOTPRINTS * footprint_km, _WIDEST_ZONE_SHARE * extent)
     return max(_ZONE_SHARE * extent, dipping, _NARROWEST_ZONE_KM)
 
 
 def drawn_pieces(lines: list[Floats]) -> list[Floats] | None:
-    """The file's own segments, each once, if it is a few straight ones that do not overlap."""
+    """Return the file's own segments, each once, if they are a few straight ones that do not overlap."""
     if len(lines) > 4 * MOST_PIECES:
         return None
     pieces = flat.pieces_of([flat.simplified(line, EXACT_KM) for line in lines])
     kept: list[Floats] = []
     for piece in sorted(pieces, key=flat.length_km, reverse=True):
-        repeated = np.mean(flat.distance_km(np.linspace(piece[0], piece[1], 21), kept) < SAME_PLACE_KM)
-        if repeated < 0.3:
+        new_km = LineString(piece).difference(MultiLineString(kept).buffer(SAME_PLACE_KM)).length
+        if new_km > _LEAST_NEW_SHARE * flat.length_km(piece):
             kept.append(piece)
-        elif repeated < 1:
+        elif new_km > 0:
             return None
         if len(kept) > MOST_PIECES:
             return None
@@ -48,8 +51,10 @@ def drawn_pieces(lines: list[Floats]) -> list[Floats] | None:
 
 
 def skeleton_pieces(lines: list[Floats], gap_km: float, footprint_km: float) -> list[Floats]:
-    """The route from one end of the rupture to the other, and then the routes through what lies off it, longest first,
-    each made straight to within a third of a zone, or as near as the number of pieces allows."""
+    """Return the pieces of the route from end to end of the rupture, and of the routes through what lies off it.
+
+    Each route is made straight to within a third of a zone, or as nearly as the number of pieces allows.
+    """
     zone = zone_km(lines, footprint_km)
     points, _ = flat.thinned(np.vstack([flat.densified(line, zone / 8) for line in lines]), zone / 6)
     strands = _long_parts(_without_strays(_route(points, gap_km + zone, zone), zone), zone)
@@ -69,13 +74,9 @@ def skeleton_pieces(lines: list[Floats], gap_km: float, footprint_km: float) -> 
 
 
 def _route(points: Floats, gap_km: float, zone: float) -> Floats:
-    """The cheapest way between the two ends of a cloud of points that no wider gap parts."""
-    from scipy.sparse import csr_matrix
-    from scipy.sparse.csgraph import dijkstra
-
-    pairs, apart = flat.links(points, gap_km)
-    price = apart + (_GAP_PRICE - 1) * np.maximum(apart - zone / 3, 0)
-    graph = csr_matrix((price, tuple(pairs.T)), shape=(len(points), len(points)))
+    """Return the least-cost path between the two ends of a cloud of points, with no jump wider than `gap_km`."""
+    graph = flat.neighbour_graph(points, gap_km)
+    graph.data += (_GAP_COST - 1) * np.maximum(graph.data - zone / 3, 0)
     first, last = flat.farthest_pair(points)
     previous = dijkstra(graph, directed=False, indices=first, return_predecessors=True)[1]
     route = [last]
@@ -100,7 +101,7 @@ def _longest_branch(points: Floats, gap_km: float, zone: float) -> Floats | None
 
 
 def _without_strays(route: Floats, zone: float) -> Floats:
-    """Less the ends that only hop from crack to crack, and would turn the last segment aside."""
+    """Drop the ends that only hop from crack to crack, and would turn the last segment aside."""
     for _ in ("start", "end"):
         steps = flat.steps_km(route)
         is_jump, along = steps > zone / 2, np.cumsum(steps)
@@ -111,7 +112,7 @@ def _without_strays(route: Floats, zone: float) -> Floats:
 
 
 def _long_parts(route: Floats, zone: float) -> list[Floats]:
-    """A route cut at its step-overs, without the scraps that this leaves."""
+    """Cut a route at its step-overs, and drop the scraps that this leaves."""
     steps = flat.steps_km(route)
     along = np.append(0, np.cumsum(steps))
     cuts = []
@@ -126,7 +127,7 @@ def _long_parts(route: Floats, zone: float) -> list[Floats]:
 
 
 def _without_jogs(line: Floats, shortest_km: float) -> Floats:
-    """Each piece that is too short loses the corner that matters less."""
+    """Remove each piece that is too short, by dropping the one of its corners that matters less."""
     while len(line) > 2 and flat.steps_km(line).min() < shortest_km:
         k = int(flat.steps_km(line).argmin())
         corners = [c for c in (k, k + 1) if 0 < c < len(line) - 1]

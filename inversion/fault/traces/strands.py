@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import combinations, product
 
 import numpy as np
+from shapely import LineString, MultiLineString
 
 from ....physics.arrays import Floats
 from . import polylines as flat
@@ -49,7 +50,7 @@ class Network:
 
 
 def networks(lines: list[Floats], near: Floats, joining: Joining) -> list[Network]:
-    """The sizeable groups of lines that lie nearest to some points."""
+    """Return the sizeable groups of lines that lie nearest to some points."""
     groups = _groups(lines, joining.gap_km)
     clouds = [np.vstack(group) for group in groups]
     extents = [flat.extent_km(cloud) for cloud in clouds]
@@ -66,19 +67,18 @@ def networks(lines: list[Floats], near: Floats, joining: Joining) -> list[Networ
 
 
 def about(network: Network, number: int, joining: Joining) -> Network:
-    """One strand, with as many of the nearest others as make up the expected length."""
-    points = flat.densified(network.strands[number], network.zone_km)
+    """Keep one strand, and as many of the nearest others as make up the expected length."""
     others = network.strands[:number] + network.strands[number + 1 :]
     kept = [network.strands[number]]
-    for strand in sorted(others, key=lambda strand: flat.distance_km(points, [strand]).min()):
+    for strand in sorted(others, key=lambda strand: LineString(strand).distance(LineString(network.strands[number]))):
         if sum(map(flat.length_km, kept)) < joining.length_km:
             kept.append(strand)
     return Network(network.lines, sorted(kept, key=flat.length_km, reverse=True), network.zone_km)
 
 
 def room_km(network: Network, number: int) -> tuple[float, float]:
-    """How far a strand may be lengthened at its start and at its end. An end that touches another strand stays, one
-    that nears another goes half way, and a free one has no limit."""
+    """Return how far a strand may be lengthened at its start and at its end. An end that touches another strand stays,
+    one that nears another goes half way, and a free one has no limit."""
     others = network.strands[:number] + network.strands[number + 1 :]
     rooms = []
     for inner, tip in _ends(network.strands[number]):
@@ -113,16 +113,16 @@ def _network(lines: list[Floats], joining: Joining, gap_km: float) -> Network:
 
 
 def _without_doubles(strands: list[Floats], zone: float) -> list[Floats]:
-    """Less those that never leave the zone of longer ones, such as a second mapping of the same fault."""
+    """Drop the strands that never leave the zone of longer ones, such as a second mapping of the same fault."""
     kept: list[Floats] = []
     for strand in strands:
-        if flat.distance_km(flat.densified(strand, zone), kept).max() > zone:
+        if not MultiLineString(kept).buffer(zone).covers(LineString(strand)):
             kept.append(strand)
     return kept
 
 
 def _ends(strand: Floats) -> tuple[Floats, Floats]:
-    """The first and the last piece, each pointing outward."""
+    """Return the first and the last piece, each pointing outward."""
     return strand[[1, 0]], strand[[-2, -1]]
 
 
@@ -157,7 +157,7 @@ def _chained(pieces: list[Floats], joining: Joining, slack_km: float, zone: floa
                     options.append(((gap > slack_km, turn), i, j, [first[:-1], joint, second[1:]]))
                 elif gap > shortest_bridge_km and may_bridge and _face_each_other(first[-2:], second[1::-1], gap):
                     others = [strand for k, strand in enumerate(strands) if k not in (i, j)]
-                    if flat.distance_km(np.linspace(first[-1], second[0], 5), others).min() > zone:
+                    if not LineString([first[-1], second[0]]).dwithin(MultiLineString(others), zone):
                         options.append(((2, gap), i, j, [first, second]))
         if not options:
             return sorted(strands, key=flat.length_km, reverse=True)
@@ -166,7 +166,7 @@ def _chained(pieces: list[Floats], joining: Joining, slack_km: float, zone: floa
 
 
 def _meet(first: Floats, second: Floats, slack_km: float) -> bool:
-    """Whether two outward pieces can share the point half way between their tips, and hardly turn or shrink."""
+    """Tell whether two outward pieces can share the point half way between their tips, and hardly turn or shrink."""
     joint = (first[1] + second[1]) / 2
     for inner, tip in (first, second):
         direction = flat.heading(inner, tip)
@@ -177,7 +177,7 @@ def _meet(first: Floats, second: Floats, slack_km: float) -> bool:
 
 
 def _carried_to(strand: Floats, others: list[Floats], reach_km: float) -> Floats:
-    """With its last piece lengthened to the strand that it points at, if one is within reach."""
+    """Lengthen a strand's last piece to the strand that it points at, if one is within reach."""
     ahead = strand[-1] + np.outer(np.linspace(0, reach_km, 201), flat.heading(*strand[-2:]))
     met = np.flatnonzero(flat.distance_km(ahead, others) <= reach_km / 200)
     return np.vstack([strand[:-1], ahead[met[0]]]) if met.size else strand
