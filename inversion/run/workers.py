@@ -1,9 +1,15 @@
-"""Running independent jobs on this machine's cores, or on a Dask cluster."""
+"""Running independent jobs on this machine's cores, or on a Dask cluster.
+
+Local jobs run in threads, which share the cached Green's functions. A thread cannot be killed, so a survey keeps
+processes of its own, but it sizes its pool and reaches a cluster through this module.
+"""
 
 import os
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from typing import Any, TypeVar
 
 from threadpoolctl import threadpool_limits
@@ -20,18 +26,23 @@ _WORTH_THREADS = 6000  # unknowns
 
 
 def blas_threads_for(n_unknowns: int) -> AbstractContextManager[Any]:
-    """One thread for a problem of ordinary size, whose many small products gain less from more threads than it costs
-    to wake them, above all on a busy machine."""
+    """Limit BLAS to one thread for a problem of ordinary size, whose many small products gain less from more threads
+    than it costs to wake them, above all on a busy machine."""
     return threadpool_limits(1) if n_unknowns < _WORTH_THREADS else nullcontext()
 
 
 def core_count() -> int:
-    """Of the cores that this process may use."""
+    """Return the number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+def pool_size(worker_bytes: float) -> int:
+    """Return the number of local workers: one for each core, as far as the memory goes."""
+    return max(1, int(min(core_count(), memory_bytes() / max(worker_bytes, 1))))
+
+
 def connect(address: str) -> Any:
-    """A client of the Dask scheduler at this address."""
+    """Return a client of the Dask scheduler at this address."""
     try:
         from distributed import Client
     except ImportError:
@@ -42,6 +53,17 @@ def connect(address: str) -> Any:
         raise SlipbookError(f"No Dask scheduler answers at {address}. Start one, or leave out --scheduler.") from None
 
 
+def submit(client: Any, call: Callable[..., Any], *futures: Any) -> Any:
+    """Start `call` on a Dask cluster with the results of `futures` as its arguments, and return its future.
+
+    Bind all other arguments with `partial`, or Dask takes our dataclasses apart in search of its own objects. They
+    travel with the call, whatever their size, since scattered data would be lost with the worker that holds them.
+    """
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sending large graph")
+        return client.submit(call, *futures, pure=False)
+
+
 def run_jobs(
     work: Callable[[Shared, Job], Result],
     shared: Shared,
@@ -49,14 +71,13 @@ def run_jobs(
     scheduler: str | None,
     job_bytes: float = 0,
 ) -> Iterator[Result]:
-    """`work(shared, job)` for each job, in order. Locally, no more run at once than fit in memory."""
+    """Yield `work(shared, job)` for each job, in order. Locally, no more run at once than fit in memory."""
     if scheduler:
         yield from _on_cluster(work, shared, jobs, scheduler)
         return
-    cores = core_count()
-    threads = max(1, min(cores, len(jobs), int(min(memory_bytes(), 1e15) / (2 * job_bytes + 1))))
-    # Threads share the cached Green's functions, and the work is in NumPy and LAPACK, outside the interpreter's lock.
-    with threadpool_limits(max(1, cores // threads)):
+    threads = max(1, min(len(jobs), pool_size(2 * job_bytes)))
+    # The work is in NumPy and LAPACK, outside the interpreter's lock.
+    with threadpool_limits(core_count() // threads):
         pool = ThreadPoolExecutor(threads)
         try:
             yield from pool.map(lambda job: work(shared, job), jobs)
@@ -71,24 +92,13 @@ def _on_cluster(
     from distributed import KilledWorker
 
     with client:
-        # Submitted rather than scattered: the scheduler can then make it again if the worker that holds it dies.
-        held = client.submit(Box.opened, Box(shared), pure=False)
-        futures = [client.submit(_open_and_run, work, held, Box(job), pure=False) for job in jobs]
+        held = submit(client, lambda: shared)
+        futures = [submit(client, partial(_run_job, work, job), held) for job in jobs]
         try:
             yield from (future.result() for future in futures)
         except KilledWorker:
             raise SlipbookError("One job killed several Dask workers in turn. Give the workers more memory.") from None
 
 
-class Box:
-    """Keeps Dask from taking our dataclasses apart in search of its own objects."""
-
-    def __init__(self, content: Any) -> None:
-        self.content = content
-
-    def opened(self) -> Any:
-        return self.content
-
-
-def _open_and_run(work: Callable[[Any, Any], Result], shared: Any, job: Box) -> Result:
-    return work(shared, job.content)
+def _run_job(work: Callable[[Shared, Job], Result], job: Job, shared: Shared) -> Result:
+    return work(shared, job)

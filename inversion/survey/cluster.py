@@ -1,11 +1,11 @@
 """Workers of a Dask cluster. They need neither the catalog nor the folder of records."""
 
 import logging
-import warnings
+from functools import partial
 from typing import Any
 
 from ...physics import SlipbookError
-from ..run.workers import Box, connect
+from ..run.workers import connect, submit
 from .jobs import Job, Result, equipment, run_job, unlike
 from .statuses import KILLED, UNFINISHED
 
@@ -25,7 +25,7 @@ class ClusterPool:
             raise
 
     def size(self) -> int:
-        """Asked anew each time, since workers come and go. An empty cluster counts as one: a job may make it grow."""
+        """Count the workers anew, since they come and go. An empty cluster counts as one: a job may make it grow."""
         n_workers = len(self._threads())
         if n_workers == 0 and self._n_workers != 0:
             log.warning(f"The Dask scheduler at {self._address} has no workers. Waiting for one; Ctrl-C stops.")
@@ -33,13 +33,10 @@ class ClusterPool:
         return max(1, n_workers)
 
     def submit(self, job: Job) -> Any:
-        with warnings.catch_warnings():
-            # Scattered records would be lost with their worker, so they travel in the job, whatever their size.
-            warnings.filterwarnings("ignore", "Sending large graph")
-            try:
-                return self._client.submit(_invert_event, Box(job), pure=False)
-            except Exception:  # Dask raises many kinds
-                raise self._lost() from None
+        try:
+            return submit(self._client, partial(run_job, job))
+        except Exception:  # Dask raises many kinds
+            raise self._lost() from None
 
     def result(self, future: Any) -> Result:
         from distributed import KilledWorker
@@ -55,7 +52,7 @@ class ClusterPool:
         self._client.close()
 
     def _threads(self) -> dict[str, int]:
-        """Of each worker."""
+        """Return the number of threads of each worker."""
         try:
             return self._client.nthreads()
         except Exception:
@@ -65,7 +62,7 @@ class ClusterPool:
         return SlipbookError(f"The Dask scheduler at {self._address} no longer answers.")
 
     def _check_workers(self) -> None:
-        """Before anything is downloaded. Each job checks again, for the workers that join later."""
+        """Check the workers before anything is downloaded. Each job checks again, for those that join later."""
         try:
             theirs = self._client.run(equipment)
         except Exception as error:
@@ -78,7 +75,3 @@ class ClusterPool:
                 "A Dask worker inverts one event at a time, whatever its threads. To use every core, start the workers "
                 "with --nworkers N --nthreads 1."
             )
-
-
-def _invert_event(job: Box) -> Result:
-    return run_job(job.content)

@@ -14,8 +14,8 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import Any
 
-from ..run.workers import core_count
-from ..solve.memory import memory_bytes, memory_needed
+from ..run.workers import pool_size
+from ..solve.memory import memory_needed
 from .jobs import Job, Result, run_job
 from .statuses import KILLED
 
@@ -26,13 +26,13 @@ _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM
 
 
 def workers_that_fit(given: Mapping[str, Any]) -> int:
-    """One for each core, as far as the memory goes."""
+    """Return the number of workers, allowing for the memory of a grid that the user has set."""
     worker_bytes = _WORKER_BYTES
     if given.keys() & _USUAL_GRID.keys():
         grid = _USUAL_GRID | dict(given)
         n_unknowns = 2 * grid["n_strike"] * grid["n_dip"] * grid["n_windows"]  # two rakes
         worker_bytes += memory_needed(n_unknowns, _USUAL_SAMPLES)
-    return max(1, int(min(core_count(), memory_bytes() / worker_bytes)))
+    return pool_size(worker_bytes)
 
 
 class LocalPool:
@@ -88,7 +88,7 @@ class LocalPool:
 
 
 def _start() -> subprocess.Popen[bytes]:
-    """In a session of its own, so that Ctrl-C reaches only the driver. It imports from where the driver does."""
+    """Start a worker that imports from where the driver does. Its own session keeps Ctrl-C from reaching it."""
     return subprocess.Popen(
         [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"],
         stdin=subprocess.PIPE,
@@ -107,7 +107,7 @@ def _release(process: subprocess.Popen[bytes]) -> int:
 
 
 def serve() -> None:
-    """A worker's life: jobs come on stdin, and results leave on stdout."""
+    """Run as a worker: read jobs from stdin, and write their results to stdout."""
     results = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a library prints must not get among the results
     jobs: SimpleQueue[Job] = SimpleQueue()

@@ -18,6 +18,7 @@ from quakes import SMALL, quake
 from slipbook.catalog import Selection, add_event, sql
 from slipbook.catalog.ingest import web
 from slipbook.inversion import invert, survey
+from slipbook.inversion.run import workers
 from slipbook.inversion.run.trial import Interval
 from slipbook.inversion.survey import driver, jobs, local
 from slipbook.physics import Point, SlipbookError
@@ -305,9 +306,9 @@ def test_bad_options_are_refused_before_any_attempt(run, empty, centre, options,
 
 
 def test_workers_are_bounded_by_memory(monkeypatch):
-    monkeypatch.setattr(local, "core_count", lambda: 8)
+    monkeypatch.setattr(workers, "core_count", lambda: 8)
     for memory, given, count in ((64e9, {}, 8), (8e9, {}, 4), (1e9, {}, 1), (32e9, {"n_strike": 80}, 2)):
-        monkeypatch.setattr(local, "memory_bytes", lambda memory=memory: memory)
+        monkeypatch.setattr(workers, "memory_bytes", lambda memory=memory: memory)
         assert local.workers_that_fit(given) == count
 
 
