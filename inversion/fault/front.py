@@ -28,7 +28,11 @@ class Entry(NamedTuple):
 
 
 def entries(segments: Sequence[Segment], hypocentre: Point) -> dict[int, Entry]:
-    """By the segments' numbers, each after its parent (Dijkstra's shortest paths)."""
+    """Return how the front enters each segment, by the segments' numbers and each after its parent.
+
+    This is Dijkstra's method, but the cost of leaving a segment depends on the one place where it was entered. So
+    there is no fixed graph for `scipy.sparse.csgraph`, whose paths may enter a segment twice and give another tree.
+    """
     alongs = [np.linspace(0, segment.length_km, _PLACES) for segment in segments]
     edges = []
     for segment, along in zip(segments, alongs, strict=True):

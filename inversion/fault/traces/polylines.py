@@ -59,7 +59,8 @@ def extent_km(points: Floats) -> float:
 
 def distance_km(points: Floats, lines: Sequence[Floats]) -> Floats:
     """Return the distance from each point to the nearest line. It is infinite if there are no lines."""
-    return np.nan_to_num(shapely.distance(shapely.points(points), MultiLineString(lines)), nan=np.inf)
+    distances = shapely.distance(shapely.points(points), MultiLineString(lines))
+    return np.where(np.isnan(distances), np.inf, distances)
 
 
 def densified(line: Floats, step_km: float) -> Floats:
