@@ -35,19 +35,19 @@ EVENTS = {
     "hualien2024": (HUALIEN, "*NGL.txt", {"*.zip": 1}),
     "parkfield2004": ("event.csv", "Houlie*", {}),
 }
-TRACK_FAULTS = {
+TRACK_DEFECTS = {
     "sign": (-1, np.eye(3), "the sign is wrong"),
     "look east": (1, np.diag([-1, 1, 1]), "the east component"),
     "look north": (1, np.diag([1, -1, 1]), "reverse-north|the north component"),
     "look up": (1, np.diag([1, 1, -1]), "the up component"),
 }
-GNSS_FAULTS = {
+GNSS_DEFECTS = {
     "GNSS swapped": (1, np.eye(3)[[1, 0, 2]], "swapped"),
     "GNSS east": (1, np.diag([-1, 1, 1]), "east has"),
     "GNSS north": (1, np.diag([1, -1, 1]), "north has"),
     "GNSS up": (1, np.diag([1, 1, -1]), "up has"),
 }
-UNIT_FAULTS = {"x 10": (10, np.eye(3), "=mm"), "x 100": (100, np.eye(3), "=cm"), "x 1000": (1000, np.eye(3), "=mm")}
+UNIT_DEFECTS = {"x 10": (10, np.eye(3), "=mm"), "x 100": (100, np.eye(3), "=cm"), "x 1000": (1000, np.eye(3), "=mm")}
 OUTCOMES = ("named", "named with another", "doubted", "misnamed", "missed")
 
 Found = list[tuple[Reading, float]]
@@ -143,14 +143,14 @@ def as_they_are(name: str, earthquake: Earthquake, found: Found) -> None:
 def when_spoiled(name: str, earthquake: Earthquake, found: Found, tally: dict, verbose: bool) -> None:
     true = [truth(*each) for each in found]
     for k, reading in enumerate(true):
-        faults = UNIT_FAULTS | (GNSS_FAULTS if reading.offsets.kind == "gnss" else TRACK_FAULTS)
+        defects = UNIT_DEFECTS | (GNSS_DEFECTS if reading.offsets.kind == "gnss" else TRACK_DEFECTS)
         for company, others in {"alone": [], "with others": true[:k] + true[k + 1 :]}.items():
-            for fault, (factor, turn, words) in faults.items() if others or company == "alone" else ():
+            for defect, (factor, turn, words) in defects.items() if others or company == "alone" else ():
                 messages = attempt([spoiled(reading, factor, turn), *others], earthquake)[1]
                 result = outcome(messages, reading.offsets.name, words)
-                tally[fault, company][result] += 1
+                tally[defect, company][result] += 1
                 if verbose and result != "named":
-                    print(f"  {name} {reading.offsets.name} {company}, {fault}: {result}", *messages)
+                    print(f"  {name} {reading.offsets.name} {company}, {defect}: {result}", *messages)
 
 
 def main() -> None:
@@ -163,9 +163,9 @@ def main() -> None:
     tally = defaultdict(Counter)
     for name, (earthquake, found) in events.items():
         when_spoiled(name, earthquake, found, tally, "-v" in sys.argv)
-    print("\n| Fault | Tested | " + " | ".join(OUTCOMES) + " |\n" + "|---" * (2 + len(OUTCOMES)) + "|")
-    for fault, company in sorted(tally):
-        print(f"| {fault} | {company} | " + " | ".join(str(tally[fault, company][o]) for o in OUTCOMES) + " |")
+    print("\n| Defect | Tested | " + " | ".join(OUTCOMES) + " |\n" + "|---" * (2 + len(OUTCOMES)) + "|")
+    for defect, company in sorted(tally):
+        print(f"| {defect} | {company} | " + " | ".join(str(tally[defect, company][o]) for o in OUTCOMES) + " |")
 
 
 if __name__ == "__main__":

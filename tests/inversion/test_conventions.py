@@ -220,6 +220,16 @@ def test_a_rectangle_has_the_mechanism_and_moment(event):
     assert mw_from_moment(rectangle.moment_nm) == pytest.approx(MW, abs=0.08)
 
 
+def test_a_swap_is_named_in_a_lone_table_with_stations_beside_the_fault():
+    folder = shared("joint/parkfield2004")
+    event = load_subject(None, str(folder / "event.csv")).earthquake
+    options = FileOptions(Point(event.latitude, event.longitude), 50.0)
+    [table] = read_gnss(sorted(folder.glob("Houlie*")), lambda _: options)
+    swapped = replace(table.offsets, direction=table.offsets.direction[:, [1, 0, 2]])
+    with pytest.raises(SlipbookError, match="agree if east and north are swapped"):
+        settle([replace(table, offsets=swapped)], event)
+
+
 def test_illapels_header_has_the_wrong_sign(said):
     event = load_subject(None, str(shared("waveforms/illapel2015/CMTSOLUTION"))).earthquake
     folder, options = shared("joint/illapel2015/static"), FileOptions(Point(event.latitude, event.longitude), 500.0)

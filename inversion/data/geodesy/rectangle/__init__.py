@@ -1,4 +1,4 @@
-"""A quick fit of one rectangle of uniform slip to offsets, for a first mechanism and size."""
+"""A quick fit of one rectangle of uniform slip to coseismic displacements, for a first mechanism and size."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,13 +6,12 @@ from itertools import product
 
 import numpy as np
 
-from .....physics import Mechanism, Point, SlipbookError
-from .....physics.geodesy import to_geographic
+from .....physics import Mechanism, SlipbookError
 from .....physics.offsets import Offsets
 from .....physics.sizes import rupture_size_km
 from ....config.earthquake import Earthquake
 from .misfit import Fit, Misfit, Sample, Slip, sample
-from .shapes import EAST, NORTH, RAKE, Family, epicentre, family
+from .shapes import RAKE, Family, epicentre, family
 
 _ANY_MW = (5.8, 6.6, 7.4, 8.2)  # sizes to start from where none is known
 _STRIKES, _DIPS, _RAKES = range(0, 360, 30), (25.0, 65.0), np.arange(-180.0, 180.0, 30.0)
@@ -25,33 +24,20 @@ _TRIED, _FIRST_STEPS, _FINISHED = 16, 4, 4  # so many starts take a few steps, a
 class Rectangle:
     mechanism: Mechanism
     moment_nm: float
-    centre: Point
-    length_km: float
-    width_km: float
-    slip_m: float
-    explained: float  # the share of the weighted energy of the points that were fitted, as a mean over the sets
 
 
 def fit_rectangle(sets: Sequence[Offsets], earthquake: Earthquake) -> Rectangle:
-    """`sets` are in metres, with settled signs. Each track has a free offset and ramp. The search starts from both
-    nodal planes, or from all sides if there is no mechanism."""
+    """Return the mechanism and moment of the rectangle that fits best.
+
+    `sets` are in metres, with settled signs. Each track has a free offset and ramp. The search starts from both nodal
+    planes of the `earthquake`, or from all sides if it has no mechanism.
+    """
     fit = best_fits(samples_of(sets, earthquake), earthquake, "shared")[0] if any(map(len, sets)) else None
     if fit is None or 1 - fit.unexplained.min() < _LEAST_EXPLAINED:
         raise SlipbookError(
             "No slip near the epicentre explains the offsets. Check the event's place, and the files' signs."
         )
-    cells, slip_m = fit.family.cells(fit.shape), float(fit.slips_m[0])
-    north, east = (fit.family.expected + fit.family.spread * fit.shape)[[NORTH, EAST]]
-    latitude, longitude = to_geographic(epicentre(earthquake), north, east)
-    return Rectangle(
-        fit.family.mechanism(fit.shape),
-        slip_m * fit.family.moment_nm(fit.shape),
-        Point(float(latitude), float(longitude), fit.family.depth_km(fit.shape)),
-        cells.length_km,
-        cells.width_km,
-        slip_m,
-        1 - float(np.mean(fit.unexplained)),
-    )
+    return Rectangle(fit.family.mechanism(fit.shape), float(fit.slips_m[0]) * fit.family.moment_nm(fit.shape))
 
 
 def samples_of(sets: Sequence[Offsets], earthquake: Earthquake) -> list[Sample]:
@@ -69,7 +55,7 @@ def families(earthquake: Earthquake) -> list[Family]:
 
 
 def best_fits(samples: Sequence[Sample], earthquake: Earthquake, slip: Slip) -> list[Fit]:
-    """A few, the best first."""
+    """Return a few fitted rectangles, the best first."""
     misfit, free = Misfit(samples, [s.direction for s in samples], slip), earthquake.mechanism is None
     starts = []
     for each in families(earthquake):
@@ -84,6 +70,6 @@ def best_fits(samples: Sequence[Sample], earthquake: Earthquake, slip: Slip) -> 
     fits = []
     for _, each, shape in sorted(starts, key=lambda start: start[0])[:_TRIED]:
         turned, start = each.about_rake(shape)
-        fits.append(misfit.descend(turned, start, _FIRST_STEPS))
-    fits = [misfit.descend(fit.family, fit.shape) for fit in sorted(fits, key=lambda fit: fit.cost)[:_FINISHED]]
+        fits.append(misfit.fit(turned, start, _FIRST_STEPS))
+    fits = [misfit.fit(fit.family, fit.shape) for fit in sorted(fits, key=lambda fit: fit.cost)[:_FINISHED]]
     return sorted(fits, key=lambda fit: fit.cost)

@@ -1,4 +1,4 @@
-"""How well a rectangle of uniform slip fits a few points of each set of offsets, and the descent to a better one.
+"""How well a rectangle of uniform slip fits a few points of each set of coseismic displacements.
 
 A set costs (n / 2) log(share of its energy left unexplained), the negative log likelihood of n independent values with
 an unknown noise. So neither its unit nor its number of points matters, and a set that nothing fits pulls on nothing.
@@ -10,12 +10,13 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
+from scipy.optimize import approx_fprime, least_squares
 
 from .....physics import Point
 from .....physics.arrays import Floats, Integers
 from .....physics.geodesy import to_local
 from .....physics.offsets import Offsets
-from .shapes import RAKE, Family
+from .shapes import Family
 
 # One slip for all the sets; or for each its own, which is positive, or of either sign.
 Slip = Literal["shared", "positive", "signed"]
@@ -27,7 +28,7 @@ _MODEL_ERROR = 0.02  # share of the energy within which uniform slip in a half-s
 _NEAR_REACHES, _NEAR_SHARE = 1.5, 0.8  # so much of a track's sample is from within so many reaches
 _OUTVOTING = 8  # with so many stations the largest offset, which may be a blunder, does not set the scale
 _SPACING = 0.025  # of the reach
-_ITERATIONS, _SETTLED, _NUDGE, _LONGEST_STEP = 15, 0.1, 0.02, 1.5
+_TOLERANCE = 0.01  # the fit ends when a step lowers the cost by less than this share
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,18 +45,18 @@ class Sample:
     independent: float
 
     def cost(self, unexplained: Floats | float) -> Floats:
-        return unexplained_cost(self.independent, unexplained)
+        """Return the negative log likelihood, which is zero if nothing is explained and negative otherwise."""
+        return self.independent / 2 * np.log((_MODEL_ERROR + unexplained) / (_MODEL_ERROR + 1))
 
-
-def unexplained_cost(independent: Floats | float, unexplained: Floats | float) -> Floats:
-    """Zero for a set of which nothing is explained, and less for any other."""
-    return independent / 2 * np.log((_MODEL_ERROR + unexplained) / (_MODEL_ERROR + 1))
+    def weight(self, unexplained: float) -> float:
+        """Return the weight of the squared residuals in least squares, which is twice the slope of `cost`."""
+        return self.independent / (_MODEL_ERROR + unexplained)
 
 
 class Fit(NamedTuple):
     family: Family
     shape: Floats
-    cost: float
+    cost: float  # with the prior's; it compares only fits to the same samples
     slips_m: Floats  # by set
     unexplained: Floats  # by set
     moment_errors: Floats  # a row for each set: what one standard error in each way does to its log10 moment
@@ -88,7 +89,7 @@ def sample(offsets: Offsets, origin: Point, reach_km: float) -> Sample:
 
 
 def _chosen_rows(offsets: Offsets, north_km: Floats, east_km: Floats, reach_km: float) -> Integers:
-    """The nearest stations; or points at all distances, most of them within reach."""
+    """Return the nearest stations, or points at all distances, most of them within reach."""
     distance_km = np.hypot(north_km, east_km)
     order = np.argsort(distance_km, kind="stable")
     if offsets.kind == "gnss":
@@ -106,13 +107,13 @@ def _chosen_rows(offsets: Offsets, north_km: Floats, east_km: Floats, reach_km: 
 
 
 class Misfit:
-    """Of some samples, each along the directions given for it."""
+    """The misfit of a rectangle to some samples, each along the directions given for it."""
 
     def __init__(self, samples: Sequence[Sample], directions: Sequence[Floats], slip: Slip) -> None:
         self.samples, self.slip = samples, slip
         north, east = np.concatenate([s.north_km for s in samples]), np.concatenate([s.east_km for s in samples])
         self._places = north, east, np.concatenate(directions)
-        self._ends = np.cumsum([len(s.data) for s in samples])[:-1]
+        self._ends = np.cumsum([len(s.data) for s in samples])
         self._independent = np.array([s.independent for s in samples])
 
     def responses(self, family: Family, shape: Floats) -> Floats:
@@ -121,9 +122,13 @@ class Misfit:
         return responses(family.cells(shape), *self._places)[:, 0, 0]
 
     def compare(self, predicted: Floats) -> tuple[list[Floats], Floats, Floats]:
-        """For rows of predictions from 1 m of slip: each set's residuals; and its slip and unexplained share, which
-        have a row for each set and a column for each prediction."""
-        parts = [part @ s.cleaning for part, s in zip(np.split(predicted, self._ends, 1), self.samples, strict=True)]
+        """Return each set's residuals, its slip in m and its unexplained share, for predictions from 1 m of slip.
+
+        `predicted` has a row for each prediction. The last two results have a row for each set and a column
+        for each prediction.
+        """
+        columns = np.split(predicted, self._ends[:-1], axis=1)
+        parts = [part @ s.cleaning for part, s in zip(columns, self.samples, strict=True)]
         along = np.array([part @ s.data for part, s in zip(parts, self.samples, strict=True)])
         energy = np.array([np.einsum("ij,ij->i", part, part) for part in parts]) + 1e-30
         sizes = np.array([[s.size or 1.0] for s in self.samples])
@@ -140,35 +145,33 @@ class Misfit:
         costs = [s.cost(left) for s, left in zip(self.samples, self.compare(predicted)[2], strict=True)]
         return np.sum(costs, axis=0) + np.sum(shapes**2, axis=-1) / 2
 
-    def descend(self, family: Family, shape: Floats, iterations: int = _ITERATIONS) -> Fit:
-        """By the method of Levenberg and Marquardt."""
-        here, damping = self.responses(family, shape), 1.0
-        cost = float(self.costs((here @ family.slip(shape))[None], shape)[0])
-        gradient, curvature, fit = self._linearised(family, shape, here, cost)
-        for _ in range(iterations):
-            step = -np.linalg.solve(curvature + damping * (np.eye(8) + 0.02 * np.diag(np.diag(curvature))), gradient)
-            trial = fit.shape + step / max(1.0, np.abs(step).max() / _LONGEST_STEP)
-            there = self.responses(family, trial)
-            cost = float(self.costs((there @ family.slip(trial))[None], trial)[0])
-            if not cost < fit.cost:
-                damping *= 6
-                continue
-            gained, damping = fit.cost - cost, damping / 3
-            gradient, curvature, fit = self._linearised(family, trial, there, cost)
-            if gained < _SETTLED:
-                break
-        return fit
+    def fit(self, family: Family, start: Floats, most_steps: int | None = None) -> Fit:
+        """Return the rectangle of least cost near a start, by SciPy's trust-region least squares."""
 
-    def _linearised(self, family: Family, shape: Floats, here: Floats, cost: float) -> tuple[Floats, Floats, Fit]:
-        shapes = np.vstack([shape + _NUDGE * np.eye(8), shape])
-        kernels = [self.responses(family, nudged) for nudged in shapes[:RAKE]] + [here, here]
-        predicted = np.array([kernel @ family.slip(each) for kernel, each in zip(kernels, shapes, strict=True)])
-        residuals, slips, unexplained = self.compare(predicted)
-        weights = np.sqrt(self._independent / (_MODEL_ERROR + unexplained[:, -1]))
-        weighted = np.hstack([weight * residual for weight, residual in zip(weights, residuals, strict=True)])
-        slopes = (weighted[:-1] - weighted[-1]) / _NUDGE
-        curvature = slopes @ slopes.T + np.eye(8)
-        moments = np.log10(np.abs(slips) * [family.moment_nm(each) for each in shapes] + 1e-30)
-        errors = np.linalg.solve(np.linalg.cholesky(curvature), (moments[:, :-1] - moments[:, -1:]).T / _NUDGE).T
-        fit = Fit(family, shape, cost, slips[:, -1], unexplained[:, -1], errors)
-        return slopes @ weighted[-1] + shape, curvature, fit
+        def compared(shape: Floats) -> tuple[list[Floats], Floats, Floats]:
+            return self.compare((self.responses(family, shape) @ family.slip(shape))[None])
+
+        def residuals(shape: Floats) -> Floats:
+            return np.append(np.hstack(compared(shape)[0]), shape)
+
+        def log_moments(shape: Floats) -> Floats:
+            return np.log10(np.abs(compared(shape)[1][:, 0]) * family.moment_nm(shape) + 1e-30)
+
+        found = least_squares(residuals, start, loss=self._loss, ftol=_TOLERANCE, max_nfev=most_steps)  # pyright: ignore[reportArgumentType]
+        _, slips_m, unexplained = compared(found.x)
+        slopes = np.array(approx_fprime(found.x, log_moments), ndmin=2)
+        errors = np.linalg.solve(np.linalg.cholesky(found.jac.T @ found.jac), slopes.T).T
+        return Fit(family, found.x, found.cost, slips_m[:, 0], unexplained[:, 0], errors)
+
+    def _loss(self, squares: Floats) -> Floats:
+        """Return twice the cost and its two derivatives, by squared residual, as `least_squares` takes a loss.
+
+        The residuals of the sets come first, and share their set's cost equally. Those of the prior follow.
+        """
+        *of_sets, of_prior = np.split(squares, self._ends)
+        loss = []
+        for s, part in zip(self.samples, of_sets, strict=True):
+            cost = s.independent * math.log1p(part.sum() / _MODEL_ERROR)
+            loss += [(cost / len(part), s.weight(part.sum()), 0.0)] * len(part)
+        loss += [(square, 1.0, 0.0) for square in of_prior]
+        return np.transpose(loss)

@@ -40,10 +40,8 @@ class Family:
         north, east, top, strike, dip, log_length, log_width, _ = (self.expected + self.spread * shape).tolist()
         length, width, dip = math.exp(log_length), math.exp(log_width), min(max(dip, 1.0), 179.0)
         top = _BURIAL * width + (top + math.hypot(top, 0.1 * width)) / 2
-        cos, sin = math.cos(math.radians(strike)), math.sin(math.radians(strike))
-        across = width * math.cos(math.radians(dip))
-        north, east = north - (length * cos - across * sin) / 2, east - (length * sin + across * cos) / 2
-        return Cells(north, east, top, strike, dip, length, width)
+        north, east, _ = (north, east, 0.0) - plane_axes(strike, dip) @ (length / 2, width / 2)
+        return Cells(float(north), float(east), top, strike, dip, length, width)
 
     def rake(self, shape: Floats) -> float:
         return float(self.expected[RAKE] + self.spread[RAKE] * shape[RAKE])
@@ -80,6 +78,14 @@ class Family:
         if self.expected[TOP] > _USUAL_DEPTH_KM:
             places.append((0.0, 0.0, max(-2.5, -self.expected[TOP] / self.spread[TOP])))
         return [np.array([*place, 0, 0, 0, 0, 0]) for place in places]
+
+
+def plane_axes(strike: float, dip: float) -> Floats:
+    """Return the unit vectors along strike and down dip, as columns of north, east and down."""
+    strike, dip = math.radians(strike), math.radians(dip)
+    along = math.cos(strike), math.sin(strike), 0.0
+    down = -math.cos(dip) * math.sin(strike), math.cos(dip) * math.cos(strike), math.sin(dip)
+    return np.transpose([along, down])
 
 
 def rigidity_pa(depth_km: Floats) -> Floats:

@@ -16,7 +16,7 @@ from ....config.earthquake import Earthquake
 from ....data.geodesy.rectangle import MANY_PLACES, best_fits, families
 from ....data.geodesy.rectangle.misfit import Fit, Misfit, Sample
 from ....data.geodesy.rectangle.shapes import DIP, RAKE, STRIKE, Family
-from .slip import Choice, Grid, Slipped
+from .slip import Choice, Grid, Slipped, kernels
 from .variants import Variant
 
 _HOPELESS = 15.0  # a plane so far behind the best does not catch up by reading one set in another way
@@ -24,7 +24,7 @@ _SAME_SHAPE = 0.3  # in standard deviations
 _DOUBT = 3.0  # planes within about this cost of the best all speak of the moment
 _SEEN, _CLEARLY_SEEN = 0.3, 0.6  # shares explained. Slip can be bent to explain some of mere noise
 _SEEN_WITH_OTHERS = 0.45  # is clear where other sets hold the slip in place
-CLEAR = 2.5  # a lead in log probability, beyond the odds against a fault: 12 to 1
+CLEAR = 2.5  # a lead in log probability, beyond the odds against a defect: 12 to 1
 # Where one plane is too simple for the rupture, a wrong reading can fit better than a right one. So a reading that
 # explains a fair share is overturned only by a lead that grows with what the best leaves unexplained in all the sets.
 _FAIR, _USUALLY_LEFT, _LEAD_PER_SHARE = 0.4, 0.03, 80.0
@@ -33,7 +33,7 @@ _LEAST_GAIN = 6.0  # in log likelihood, which two or three stations cannot reach
 
 @dataclass(frozen=True, eq=False)
 class Evidence:
-    """On one set. All but the first two are for the variant that is likeliest."""
+    """What the fits say of one set. All but the first two fields are for its likeliest variant."""
 
     costs: dict[Variant, float]  # with the odds against each; 0 for the likeliest
     contradicted: frozenset[Variant]
@@ -58,14 +58,12 @@ class _Readings:
         self.odds = [np.array([v.odds_against for v in ways]) for ways in variants]
         # To doubt only the sign of a track is to keep to the first two of its variants.
         self.plain = [sum(v.name == ways[0].name for v in ways) for ways in variants]
-        self._axes = [Misfit(samples, [0 * s.direction + axis for s in samples], "positive") for axis in np.eye(3)]
 
     def costs(self, family: Family, shape: Floats) -> list[Floats]:
-        """Of each variant of each set, for one rectangle."""
-        motion = np.column_stack([axis.responses(family, shape) @ family.slip(shape) for axis in self._axes])
-        parts, costs = np.split(motion, np.cumsum([len(s.data) for s in self.samples])[:-1]), []
-        for s, looks, odds, part in zip(self.samples, self.looks, self.odds, parts, strict=True):
-            predicted = np.einsum("vij,ij->vi", looks, part) @ s.cleaning
+        """Return the cost of each variant of each set, for one rectangle."""
+        costs = []
+        for s, looks, odds in zip(self.samples, self.looks, self.odds, strict=True):
+            predicted = kernels(family.cells(shape), family.slip(shape), s, looks)[:, :, 0]
             explained = np.maximum(predicted @ s.data, 0) ** 2 / (np.sum(predicted**2, axis=1) + 1e-30)
             costs.append(s.cost(1 - explained) + odds)
         return costs
@@ -74,7 +72,7 @@ class _Readings:
         return Misfit(self.samples, [looks[k] for looks, k in zip(self.looks, choice, strict=True)], "positive")
 
     def opposite(self, choice: Choice) -> Choice:
-        """With every sign turned that can be."""
+        """Return the reading with every sign reversed that can be."""
         pairs = zip(self.looks, choice, strict=True)
         return tuple(int(np.abs(looks + looks[k]).sum(axis=(1, 2)).argmin()) for looks, k in pairs)
 
@@ -102,8 +100,9 @@ class _Plane(NamedTuple):
 
 
 def weigh(samples: Sequence[Sample], variants: Sequence[Sequence[Variant]], earthquake: Earthquake) -> list[Evidence]:
-    readings, planes = _Readings(samples, variants), []
-    rectangles = _rectangles(readings, _starts(readings, earthquake))
+    readings, rectangles, planes = _Readings(samples, variants), [], []
+    for family, starts in _starts(readings, earthquake).items():
+        rectangles += _rectangles(readings, family, starts)
     choices = list(dict.fromkeys(choice for _, choice in rectangles))
     for fit, shape in _plane_shapes([fit for fit, _ in rectangles]):
         planes.append(_Plane(fit, Grid(fit.family, shape, samples, readings.looks), {}))
@@ -125,23 +124,26 @@ def _starts(readings: _Readings, earthquake: Earthquake) -> dict[Family, list[Fl
     return {family: [shape] for family, shape in (fit.family.about_rake(fit.shape, turn) for turn in (0.0, 180.0))}
 
 
-def _rectangles(readings: _Readings, starts: dict[Family, list[Floats]]) -> list[tuple[Fit, Choice]]:
-    """In each family: for the best reading with the vectors as stated, for the best of all, and for its opposite."""
-    found = []
-    for family, shapes in starts.items():
-        tables = [(shape, readings.costs(family, shape)) for shape in shapes]
-        fits: dict[Choice, Fit] = {}
-        choice = _best_choice(tables, readings.plain)
-        for step in ("plain", "any", "opposite"):
-            if step != "plain":
-                best = _best_choice(tables, [len(odds) for odds in readings.odds])
-                choice = best if step == "any" else readings.opposite(choice)
-            if choice not in fits:
-                start = min(tables, key=lambda table: _total(*table, choice))[0]
-                fits[choice] = readings.misfit(choice).descend(family, start)
-                tables.append((fits[choice].shape, readings.costs(family, fits[choice].shape)))
-        found += [(fit, choice) for choice, fit in fits.items()]
-    return found
+def _rectangles(readings: _Readings, family: Family, starts: list[Floats]) -> list[tuple[Fit, Choice]]:
+    """Fit rectangles to the best reading with the vectors as stated, to the best of all, and to its opposite.
+
+    Each variant of a lone GNSS table gets one, since stations near the fault fit no rectangle that is slightly off.
+    """
+    tables = [(shape, readings.costs(family, shape)) for shape in starts]
+    fits: dict[Choice, Fit] = {}
+
+    def add(choice: Choice) -> None:
+        if choice not in fits:
+            start = min(tables, key=lambda table: _total(*table, choice))[0]
+            fits[choice] = readings.misfit(choice).fit(family, start)
+            tables.append((fits[choice].shape, readings.costs(family, fits[choice].shape)))
+
+    add(_best_choice(tables, readings.plain))
+    best = _best_choice(tables, [len(odds) for odds in readings.odds])
+    is_lone_table = readings.plain == [1]  # a track has two plain variants, one for each sign
+    for choice in readings.neighbours(best) if is_lone_table else (best, readings.opposite(best)):
+        add(choice)
+    return [(fit, choice) for choice, fit in fits.items()]
 
 
 def _total(shape: Floats, costs: list[Floats], choice: Choice) -> float:
@@ -149,7 +151,7 @@ def _total(shape: Floats, costs: list[Floats], choice: Choice) -> float:
 
 
 def _best_choice(tables: list[tuple[Floats, list[Floats]]], among: list[int]) -> Choice:
-    """Among so many first variants of each set."""
+    """Return the reading of least cost. `among` says how many of each set's first variants are tried."""
     found = []
     for shape, costs in tables:
         choice = tuple(int(each[:count].argmin()) for each, count in zip(costs, among, strict=True))
@@ -158,7 +160,7 @@ def _best_choice(tables: list[tuple[Floats, list[Floats]]], among: list[int]) ->
 
 
 def _plane_shapes(fits: list[Fit]) -> list[tuple[Fit, Floats]]:
-    """Each rectangle, and the same with the catalog's angles, since uniform slip bends them."""
+    """Return each rectangle, and the same with the catalog's angles, since uniform slip bends them."""
     found: list[tuple[Fit, Floats]] = []
     for fit in sorted(fits, key=lambda fit: fit.cost):
         unbent = fit.shape.copy()
@@ -192,7 +194,7 @@ def _evidence(index: int, s: Sample, variants: Sequence[Variant], planes: list[_
 
 
 def _moment(index: int, best: _Plane, planes: list[_Plane]) -> tuple[float, Floats]:
-    """The mean over the planes that fit, and its errors: those of the best rectangle, and the planes' scatter."""
+    """Return the mean log moment of the planes that fit, and its errors: the best rectangle's, and their scatter."""
     choice = best.best()
     alike = [plane.fits[choice] for plane in planes if choice in plane.fits]
     weights = np.exp(-np.array([fit.cost - best.cost() for fit in alike]) / _DOUBT)

@@ -8,11 +8,11 @@ from ..reading import Reading
 from .evidence import CLEAR, Evidence
 from .variants import AS_GIVEN, Variant, oddity, stated_look, stated_sign
 
-_DISTINCT, _ALIKE = 1.5, 4.0  # the leads by which one fault is chosen over another, and the other goes unmentioned
+_DISTINCT, _ALIKE = 1.5, 4.0  # the leads by which one defect is chosen over another, and the other goes unmentioned
 _OWN_PATTERN = "the pattern that slip on a fault makes"
 _SIGN_WORDS = {1: "positive toward the satellite", -1: "positive away from the satellite"}
 _SIGN_VALUES = {1: "toward", -1: "away"}
-_LOOK_FAULTS = {
+_LOOK_DEFECTS = {
     AS_GIVEN: "its look vector is right as the file gives it",
     "reverse-east": "the east component of its look vector has the wrong sign",
     "reverse-north": "the north component of its look vector has the wrong sign",
@@ -30,15 +30,15 @@ class Finding(NamedTuple):
 def judge_gnss(reading: Reading, evidence: Evidence, grounds: str) -> tuple[Variant, list[Finding]]:
     given = next(iter(evidence.costs))
     likely = sorted((v for v, cost in evidence.costs.items() if cost < _DISTINCT), key=evidence.costs.__getitem__)
-    faults = ", or if ".join(fault.name for fault in likely)
+    defects = ", or if ".join(defect.name for defect in likely)
     if given in evidence.contradicted:
         raise SlipbookError(
-            f"{reading.offsets.name}: the offsets contradict {grounds or _OWN_PATTERN}, and agree if {faults}. Mend "
+            f"{reading.offsets.name}: the offsets contradict {grounds or _OWN_PATTERN}, and agree if {defects}. Mend "
             "the columns or their titles. If the mechanism is what is wrong, give --set strike=, --set dip= and "
             "--set rake=."
         )
     if evidence.seen and evidence.costs[given] >= CLEAR:
-        text = f"it is kept as it is, but would fit {grounds or _OWN_PATTERN} better if {faults}: check the columns"
+        text = f"it is kept as it is, but would fit {grounds or _OWN_PATTERN} better if {defects}: check the columns"
         return given, [Finding(text, logging.WARNING)]
     return given, []
 
@@ -70,7 +70,7 @@ def _doubted_sign(reading: Reading, evidence: Evidence, kept: Variant, grounds: 
     if not (evidence.seen and _may_be(reading, opposite) and costs[kept] - costs[opposite] >= CLEAR):
         return []
     text = (
-        f"it is kept as it is, but would fit {grounds} better if {_faults(reading, opposite, kept)}. Check that; "
+        f"it is kept as it is, but would fit {grounds} better if {_defects(reading, opposite, kept)}. Check that; "
         f"{_options(reading, opposite, kept)} turns it"
     )
     return [Finding(text, logging.WARNING)]
@@ -85,12 +85,12 @@ def _by_swath(reading: Reading, evidence: Evidence, stated: Variant) -> tuple[Va
     right = min(suited, key=costs.__getitem__)
     if costs[stated] - min(costs[v] for v in costs if v.suits_swath) < CLEAR:
         return stated, []
-    fault = f"{_LOOK_FAULTS[right.name]}, as its incidence across the track shows"
+    defect = f"{_LOOK_DEFECTS[right.name]}, as its incidence across the track shows"
     option = f"--set insar_look.{reading.offsets.name}="
     if reading.options.look:
-        text = f"{fault}; insar_look={stated.name} is held, but {option}{right.name} suits it"
+        text = f"{defect}; insar_look={stated.name} is held, but {option}{right.name} suits it"
         return stated, [Finding(text, logging.WARNING)]
-    return right, [Finding(f"{fault}. That is corrected ({option}{stated.name} overrules this)", logging.WARNING)]
+    return right, [Finding(f"{defect}. That is corrected ({option}{stated.name} overrules this)", logging.WARNING)]
 
 
 def _contradicted(reading: Reading, evidence: Evidence, stated: Variant, grounds: str) -> tuple[Variant, list[Finding]]:
@@ -109,17 +109,17 @@ def _contradicted(reading: Reading, evidence: Evidence, stated: Variant, grounds
         )
         return stated, [Finding(text, logging.WARNING)]
     if len(likely) > 1:
-        faults = "; or ".join(_faults(reading, v, stated) for v in likely)
+        defects = "; or ".join(_defects(reading, v, stated) for v in likely)
         raise SlipbookError(
-            f"{reading.offsets.name} contradicts {grounds}, and the data cannot tell why: {faults}. Give {remedies}. "
+            f"{reading.offsets.name} contradicts {grounds}, and the data cannot tell why: {defects}. Give {remedies}. "
             f"To keep it as it is, give {_options(reading, stated, best)}."
         )
     text = (
-        f"{_faults(reading, best, stated)}, as shown by {grounds}. That is corrected "
+        f"{_defects(reading, best, stated)}, as shown by {grounds}. That is corrected "
         f"({_options(reading, stated, best)} overrules this)"
     )
     if rival is not best and costs[rival] < _ALIKE and _may_be(reading, rival):
-        text += f". It would look much the same if {_faults(reading, rival, stated)}: check that"
+        text += f". It would look much the same if {_defects(reading, rival, stated)}: check that"
     return best, [Finding(text, logging.WARNING)]
 
 
@@ -133,16 +133,16 @@ def _sign_source(reading: Reading) -> str:
     return "insar_sign" if reading.options.sign or reading.sign is None else reading.sign.source
 
 
-def _faults(reading: Reading, right: Variant, stated: Variant) -> str:
-    faults = []
+def _defects(reading: Reading, right: Variant, stated: Variant) -> str:
+    defects = []
     if stated_sign(reading) == -right.sign:
-        faults.append(
+        defects.append(
             f"the sign is wrong: {_sign_source(reading)} says {_SIGN_VALUES[stated.sign]}, but the numbers are "
             f"{_SIGN_WORDS[right.sign]}"
         )
     if right.name != stated.name:
-        faults.append(_LOOK_FAULTS[right.name])
-    return ", and ".join(faults)
+        defects.append(_LOOK_DEFECTS[right.name])
+    return ", and ".join(defects)
 
 
 def _options(reading: Reading, wanted: Variant, other: Variant) -> str:

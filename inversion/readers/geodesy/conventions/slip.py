@@ -11,8 +11,9 @@ import numpy as np
 
 from .....physics.arrays import Floats
 from .....physics.cells import Cells
-from ....data.geodesy.rectangle.misfit import Sample, unexplained_cost
-from ....data.geodesy.rectangle.shapes import DIP, EAST, LENGTH, NORTH, RAKE, STRIKE, TOP, WIDTH, Family, rigidity_pa
+from ....data.geodesy.rectangle.misfit import Sample
+from ....data.geodesy.rectangle.shapes import DIP, LENGTH, RAKE, STRIKE, TOP, WIDTH, Family, plane_axes, rigidity_pa
+from ....solve.solver import Pivoting
 
 Choice = tuple[int, ...]  # a variant of each set
 
@@ -35,30 +36,25 @@ class Grid:
     def __init__(self, family: Family, shape: Floats, samples: Sequence[Sample], looks: Sequence[Floats]) -> None:
         """`looks` has, for each set, the directions of each of its variants."""
         cells = _enlarged(family, shape)
-        kernels = [_kernels(cells, family.slip(shape), s, ways) for s, ways in zip(samples, looks, strict=True)]
-        self._normals = [each.transpose(0, 2, 1) @ each for each in kernels]
-        self._sides = [s.data @ each for s, each in zip(samples, kernels, strict=True)]
-        self._independent = np.array([s.independent for s in samples])
-        self._sizes = np.array([s.size for s in samples])
+        of_sets = [kernels(cells, family.slip(shape), s, ways) for s, ways in zip(samples, looks, strict=True)]
+        self._normals = [each.transpose(0, 2, 1) @ each for each in of_sets]
+        self._sides = [s.data @ each for s, each in zip(samples, of_sets, strict=True)]
+        self._samples = samples
 
         down, along = (np.indices((_ROWS, _COLUMNS)).reshape(2, -1) + 0.5) / [[_ROWS], [_COLUMNS]]
         self._usual = np.exp(-((down - 0.5) ** 2 + (along - 0.5) ** 2) / (2 * _TAPER**2))
         near = np.exp(-((down - down[:, None]) ** 2 + (along - along[:, None]) ** 2) / (2 * _CORRELATION**2))
         self._damping = np.linalg.inv(np.outer(self._usual, self._usual) * (near + _ROUGHNESS * np.eye(len(down))))
 
-        strike, dip = math.radians(cells.strike), math.radians(cells.dip)
-        down, along = down * cells.width_km, along * cells.length_km
-        north = cells.north_km + along * math.cos(strike) - down * math.cos(dip) * math.sin(strike)
-        east = cells.east_km + along * math.sin(strike) + down * math.cos(dip) * math.cos(strike)
-        self._places = (np.column_stack([north, east]) - family.expected[[NORTH, EAST]]) / family.spread[NORTH]
+        on_plane_km = np.column_stack([along * cells.length_km, down * cells.width_km])
+        centres_km = cells[:3] + on_plane_km @ plane_axes(cells.strike, cells.dip).T
+        self._places = (centres_km[:, :2] - family.expected[:2]) / family.spread[:2]  # north and east
         area_m2 = cells.length_km * cells.width_km * 1e6 / len(down)
-        self._moments = rigidity_pa(cells.top_km + down * math.sin(dip)) * area_m2
+        self._moments = rigidity_pa(centres_km[:, 2]) * area_m2
         self._plane_cost = float(np.sum(shape[[TOP, STRIKE, DIP, RAKE]] ** 2)) / 2
 
     def fit(self, choice: Choice) -> Slipped:
-        """The pattern and the amounts in turn."""
-        from scipy.optimize import nnls
-
+        """Fit the sets, read in these ways, by solving in turn for the pattern of slip and for each set's amount."""
         normals = np.array([each[k] for each, k in zip(self._normals, choice, strict=True)])
         sides = np.array([each[k] for each, k in zip(self._sides, choice, strict=True)])
         slip = self._usual
@@ -66,37 +62,34 @@ class Grid:
         for _ in range(_ROUNDS):
             scale = math.sqrt(slip @ self._damping @ slip / _FREEDOM)
             amounts = amounts * scale
-            weights = self._independent / (unexplained + 0.02)
-            factor = np.linalg.cholesky(np.einsum("s,sij->ij", weights * amounts**2, normals) + self._damping)
-            found = nnls(factor.T, np.linalg.solve(factor, (weights * amounts) @ sides), maxiter=1000)[0]
+            weights = np.array([s.weight(left) for s, left in zip(self._samples, unexplained, strict=True)])
+            hessian = np.einsum("s,sij->ij", weights * amounts**2, normals) + self._damping
+            found = Pivoting(hessian).solve((weights * amounts) @ sides, start=slip)
             slip = found if found.any() else self._usual
             along = np.maximum(sides @ slip, 0)
             amounts = along / (normals @ slip @ slip + 1e-30)
             unexplained = np.maximum(1 - amounts * along, 0)
         centre = slip @ self._places / slip.sum()
-        cost = np.sum(unexplained_cost(self._independent, unexplained)) + centre @ centre / 2 + self._plane_cost
-        return Slipped(float(cost), unexplained, np.log10(amounts * self._sizes * (slip @ self._moments) + 1e-30))
+        misfit = sum(s.cost(left) for s, left in zip(self._samples, unexplained, strict=True))
+        moments = amounts * [s.size for s in self._samples] * (slip @ self._moments)
+        return Slipped(float(misfit + centre @ centre / 2 + self._plane_cost), unexplained, np.log10(moments + 1e-30))
 
 
 def _enlarged(family: Family, shape: Floats) -> Cells:
-    """About the same centre, as far as the surface allows. A rectangle fits the peak of slip, and so is often small."""
+    """Enlarge a rectangle about its centre, as far as the surface allows, since it fits only the peak of slip."""
     cells = family.cells(shape)
     length, width = (
         _ENLARGED * math.sqrt(km * max(km, math.exp(family.expected[side])))
         for km, side in ((cells.length_km, LENGTH), (cells.width_km, WIDTH))
     )
-    strike, dip = math.radians(cells.strike), math.radians(cells.dip)
-    back, up = (length - cells.length_km) / 2, min((width - cells.width_km) / 2, 0.9 * cells.top_km / math.sin(dip))
-    north = cells.north_km - back * math.cos(strike) + up * math.cos(dip) * math.sin(strike)
-    east = cells.east_km - back * math.sin(strike) - up * math.cos(dip) * math.cos(strike)
-    width = up + (width + cells.width_km) / 2
-    return Cells(
-        north, east, cells.top_km - up * math.sin(dip), cells.strike, cells.dip, length, width, _ROWS, _COLUMNS
-    )
+    back = (length - cells.length_km) / 2
+    up = min((width - cells.width_km) / 2, 0.9 * cells.top_km / math.sin(math.radians(cells.dip)))
+    north, east, top = (cells[:3] - plane_axes(cells.strike, cells.dip) @ (back, up)).tolist()
+    return Cells(north, east, top, cells.strike, cells.dip, length, up + (width + cells.width_km) / 2, _ROWS, _COLUMNS)
 
 
-def _kernels(cells: Cells, slip: Floats, s: Sample, looks: Floats) -> Floats:
-    """Cleaned as the data are, of shape (variants, points, cells)."""
+def kernels(cells: Cells, slip: Floats, s: Sample, looks: Floats) -> Floats:
+    """Return the Green's functions, weighted and deramped as the data are, with the shape (variants, points, cells)."""
     from .....physics.okada.surface import responses  # loads Numba
 
     motion = [responses(cells, s.north_km, s.east_km, 0 * s.direction + axis) @ slip for axis in np.eye(3)]

@@ -107,7 +107,7 @@ def _stated(reading: Reading, evidence: Evidence, yardstick: _Yardstick | None) 
         return 1.0, [Finding(f"{said} (too little signal to test that)" if evidence.seen else said)]
     usual, most = yardstick.widened(evidence)
     miss, size = yardstick.miss(evidence, 1.0), f"Mw {_mw(evidence, 1.0):.1f}, against {yardstick.words}"
-    # Where no other unit fits, a moderate miss is likelier the fault of a track that sees only an edge of the rupture.
+    # Where no other unit fits, a moderate miss more likely comes from a track that sees only an edge of the rupture.
     other_fits = (
         unit.value not in METRES or yardstick.miss(evidence, _best_unit(reading, evidence, yardstick)[1]) < usual
     )

@@ -13,7 +13,7 @@ from .swath import suit_swath
 
 AS_GIVEN = "as-given"
 _LOOKS = {AS_GIVEN: (1, 1, 1), "reverse-east": (-1, 1, 1), "reverse-north": (1, -1, 1), "reverse-up": (1, 1, -1)}
-_GNSS_FAULTS = {
+_GNSS_DEFECTS = {
     "east and north are swapped": np.eye(3)[[1, 0, 2]],
     "east has the wrong sign": np.diag([-1.0, 1, 1]),
     "north has the wrong sign": np.diag([1.0, -1, 1]),
@@ -22,7 +22,7 @@ _GNSS_FAULTS = {
 }
 _WRONG_SIGN, _WRONG_VECTOR, _LEFT_LOOKING = 3.0, 6.0, 3.0
 _AGAINST_SWATH = 16.0  # about the most by which a wrong vector fits real data better than the right one
-_SECOND_FAULT = 1.0  # a file with a wrong vector is not much trusted on its sign
+_SECOND_DEFECT = 1.0  # a file with a wrong vector is not much trusted on its sign
 _LEVEL = 0.05  # a component this small is none: along-track offsets have no up
 _POLAR_DEG = 65.0  # beyond this latitude an orbit turns toward the west, and a radar looks more north than east
 
@@ -31,7 +31,7 @@ _POLAR_DEG = 65.0  # beyond this latitude an orbit turns toward the west, and a 
 class Variant:
     """A value of the file, times `sign`, is displacement along its direction @ `turn`."""
 
-    name: str  # a value of insar_look, or a fault of a GNSS table
+    name: str  # a value of insar_look, or a defect of a GNSS table
     sign: int
     turn: Floats
     odds_against: float = 0.0
@@ -57,8 +57,8 @@ def variants(reading: Reading) -> list[Variant]:
     """Those of the likeliest look come first."""
     directions = reading.offsets.direction
     if reading.offsets.kind == "gnss":
-        faults = [Variant(name, 1, turn, _WRONG_VECTOR) for name, turn in _GNSS_FAULTS.items()]
-        return [*SETTLED, *(fault for fault in faults if not np.allclose(directions @ fault.turn, directions))]
+        defects = [Variant(name, 1, turn, _WRONG_VECTOR) for name, turn in _GNSS_DEFECTS.items()]
+        return [*SETTLED, *(defect for defect in defects if not np.allclose(directions @ defect.turn, directions))]
     usual = np.median(directions, axis=0)
     turns = _turns(usual, stated_look(reading))
     swath, found = suit_swath(reading.offsets, [usual @ turn for turn in turns.values()]), []
@@ -67,7 +67,7 @@ def variants(reading: Reading) -> list[Variant]:
         left = bool(suits is None and up > _LEVEL and north > _LEVEL / 2)
         is_stated = name == stated_look(reading)
         odds = _WRONG_VECTOR * (not is_stated) + _LEFT_LOOKING * left + _AGAINST_SWATH * (suits is False)
-        wrong_sign = _WRONG_SIGN if is_stated or suits else _SECOND_FAULT
+        wrong_sign = _WRONG_SIGN if is_stated or suits else _SECOND_DEFECT
         for sign in (1, -1):
             against = odds + wrong_sign * (stated_sign(reading) == -sign)
             found.append((odds, Variant(name, sign, turn, against, left, suits)))
