@@ -15,7 +15,8 @@ from slipbook.catalog import Catalog, sql
 from slipbook.catalog.schema import metadata
 from slipbook.cli import app
 from slipbook.inversion.config.runfile import toml_value
-from slipbook.inversion.config.settings import PRESETS, ExtraSegment, Settings
+from slipbook.inversion.config.settings import GROUPS, PRESETS, Settings
+from slipbook.inversion.config.keys import ExtraSegment
 from slipbook.migrations.views import VIEWS
 
 _NOTICE = "<!-- Written by generate.py from the code. Edit those, not this page. -->"
@@ -91,11 +92,8 @@ def run_file_page() -> Iterator[str]:
         "`slipbook invert EVENT --write-config run.toml` writes them all; see also "
         "[examples/denali2002.toml](../examples/denali2002.toml)."
     )
-    sections: dict[str, list[str]] = {}
-    for name, field in Settings.model_fields.items():
-        sections.setdefault(field.title or list(sections)[-1], []).append(name)
-    for title, names in sections.items():
-        yield from (f"## {title}", keys(Settings, names))
+    for group in GROUPS:
+        yield from (f"## {group.__doc__}", keys(Settings, group.model_fields))
     yield from ("## Further segments", "Each is a `[[segments]]` table.", keys(ExtraSegment, ExtraSegment.model_fields))
     yield "## Presets"
     yield table(

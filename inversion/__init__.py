@@ -1,4 +1,4 @@
-"""Finite-fault inversion of teleseismic P and SH waves."""
+"""Finite-fault inversion of teleseismic waves, near-field records, GNSS and InSAR."""
 
 from .config.runfile import read_run_file, run_file_text
 from .config.settings import Settings

@@ -106,7 +106,7 @@ def _estimator(values: Mapping[str, Any], given: Mapping[str, Any]) -> str:
     own_keys = any(
         values.get(key, field.default) != field.default for key, field in LeastSquaresKeys.model_fields.items()
     )
-    if own_keys or given.get("smoothing") == "abic":
+    if own_keys or values.get("smoothing") == "abic":
         return "least-squares"
     return given.get("estimator", "bayesian" if values.get("search") and "smoothing" not in given else "least-squares")
 

@@ -4,7 +4,6 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-
 Positive = Annotated[float, Field(gt=0)]
 NonNegative = Annotated[float, Field(ge=0)]
 Count = Annotated[int, Field(ge=1)]
@@ -81,7 +80,7 @@ class MethodKeys(Keys):
     )
     seed: Annotated[int, Field(ge=0)] = _key("of the sampler's random numbers", 0)
     estimated: list[str] = _key(
-        "keys whose values are estimates: they set up this model, but do not narrow its intervals. Remove one to fix it",
+        "keys whose values are estimates: they set up this model, but do not narrow its intervals",
         [],
     )
     data: Annotated[list[DataKind], Field(min_length=1)] = _key(

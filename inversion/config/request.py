@@ -50,8 +50,9 @@ class Request:
         method = {"search": start.search, "estimator": start.estimator, "estimated": estimated}
         return self.without(*dropped).with_keys(method)
 
-    def settings(self, found: Mapping[str, Any]) -> Settings:
-        """Return a complete set-up from estimates, which include a plane. The keys that the user fixed come first."""
-        fixed = {key: value for key, value in self.keys.items() if key not in self.estimates}
+    def settings(self, found: Mapping[str, Any], *, overrule: bool = False) -> Settings:
+        """Return a complete set-up from estimates, which include a plane. The keys that the user fixed come first,
+        unless the estimates may `overrule` them."""
+        fixed = {key: value for key, value in self.keys.items() if not (overrule or key in self.estimates)}
         values = {**self.keys, **found, **fixed}
         return choose_settings(self.earthquake, values, Mechanism(values["strike"], values["dip"], values["rake"]))

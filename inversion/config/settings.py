@@ -19,16 +19,14 @@ from .keys import (
 )
 
 # The keys that a search may estimate. Any other is a choice, which holds for the whole posterior.
-ESTIMABLE = tuple(
-    """
-    latitude longitude depth_km catalog_depth_km strike dip rake length_km width_km n_strike n_dip
-    hypocentre_along_strike_km hypocentre_down_dip_km points_along_strike points_down_dip outline_km
-    rupture_velocity_km_s n_windows half_width_s spacing_s low_hz high_hz interval_s p_length_s sh_length_s shifts_s
-    offset_errors near_delay_s near_length_s near_high_hz
-    smoothing prior_slip_m prior_peak_place prior_peak_width prior_velocity_km_s
-    prior_rise_time_s
-""".split()
-)  # noqa: SIM905
+ESTIMABLE = (
+    *("latitude", "longitude", "depth_km", "catalog_depth_km", "strike", "dip", "rake", "length_km", "width_km"),
+    *("n_strike", "n_dip", "hypocentre_along_strike_km", "hypocentre_down_dip_km", "points_along_strike"),
+    *("points_down_dip", "outline_km", "rupture_velocity_km_s", "n_windows", "half_width_s", "spacing_s"),
+    *("low_hz", "high_hz", "interval_s", "p_length_s", "sh_length_s", "shifts_s", "offset_errors", "near_delay_s"),
+    *("near_length_s", "near_high_hz", "smoothing", "prior_slip_m", "prior_peak_place", "prior_peak_width"),
+    *("prior_velocity_km_s", "prior_rise_time_s"),
+)
 
 
 class Settings(

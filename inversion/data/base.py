@@ -190,7 +190,9 @@ class DataSet(Protocol):
         """Return how each of its measurements is fitted, as the catalog stores that."""
         ...
 
-    def checks(self, fits: Sequence[Any], misfits: Mapping[str, float], model: SlipModel, settings: Settings) -> list[Check]:
+    def checks(
+        self, fits: Sequence[Any], misfits: Mapping[str, float], model: SlipModel, settings: Settings
+    ) -> list[Check]:
         """Return what the fits of all data sets of its class, and the held-out misfit of each kind, say of a trial."""
         ...
 
@@ -200,6 +202,7 @@ class DataSet(Protocol):
 
     def reduced(self, covariance: Any, prediction: Prediction | None, bounds: Bounds) -> ReducedData: ...
 
-    def keys(self, timing: Timing) -> dict[str, Any]:
-        """Return the run-file keys that suit a rupture of this timing, for a trial that fits all of the data."""
+    def keys(self, timing: Timing, sampled: Any) -> dict[str, Any]:
+        """Return the run-file keys that suit a rupture of this timing, for a trial that fits all of the data.
+        `sampled` is what `for_sampling` gave, aligned."""
         ...

@@ -85,7 +85,9 @@ class AgencySolution:
             total += long_tailed(apart_km / (error_km + growth * np.linalg.norm(self._place_km)), dimensions=2)
             depth_km = self._centroid.depth_km
             deeper_km = np.maximum(centroid[:, 2] + sinks_km, min(depth_km, least_km)) - depth_km
-            total += long_tailed(deeper_km / (judged.CENTROID_DEPTH_ERROR[0] + judged.CENTROID_DEPTH_ERROR[1] * depth_km))
+            total += long_tailed(
+                deeper_km / (judged.CENTROID_DEPTH_ERROR[0] + judged.CENTROID_DEPTH_ERROR[1] * depth_km)
+            )
         if self._time_s is not None:
             total += long_tailed((centroid[:, 3] + lag_s - self._time_s) / (error_s + growth * abs(self._time_s)))
         return total

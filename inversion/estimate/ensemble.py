@@ -52,7 +52,9 @@ def draw_ensemble(search: Search, threads: Executor, progress: Progress) -> list
     planes, seed = search.in_question, search.planes[0].prior.start.seed
     shares = np.cumsum([plane.probability for plane in planes])
     counts = np.diff(np.round(MEMBERS * shares / shares[-1]), prepend=0).astype(int)
-    draws = [d for plane, count in zip(planes, counts, strict=True) if count for d in plane.draws(_spread(plane, count))]
+    draws = [
+        d for plane, count in zip(planes, counts, strict=True) if count for d in plane.draws(_spread(plane, count))
+    ]
 
     def member(number: int) -> Member:
         draw, random = draws[number], np.random.default_rng([seed, number])
@@ -81,7 +83,9 @@ def intervals(members: Sequence[Member], plane: PlaneSamples) -> dict[str, Inter
         "rupture_speed_km_s": [rupture.velocity_km_s[0] for rupture in own],
     }
     varied = {name: values for name, values in sampled.items() if len(values) >= MEMBERS / 4 and np.ptp(values) > 1e-6}
-    return found | {name: Interval(*np.percentile(values, [5, 95], method="hazen").tolist()) for name, values in varied.items()}
+    return found | {
+        name: Interval(*np.percentile(values, [5, 95], method="hazen").tolist()) for name, values in varied.items()
+    }
 
 
 def holding(found: dict[str, Interval], model: SlipModel) -> dict[str, Interval]:

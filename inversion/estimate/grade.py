@@ -48,7 +48,9 @@ def grade(
     coverages = [[check for check in checks if check.coverage] for checks in of_kinds]
     checks = [*min(coverages, key=_worst), *(check for own in of_kinds for check in own if not check.coverage)]
     checks.append(_size(model, fault, earthquake))
-    unbounded = {name for name in ("length", "width") if any(text.startswith(f"{name} not bounded") for text in caveats)}
+    unbounded = {
+        name for name in ("length", "width") if any(text.startswith(f"{name} not bounded") for text in caveats)
+    }
     reached = sorted(sides_reached(fault, model) - unbounded)
     caveats = [*(f"{name} not bounded: slip reaches the edge of the plane" for name in reached), *caveats]
     checks += [Check("fair", text) for text in caveats]
@@ -79,7 +81,9 @@ def caveats_of(search: Search, plane: PlaneSamples, intervals: Mapping[str, Inte
     if np.mean(prior.surface.grid(ruptures).duration_s > seen_s) > _PRESSING:
         reasons["length"] = f"the rupture may outlast the records, which end or meet a later phase after {seen_s:.0f} s"
     converged = all(each.converged for each in search.in_question)
-    return [f"{name} not bounded: {reason}" for name, reason in sorted(reasons.items())] + [NOT_CONVERGED] * (not converged)
+    return [f"{name} not bounded: {reason}" for name, reason in sorted(reasons.items())] + [NOT_CONVERGED] * (
+        not converged
+    )
 
 
 def inherited_caveats(parent: Grade) -> list[str]:
@@ -93,7 +97,10 @@ def no_better(own: Grade, parent: Grade) -> Grade:
     """Return the grade of a trial that was set up from another, and has no evidence that the other lacks."""
     if QUALITIES.index(own.quality) >= QUALITIES.index(parent.quality):
         return own
-    reasons = [f"the trial that it starts from is {parent.quality}", *(own.note.split("; ") if own.quality != "good" else ())]
+    reasons = [
+        f"the trial that it starts from is {parent.quality}",
+        *(own.note.split("; ") if own.quality != "good" else ()),
+    ]
     return replace(own, quality=parent.quality, note="; ".join(reasons))
 
 
@@ -112,6 +119,8 @@ def _size(model: SlipModel, fault: Fault, earthquake: Earthquake) -> Check:
     mw, known = mw_from_moment(model.moment_nm), earthquake.agency_mw
     if known is None:
         rough = fault.settings.mw if earthquake.mw is None else earthquake.mw
-        return Check(_OTHER_SCALE_DIFFERENCE.quality(abs(mw - rough)), f"Mw {mw:.2f} against a rough size of {rough:.1f}")
+        return Check(
+            _OTHER_SCALE_DIFFERENCE.quality(abs(mw - rough)), f"Mw {mw:.2f} against a rough size of {rough:.1f}"
+        )
     hint = " (check the data's unit and responses)" if abs(mw - known) > _OTHER_SCALE_DIFFERENCE.good else ""
     return Check(_MW_DIFFERENCE.quality(abs(mw - known)), f"Mw {mw:.2f} against the catalog's {known:.2f}{hint}")

@@ -59,7 +59,9 @@ class Posterior:
     def fitted(self, samples: Samples, sources: SourceGrid) -> Fitted:
         def some(first: int) -> Fitted:
             chosen = slice(first, first + _AT_ONCE)
-            return marginal_likelihood(self.data, sources[chosen], samples.noise_scales[chosen], samples.smoothing[chosen])
+            return marginal_likelihood(
+                self.data, sources[chosen], samples.noise_scales[chosen], samples.smoothing[chosen]
+            )
 
         return Fitted(*map(np.concatenate, zip(*self.threads.map(some, range(0, len(samples), _AT_ONCE)), strict=True)))
 
@@ -77,7 +79,9 @@ class Posterior:
 _SPREADS = mode_spreads()
 
 
-def marginal_likelihood(data: Sequence[ReducedData], sources: SourceGrid, noise_scales: Floats, smoothing: Floats) -> Fitted:
+def marginal_likelihood(
+    data: Sequence[ReducedData], sources: SourceGrid, noise_scales: Floats, smoothing: Floats
+) -> Fitted:
     """Return it up to a constant. The normal equations of the data sets simply add, each over its noise scale squared."""
     from .gaussian import integrated  # loads Numba
 

@@ -135,7 +135,8 @@ class Prior:
 
     def _scores(self, points: Floats) -> dict[str, Floats]:
         held = ("strike", "dip", "rake", *_PLACE, "delay", "velocity", "rise_time", "smoothing")
-        return dict.fromkeys(held, np.zeros(len(points))) | dict(zip(self.names, points.T, strict=True))
+        scores: dict[str, Floats] = dict.fromkeys(held, np.zeros(len(points)))
+        return scores | dict(zip(self.names, points.T, strict=True))
 
     def _shifts(self, scores: dict[str, Floats]) -> dict[str, Floats]:
         """Return how far the middle of the rupture's top lies from its hypocentre, in the coordinates of place."""
@@ -149,7 +150,10 @@ class Prior:
         return {name: shift_km / self._errors[name] for name, shift_km in shifts_km if name in self._errors}
 
     def _angles(self, scores: dict[str, Floats]) -> list[Floats]:
-        return [getattr(self.nodal.plane, name) + self._errors.get(name, 0) * scores[name] for name in ("strike", "dip", "rake")]
+        return [
+            getattr(self.nodal.plane, name) + self._errors.get(name, 0) * scores[name]
+            for name in ("strike", "dip", "rake")
+        ]
 
     def _depth_km(self, scores: dict[str, Floats]) -> Floats:
         return self.start.depth_km + self._errors.get("depth", 0) * scores["depth"]
@@ -180,7 +184,9 @@ class Prior:
         """Return the fields of `Ruptures` from the velocity on."""
         velocities = (judged.DIP_SLIP_VELOCITIES, judged.STRIKE_SLIP_VELOCITIES)[self._style]
         fastest_km_s = self._given("rupture_velocity_km_s")
-        velocity = np.minimum(self._shear_km_s * np.interp(scores["velocity"], judged.VELOCITY_SCORES, velocities), fastest_km_s)
+        velocity = np.minimum(
+            self._shear_km_s * np.interp(scores["velocity"], judged.VELOCITY_SCORES, velocities), fastest_km_s
+        )
         length_km, width_km = extent_km[:, 1] - extent_km[:, 0], extent_km[:, 3] - extent_km[:, 2]
         crossing_s = np.minimum(length_km, width_km) / velocity
         rise_time_s = judged.RISE_TIME[0] * crossing_s * np.exp(judged.RISE_TIME[1] * scores["rise_time"])

@@ -34,14 +34,18 @@ class Gaussian:
     @classmethod
     def of(cls, points: Floats, wider: float = 1.0) -> "Gaussian":
         covariance = np.cov(points.T)
-        return cls(points.mean(axis=0), wider * np.linalg.cholesky(covariance + np.diag(0.01 * covariance.diagonal() + 1e-12)))
+        return cls(
+            points.mean(axis=0), wider * np.linalg.cholesky(covariance + np.diag(0.01 * covariance.diagonal() + 1e-12))
+        )
 
     def draw(self, count: int, random: np.random.Generator) -> Floats:
         return self.mean + random.normal(size=(count, len(self.mean))) @ self.root.T
 
     def log_density(self, points: Floats) -> Floats:
         white = np.linalg.solve(self.root, (points - self.mean).T)
-        return -np.sum(white**2, axis=0) / 2 - np.log(self.root.diagonal()).sum() - len(white) * math.log(2 * math.pi) / 2
+        return (
+            -np.sum(white**2, axis=0) / 2 - np.log(self.root.diagonal()).sum() - len(white) * math.log(2 * math.pi) / 2
+        )
 
 
 class Chains:

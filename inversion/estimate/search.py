@@ -57,7 +57,9 @@ class PlaneSamples:
         """Return the logarithms of each point's length, width and duration, and the depth of its middle."""
         ruptures = self.prior.samples(points).ruptures
         duration_s = np.abs(ruptures.extent_km).max(axis=1) / ruptures.velocity_km_s + ruptures.rise_time_s
-        depth_km = ruptures.hypocentre_km[:, 2] + ruptures.extent_km[:, 2:].mean(axis=1) * np.sin(np.radians(ruptures.dip))
+        depth_km = ruptures.hypocentre_km[:, 2] + ruptures.extent_km[:, 2:].mean(axis=1) * np.sin(
+            np.radians(ruptures.dip)
+        )
         return np.column_stack([*np.log([ruptures.length_km, ruptures.width_km, duration_s]), depth_km])
 
     def draws(self, points: Floats) -> list[Draw]:
@@ -86,7 +88,9 @@ class PlaneSamples:
 
     def timing(self) -> Timing:
         sources = self.prior.surface.grid(self.prior.samples(self.some()).ruptures)
-        return Timing(*np.percentile(sources.duration_s, [50, 90]).tolist(), round(float(np.median(sources.delay_s)), 2))
+        return Timing(
+            *np.percentile(sources.duration_s, [50, 90]).tolist(), round(float(np.median(sources.delay_s)), 2)
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -200,7 +204,9 @@ def _errors(
 
 def _first_bounds(prior: Prior) -> Bounds:
     depth_km, diameter_km = prior.start.depth_km, prior.diameter_km
-    reach_km = 3 * judged.DEPTH_ERROR[0] + 3 * judged.DEPTH_ERROR[1] * depth_km + min(2 * diameter_km, judged.SHALLOW_KM)
+    reach_km = (
+        3 * judged.DEPTH_ERROR[0] + 3 * judged.DEPTH_ERROR[1] * depth_km + min(2 * diameter_km, judged.SHALLOW_KM)
+    )
     if not prior.is_plane:
         return Bounds(0.0, 2 * prior.fault.deepest_km, max(map(abs, prior.fault.mesh.extent)))
     return Bounds(max(depth_km - reach_km, 0.0), depth_km + reach_km, min(5 * diameter_km, 400.0))

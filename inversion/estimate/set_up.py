@@ -73,7 +73,9 @@ class Draw:
             "rake": round(wrap_angle(rake), 1),
         }
         keys = {key: getattr(start, key) if start.fixes(key) else value for key, value in keys.items()}
-        room_km = (keys["depth_km"] - self.prior.fault.crust.water_depth_km) / max(math.sin(math.radians(keys["dip"])), 1e-9)
+        room_km = (keys["depth_km"] - self.prior.fault.crust.water_depth_km) / max(
+            math.sin(math.radians(keys["dip"])), 1e-9
+        )
         rows = max(round(math.sqrt(fineness.cells * extent.width_km / extent.length_km)), fineness.rows)
         columns = max(round(fineness.cells / rows), fineness.rows)
         user = start if fineness is FINE else None
@@ -103,7 +105,9 @@ class Draw:
     def _timing(self, fineness: Fineness, shortest_s: float) -> dict[str, Any]:
         start, rupture = self.prior.start, self.sample.ruptures
         velocity_km_s, rise_time_s = float(rupture.velocity_km_s[0]), float(rupture.rise_time_s[0])
-        front_km_s = start.rupture_velocity_km_s if start.fixes("rupture_velocity_km_s") else _FRONT_LEAD * velocity_km_s
+        front_km_s = (
+            start.rupture_velocity_km_s if start.fixes("rupture_velocity_km_s") else _FRONT_LEAD * velocity_km_s
+        )
         open_s = 1.1 * rise_time_s + (_LATE + 1 - velocity_km_s / front_km_s) * (self.duration_s - rise_time_s)
         half_width_s = rounded(max(shortest_s, open_s / fineness.windows, 0.05))
         if fineness is FINE and start.fixes("half_width_s"):

@@ -9,9 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from ...physics import Mechanism, Point, Segment, SlipbookError, SlipModel, TimeWindows, VelocityModel
-from ...physics.arrays import Booleans, Floats
+from ...physics.arrays import Floats
 from ...physics.fault import SURFACE_TOLERANCE_KM
-from ...physics.geodesy import to_local
 from ...physics.mechanism import faulting_from_rake
 from ..config.crusts import source_crust
 from ..config.settings import Settings

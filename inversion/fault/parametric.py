@@ -67,7 +67,7 @@ def mode_spreads() -> Floats:
         wavenumbers = np.pi * np.hypot(judged.CORRELATION_LENGTHS[0] * down, judged.CORRELATION_LENGTHS[1] * along)
         power = (1 + wavenumbers**2) ** -2.5
         mean_squares = 1 / np.where(down, 2, 1) / np.where(along, 2, 1)  # of the cosines
-        spreads.append(size * np.sqrt(power / np.sum(power * mean_squares) ).ravel())
+        spreads.append(size * np.sqrt(power / np.sum(power * mean_squares)).ravel())
     return np.concatenate(spreads)
 
 

@@ -1,12 +1,14 @@
 """Run-file keys for a fault of another shape: tilted about its top edge, turned about its hypocentre, or coarser."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ...physics import Point, Segment
 from ...physics.geodesy import to_geographic, to_local
+from ..config.crusts import source_crust
 from .finite import Fault
 from .parametric import plane_axes
 from .surfaces import tilt_signs
@@ -19,7 +21,9 @@ def tilted(fault: Fault, dip: float, width_km: float | None = None) -> dict[str,
     one of the opposite strike. With `width_km` every segment gets that width, in rows of about the size that it had.
     """
     settings, main = fault.settings, fault.segments[0]
-    dips = [segment.dip + sign * (dip - main.dip) for segment, sign in zip(fault.segments, tilt_signs(fault), strict=True)]
+    dips = [
+        segment.dip + sign * (dip - main.dip) for segment, sign in zip(fault.segments, tilt_signs(fault), strict=True)
+    ]
     down_km = _floored(main.anchor_down_dip_km * main.sin_dip / math.sin(math.radians(dip)))
     width_km = width_km and max(width_km, down_km)
     planes = [_plane(*parts, width_km) for parts in zip(fault.segments, dips, fault.rakes, strict=True)]
@@ -57,20 +61,21 @@ def _strike_at(segment: Segment, place: Point) -> float:
     return segment.strike + float(to_local(segment.anchor, place.latitude, place.longitude)[2])
 
 
-def grounded(fault: Fault, dip: float, depth_km: float, *, follows_ground: bool) -> dict[str, Any]:
-    """Return the keys of a plane that is turned about its hypocentre, or moved in depth, and fitted to the ground again.
+def grounded(keys: Mapping[str, Any], *, follows_ground: bool) -> dict[str, Any]:
+    """Return the keys that fit a plane to the ground again, after its dip or the depth of its hypocentre has changed.
 
-    It slides down its dip as far as it would stand out of the ground. With `follows_ground`, one that reached the
-    ground still does, and its lower edge keeps its place below the hypocentre.
+    It slides down its dip as far as it would stand out of the ground. With `follows_ground` its top is put at the
+    ground in any case, and its lower edge keeps its place below the hypocentre.
     """
-    settings = fault.settings
-    room_km = _floored(max(depth_km - fault.crust.water_depth_km, 0) / max(math.sin(math.radians(dip)), 1e-9))
-    before_km, keys = settings.hypocentre_down_dip_km, {}
-    if follows_ground and fault.mesh.at_surface.any():
-        keys = {"hypocentre_down_dip_km": room_km, "width_km": settings.width_km + room_km - before_km}
-    elif before_km > room_km:
-        keys = {"hypocentre_down_dip_km": room_km}
-    return keys
+    ground_km = source_crust(keys["crust"], keys.get("water_depth_km", 0)).water_depth_km if "crust" in keys else 0.0
+    room_km = _floored(max(keys["depth_km"] - ground_km, 0) / max(math.sin(math.radians(keys["dip"])), 1e-9))
+    before_km = keys["hypocentre_down_dip_km"]
+    if not follows_ground:
+        return {"hypocentre_down_dip_km": room_km} if before_km > room_km else {}
+    fitted = {"hypocentre_down_dip_km": room_km, "width_km": round(keys["width_km"] + room_km - before_km, 4)}
+    if (extent := keys.get("outline_km")) and extent[2] < 0.01 - before_km:  # it reached the ground too
+        fitted["outline_km"] = (*extent[:2], min(-room_km, extent[3] - 0.01), extent[3])
+    return fitted
 
 
 def coarser(fault: Fault, cells: int) -> dict[str, Any]:

@@ -83,7 +83,9 @@ class Segments:
         north, east, turn = to_local(settings.hypocentre, *np.transpose([(c.latitude, c.longitude) for c in corners]))
         self._corners_km = np.column_stack([north, east, [corner.depth_km for corner in corners]])
         self._strikes = np.array([segment.strike for segment in segments]) - np.append(0, turn[1:])
-        self._dips, self._lengths_km, self._widths_km = np.transpose([(s.dip, s.length_km, s.width_km) for s in segments])
+        self._dips, self._lengths_km, self._widths_km = np.transpose(
+            [(s.dip, s.length_km, s.width_km) for s in segments]
+        )
         self._starts_km, self._senses = np.transpose(strike_places(segments, fault.tree))
         self._tilts = tilt_signs(fault)
         self._own_km_s = np.array([math.nan, *(extra.rupture_velocity_km_s or math.nan for extra in settings.segments)])
@@ -102,7 +104,9 @@ class Segments:
         corners_km = self._corners_km[segment]
 
         hypocentre_km = (ruptures.hypocentre_km[:, 2] - self._corners_km[0, 2]) / np.sin(np.radians(ruptures.dip))
-        level_km = hypocentre_km[:, None] - (corners_km[..., 2] - self._corners_km[0, 2]) / np.maximum(down[..., 2], 0.1)
+        level_km = hypocentre_km[:, None] - (corners_km[..., 2] - self._corners_km[0, 2]) / np.maximum(
+            down[..., 2], 0.1
+        )
         widest_km = self._widths_km[segment] if self._fault.settings.fixes("width_km") else np.inf
         top_km, bottom_km = (np.clip(level_km + ruptures.extent_km[:, k, None], 0, widest_km) for k in (2, 3))
         width_km = np.maximum(bottom_km - top_km, 1e-3)
@@ -140,14 +144,19 @@ class Segments:
             return distances_km / velocity[:, None] + np.take_along_axis(delays_s, segment, 1)[:, None]
         velocities = np.where(np.isnan(self._own_km_s), velocity, self._own_km_s)
         for k, arm in enumerate(self.arms):
-            velocities[:, arm], delays_s[:, arm[0]] = ruptures.arm_velocities_km_s[:, k, None], ruptures.arm_delays_s[:, k]
+            velocities[:, arm], delays_s[:, arm[0]] = (
+                ruptures.arm_velocities_km_s[:, k, None],
+                ruptures.arm_delays_s[:, k],
+            )
         running_s, waiting_s = np.zeros_like(velocities), np.zeros_like(velocities)
         for number, entry in list(fault.tree.items())[1:]:
             way_km = abs(entry.leaves_at_km - fault.tree[entry.parent].enters_at_km) + entry.gap_km
             running_s[:, number] = running_s[:, entry.parent] + way_km / velocities[:, entry.parent]
             waiting_s[:, number] = waiting_s[:, entry.parent] + delays_s[:, number]
         enters_km = np.array([fault.tree[number].enters_at_km for number in range(len(self._dips))])[segment]
-        running_s, waiting_s, velocities = (np.take_along_axis(a, segment, 1) for a in (running_s, waiting_s, velocities))
+        running_s, waiting_s, velocities = (
+            np.take_along_axis(a, segment, 1) for a in (running_s, waiting_s, velocities)
+        )
         running_s = running_s + np.abs(along_km - enters_km) / velocities
         return np.hypot(running_s[:, None], below_km / velocity[:, None]) + waiting_s[:, None]
 
@@ -163,7 +172,12 @@ def tilt_signs(fault: Fault) -> Floats:
 
 
 def _grid(
-    ruptures: Ruptures, columns: list[Floats], opens_plane: Booleans, centres_km: Floats, times_s: Floats, along_km: Floats
+    ruptures: Ruptures,
+    columns: list[Floats],
+    opens_plane: Booleans,
+    centres_km: Floats,
+    times_s: Floats,
+    along_km: Floats,
 ) -> SourceGrid:
     """`columns` are the strike, dip and rake of the columns, and the length and width of their cells."""
     places = (along_km - ruptures.extent_km[:, :1]) / ruptures.length_km[:, None]
@@ -174,5 +188,15 @@ def _grid(
     timing = ruptures.delay_s, np.hypot(ruptures.rise_time_s, crossing_s), duration_s
     strike, dip, rake, length_km, width_km = columns
     return SourceGrid(
-        ruptures.hypocentre_km, *timing, strike, dip, rake, length_km, width_km, opens_plane, centres_km, times_s, along_shapes
+        ruptures.hypocentre_km,
+        *timing,
+        strike,
+        dip,
+        rake,
+        length_km,
+        width_km,
+        opens_plane,
+        centres_km,
+        times_s,
+        along_shapes,
     )

@@ -11,22 +11,25 @@ from ...catalog import Catalog
 from ...earth import has_crust, has_slabs
 from ...physics import SlipbookError
 from ...physics.arrays import Floats
+from ...physics.mechanism import wrap_angle
 from ...physics.progress import SILENT, Progress
 from .. import store
+from ..config.automatic import candidate_planes
+from ..config.request import Request
 from ..config.runfile import check, read_run_file
 from ..config.settings import Settings
-from ..data.near_field.windows import cut_stations
 from ..data.teleseismic.point_source import PointSource, point_source_settings
-from ..data.teleseismic.windows import check_names
+from ..data.waveforms.window import check_names
 from ..fault.finite import Fault
+from ..fault.reshaping import grounded
 from ..solve.memory import check_memory, memory_needed
 from ..store import Subject
 from .data import Data
-from .engine import run_trial, screened_windows
+from .engine import run_trial
 from .gathering import Files, Named, NearField, Waveforms, gather, gather_records
 from .resampling import Resolution, assess_resolution
-from .run import Run
-from .steps import candidate_settings, checked_point_source, checked_run, prepare
+from .run import Run, inheriting
+from .steps import checked_point_source, checked_run, checked_starts, on_trace, prepare
 from .sweep import RECORD_KEYS, combinations, swept_settings
 from .trial import Trial
 from .workers import blas_threads_for, run_jobs
@@ -68,17 +71,18 @@ def invert(
     )
     if not changes:
         raise SlipbookError("Each swept key needs at least one value.")
-    given = {key: value for key, value in changes[0].items() if key in ("strike", "dip", "rake", "mw")} | given
+    needed = ("strike", "dip", "rake") if subject.earthquake.mechanism is None else ()
+    needed += ("mw",) if subject.earthquake.mw is None else ()
+    given = {key: value for key, value in changes[0].items() if key in needed} | given
     trace = None if fault_trace is None else Path(fault_trace)
     read, others, keys = gather(catalog, subject, Named(event, waveforms, gnss, insar, near_field), given, progress)
-    given |= keys
-    start = prepare(subject, given, read, progress, others, trace)
-    _mention_missing_earth(given, start.candidates)
-    run = checked_run(subject.earthquake, start, progress)
+    start = prepare(subject, given | keys, read, progress, others, trace)
+    parent = store.parent_trial(catalog, subject, start.request, start.data) if start.is_derived else None
+    _mention_missing_earth(start.request)
+    run = checked_run(start, progress, parent)
     if sweep:
-        return _sweep(catalog, subject, start.given, run, changes, scheduler, progress)
-    trials = [run.graded(plane.trial, plane) for plane in run.planes]
-    return dict(zip(store.save_trials(catalog, subject, trials, run.reason), trials, strict=True))
+        return _sweep(catalog, subject, start.request, run, changes, scheduler, progress)
+    return dict(zip(store.save_trials(catalog, subject, run.trials, run.reason), run.trials, strict=True))
 
 
 def plan(
@@ -89,12 +93,13 @@ def plan(
     fault_trace: str | os.PathLike[str] | None = None,
 ) -> list[Settings]:
     """The set-ups that `invert` would start from, one for each plane. An event file needs no catalog."""
-    subject, given = store.load_subject(catalog, os.fspath(event)), given_keys(config)
+    request = Request(store.load_subject(catalog, os.fspath(event)).earthquake, given_keys(config))
+    estimated = list(request.estimates)  # nothing else has been estimated yet
+    if "hypocentre_down_dip_km" in estimated:
+        request = request.with_keys(grounded(request.keys, follows_ground=False))
     if fault_trace is not None:
-        from .tracing import on_trace
-
-        given = on_trace(Path(fault_trace), subject.earthquake, given, Data(), SILENT)
-    return candidate_settings(subject, given)
+        request = on_trace(Path(fault_trace), request)
+    return [settings.but(estimated=estimated) for settings in checked_starts(request)]
 
 
 def rerun(catalog: Catalog, trial: str) -> Trial:
@@ -107,18 +112,18 @@ def run_again(stored: Trial) -> Trial:
     with blas_threads_for(fault.n_unknowns):
         # The solution is unique, so the stored model only shortens the way to it.
         again = run_trial(stored.settings, stored.data, fault.solution_of(stored.model))
-    return replace(again, intervals=stored.intervals, grade=stored.grade)
+    return replace(again, intervals=stored.intervals, grade=stored.grade, ensemble=stored.ensemble)
 
 
 def given_keys(config: Config) -> dict[str, Any]:
     return read_run_file(Path(config)) if isinstance(config, str | os.PathLike) else check(config or {})
 
 
-def _mention_missing_earth(given: Mapping[str, Any], starts: list[Settings]) -> None:
-    missing = []
-    if "crust" not in given and not has_crust():
+def _mention_missing_earth(request: Request) -> None:
+    missing, planes = [], candidate_planes(request.earthquake, request.keys)
+    if "crust" not in request.keys and not has_crust():
         missing.append("CRUST1.0, so the source is in ak135 with no sea")
-    if len(starts) > 1 and starts[0].rake > 0 and not has_slabs():
+    if len(planes) > 1 and planes[0].rake > 0 and not has_slabs():
         missing.append("Slab2, so no slab helps to choose the plane")
     if missing:
         log.info(f"There is no {', and no '.join(missing)}. `slipbook earth` says how to get earth data.")
@@ -127,32 +132,30 @@ def _mention_missing_earth(given: Mapping[str, Any], starts: list[Settings]) -> 
 def _sweep(
     catalog: Catalog,
     subject: Subject,
-    given: Mapping[str, Any],
+    request: Request,
     run: Run,
     changes: list[dict[str, Any]],
     scheduler: str | None,
     progress: Progress,
 ) -> dict[str, Trial]:
     """Each trial is stored as it ends, so a sweep that is stopped loses only those under way."""
-    base = run.planes[0].trial
-    data, finished = base.data, store.finished_trials(catalog, subject)
-    setups = [swept_settings(run, given, change) for change in changes]
-    requests = {
-        store.trial_fingerprint(settings, data.records, data.offsets, data.motions): settings for settings in setups
-    }
-    trials = {
-        finished[request]: store.load_trial(catalog, finished[request]) for request in requests if request in finished
-    }
-    todo = [request for request in requests if request not in finished]
-    jobs = [requests[request] for request in todo]
+    bases = [_base_of(run, change) for change in changes]
+    data, finished = bases[0].data, store.finished_trials(catalog, subject)
+    setups = [swept_settings(base, request, change) for base, change in zip(bases, changes, strict=True)]
+    prints = [store.trial_fingerprint(settings, data) for settings in setups]
+    trials = {finished[each]: store.load_trial(catalog, finished[each]) for each in prints if each in finished}
+    todo = {each: pair for each, *pair in zip(prints, setups, bases, strict=True) if each not in finished}
+    jobs = [settings for settings, _ in todo.values()]
     sizes = [(Fault(settings).n_unknowns, _sample_count(settings, data)) for settings in jobs]
     for size in sizes if scheduler is None else ():
         check_memory(*size)
     job_bytes = max((memory_needed(*size) for size in sizes), default=0)
-    results = run_jobs(_run, (data, base.solution), jobs, scheduler, job_bytes)
-    for trial, request in zip(progress.track(results, "Running trials", len(jobs)), todo, strict=True):
-        trial = run.graded(trial, run.planes[0])
-        trials[store.save_trials(catalog, subject, [trial], request=request)[0]] = trial
+    results = run_jobs(_run, (data, bases[0].solution), jobs, scheduler, job_bytes)
+    for trial, (each, (_, base)) in zip(
+        progress.track(results, "Running trials", len(jobs)), todo.items(), strict=True
+    ):
+        trial = inheriting(trial, base, request.earthquake)
+        trials[store.save_trials(catalog, subject, [trial], request=each)[0]] = trial
 
     ranked = dict(sorted(trials.items(), key=lambda item: (_is_poor(item[1]), item[1].left_out_misfit)))
     key, best = next(iter(ranked.items()))
@@ -164,7 +167,7 @@ def _sweep(
     store.propose(
         catalog,
         key,
-        f"the least left-out misfit ({best.left_out_misfit:.3f}) of {len(ranked)} trials over {', '.join(changes[0])}",
+        f"the least held-out misfit ({best.left_out_misfit:.3f}) of {len(ranked)} trials over {', '.join(changes[0])}",
     )
     return ranked
 
@@ -173,10 +176,15 @@ def _is_poor(trial: Trial) -> bool:
     return trial.grade is not None and trial.grade.quality == "poor"
 
 
+def _base_of(run: Run, changes: Mapping[str, Any]) -> Trial:
+    """Return the best trial or, if the strike is swept, the one on that nodal plane."""
+    if "strike" not in changes:
+        return run.trials[0]
+    return min(run.trials, key=lambda trial: abs(wrap_angle(trial.settings.strike - changes["strike"])))
+
+
 def _sample_count(settings: Settings, data: Data) -> int:
-    windows = screened_windows(data.records, settings)
-    stations = cut_stations(data.motions, settings)[0]
-    return sum(len(window.observed) for window in (*windows, *stations)) + sum(map(len, data.offsets))
+    return sum(len(block.observed) for each in data.sets(settings) for block in each.blocks())
 
 
 def _run(shared: tuple[Data, Floats | None], settings: Settings) -> Trial:
@@ -217,15 +225,15 @@ def resolution(
     scheduler: str | None = None,
     progress: Progress = SILENT,
 ) -> Resolution:
-    """Run and store a trial's checkerboard test, prediction at left-out stations, and station bootstrap."""
+    """Run and store a trial's checkerboard test, prediction at held-out stations, and station bootstrap."""
     if resamples < 0 or resamples == 1 or (checker_cells is not None and checker_cells < 1) or seed < 0:
         raise SlipbookError("The bootstrap takes 0, or 2 or more, resamples; a checker is at least 1 subfault wide.")
     result = assess_resolution(store.load_trial(catalog, trial), resamples, checker_cells, seed, scheduler, progress)
     store.save_resolution(catalog, trial, result)
     if resamples:
         log.info(
-            "The bootstrap only resamples stations. It holds the plane, outline, depth, dip, timing, crust, time "
+            "The bootstrap only resamples stations. It holds the plane, extent, depth, dip, timing, crust, time "
             "shifts and smoothing, and cannot see an error that all stations share, so its range is too narrow to "
-            "quote as the uncertainty. Quote the 90 % intervals of the search, in `source_parameters`."
+            "quote as the uncertainty. Quote the 90 % intervals of the ensemble, in `source_parameters`."
         )
     return result

@@ -1,9 +1,17 @@
-"""All that one run fits."""
+"""All that one run fits. This is the one module of the estimator's chain that knows every kind of data."""
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
+from ...physics import SlipbookError
 from ...physics.offsets import OFFSET_KINDS, Offsets
-from ...physics.record import Record, Rejection
+from ...physics.record import COMPONENTS, PHASES, Record, Rejection
+from ..config.settings import Settings
+from ..data.base import DataSet
+from ..data.geodesy.dataset import Displacements
+from ..data.geodesy.screening import without
+from ..data.near_field.dataset import NearField
+from ..data.teleseismic.dataset import Teleseismic
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,6 +23,15 @@ class Data:
     rejected: list[Rejection] = field(default_factory=list)
     motions: list[Record] = field(default_factory=list)
 
+    @classmethod
+    def of(cls, sets: Iterable[DataSet], rejected: Sequence[Rejection]) -> "Data":
+        """Return what some data sets fit."""
+        items = [item for each in sets for item in each.measurements]
+        records, motions = (
+            [r for r in items if isinstance(r, Record) and r.phase in own] for own in (PHASES, COMPONENTS)
+        )
+        return cls(records, [item for item in items if isinstance(item, Offsets)], list(rejected), motions)
+
     @property
     def timed(self) -> bool:
         return bool(self.records or self.motions)
@@ -24,3 +41,18 @@ class Data:
         """As the run file's key `data` names them."""
         static = [kind for kind in OFFSET_KINDS if any(offsets.kind == kind for offsets in self.offsets)]
         return ["teleseismic"] * bool(self.records) + static + ["near-field"] * bool(self.motions)
+
+    def sets(self, settings: Settings, rejected: list[Rejection] | None = None) -> list[DataSet]:
+        """Return the data as these settings cut them, and add the reasons for what cannot be used to `rejected`.
+        Without that list they are taken to have passed before, and are not screened again."""
+        if rejected is None:
+            settings, rejected = settings.but(screen=False), []
+        found: list[DataSet] = []
+        if self.records:
+            found.append(Teleseismic.of(self.records, settings, rejected))
+        if self.motions:
+            found.append(NearField.of(self.motions, settings, rejected))
+        found += [Displacements(offsets, settings) for offsets in without(self.offsets, settings.exclude)]
+        if not found:
+            raise SlipbookError("The run file's `exclude` leaves no data.")
+        return found

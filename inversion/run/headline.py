@@ -1,4 +1,4 @@
-"""The four numbers by which a trial is quoted, as text."""
+"""The numbers by which a trial is quoted, as text."""
 
 from typing import NamedTuple
 
@@ -10,6 +10,8 @@ _TITLES = {
     "length_km": ("Length", " km"),
     "width_km": ("Width", " km"),
     "stress_drop_mpa": ("Stress drop", " MPa"),
+    "mean_slip_m": ("Mean slip", " m"),
+    "peak_slip_m": ("Peak slip", " m"),
 }
 
 
@@ -30,6 +32,8 @@ def headline(trial: Trial) -> list[Quoted]:
         unbounded |= {"width_km", "stress_drop_mpa"}
     rows = []
     for name, (title, unit) in _TITLES.items():
+        if name.endswith("slip_m") and name not in trial.intervals:
+            continue
         interval = " to ".join(_figures(name, end) for end in trial.intervals.get(name, ()))
         rows.append(Quoted(title, _figures(name, getattr(source, name)) + unit, interval, name in unbounded))
     return rows

@@ -5,31 +5,30 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...physics import SlipbookError, SlipModel, source_parameters
+from ...physics import SlipbookError, source_parameters
 from ...physics.arrays import Floats
 from ...physics.progress import Progress
-from ..data.near_field.windows import StationWindow
-from ..data.teleseismic.windows import Window
+from ..data.waveforms.dataset import Waveforms
 from ..fault.finite import Fault
 from ..solve.memory import memory_needed
+from ..solve.solution import weighed
 from ..solve.system import System
-from .engine import assemble, screened_windows
+from .engine import pilot_of
 from .trial import Trial
-from .workers import blas_threads_for, run_jobs
+from .workers import run_jobs
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 _SPREAD = ("moment_nm", "mw", "length_km", "width_km", "area_km2", "mean_slip_m", "peak_slip_m", "stress_drop_mpa")
-_SMOOTHINGS = np.geomspace(1 / 3, 3, 12).tolist()  # of a trial's; left-out misfits hardly differ over this range
 
 
 @dataclass(frozen=True, eq=False)
 class Resolution:
     """`summary` has the two scores and the bootstrap spread of the source parameters (low and high are 5 and 95 %).
     `subfaults` has the checkerboard, which is synthetic, and the spread of slip. `records` has each record's fit when
-    its station is left out."""
+    its station is held out."""
 
     summary: "pd.DataFrame"
     subfaults: "pd.DataFrame"
@@ -44,7 +43,9 @@ def assess_resolution(
     settings, random, system = trial.settings, np.random.default_rng(seed), _system_of(trial)
     groups, fault, smoothing = system.groups(), system.fault, float(settings.smoothing)
     if len(groups) < 3:
-        raise SlipbookError(f"Leaving stations out needs at least three, and this trial has {len(groups)}.")
+        raise SlipbookError(
+            f"Holding stations out needs at least three that are not in one cluster, and this trial has {len(groups)}."
+        )
     x = system.solve(smoothing)
     checker = _checkerboard(fault, x, checker_cells or max(2, round(max(settings.n_strike, settings.n_dip) / 5)))
     recovered = system.solve(
@@ -54,7 +55,8 @@ def assess_resolution(
     )
     given, found = (fault.slip_model(unknowns).slip_m for unknowns in (checker, recovered))
 
-    stations = [group for group in groups if system.observations[group[0]].timed]  # these come first
+    windows = [window for each in system.sets if isinstance(each, Waveforms) for window in each.windows]
+    stations = [group for group in groups if group[0] < len(windows)]  # waveforms come first
     each_left_out = 1 - _members(system)[: len(stations)]
     jobs = [*each_left_out, *_resampled_counts(system, resamples, random)]
     results = run_jobs(_solve, (system, smoothing, x), jobs, scheduler, memory_needed(*system.matrix.shape[::-1]))
@@ -62,10 +64,8 @@ def assess_resolution(
 
     fits, scores = [*trial.fits, *trial.near_fits], {}
     for group, solution in zip(stations, solutions, strict=False):
-        predicted = system.traces(system.matrix @ solution)
-        for item, trace in ((system.observations[k], predicted[k]) for k in group):
-            own = item.fits(trace) if isinstance(item, StationWindow) else [item.fit(trace)]
-            scores |= {fit.record: fit.variance_reduction for fit in own}
+        predicted = [block for each in system.samples(system.matrix @ solution) for block in each]
+        scores |= {fit.record: fit.variance_reduction for k in group for fit in windows[k].fits(predicted[k])}
     left_out = np.array([scores[fit.record] for fit in fits])
     records = pd.DataFrame(
         [
@@ -104,39 +104,19 @@ def assess_resolution(
     )
 
 
-def resampled_models(trial: Trial) -> list[SlipModel]:
-    """The models of its data drawn anew, station by station and block by block, each at another smoothing."""
-    random, models = np.random.default_rng(0), []
-    with blas_threads_for(Fault(trial.settings).n_unknowns):
-        system = _system_of(trial)
-        x = system.solve(float(trial.settings.smoothing), trial.solution)
-        for counts, factor in zip(_resampled_counts(system, len(_SMOOTHINGS), random), _SMOOTHINGS, strict=True):
-            models.append(
-                system.fault.slip_model(system.solve_reweighted(factor * float(trial.settings.smoothing), counts, x))
-            )
-    return [model for model in models if model.moment_nm] or [trial.model]
-
-
 def _system_of(trial: Trial) -> System:
-    """With its records shifted as they were."""
-    shifts = {fit.record: fit.shift_s for fit in trial.fits}
-    system = assemble(trial.settings, screened_windows(list(shifts), trial.settings), trial.data)[0]
-    shifts |= {fit.record: fit.shift_s - trial.settings.near_delay_s for fit in trial.near_fits}
-    for k, item in enumerate(system.observations):
-        if isinstance(item, Window):
-            system.observations[k] = item.shifted(shifts[item.record] - item.pick_s)
-        elif isinstance(item, StationWindow):
-            system.observations[k] = item.shifted(shifts[item.records[0]])
-    return system
+    """Return it with the time shifts and the errors that the trial found."""
+    pilot = pilot_of(trial.settings, trial.data, {}, Fault(trial.settings).solution_of(trial.model))
+    return (weighed(pilot) if trial.settings.estimator == "bayesian" else pilot).system
 
 
 def _members(system: System) -> Floats:
-    """A row for each group, with 1 for its observations."""
-    return np.array([np.isin(range(len(system.observations)), group) for group in system.groups()], dtype=float)
+    """Return a row for each group, with 1 for its blocks."""
+    return np.array([np.isin(range(len(system.rows)), group) for group in system.groups()], dtype=float)
 
 
 def _resampled_counts(system: System, count: int, random: np.random.Generator) -> Floats:
-    """A row for each bootstrap sample, of how often it has each observation."""
+    """Return a row for each bootstrap sample, of how often it has each block."""
     members = _members(system)
     return random.multinomial(len(members), np.full(len(members), 1 / len(members)), size=count) @ members
 

@@ -1,140 +1,142 @@
-"""A whole run: the search, a trial on each nodal plane, the choice between them, and their intervals and grades."""
+"""A whole run: a graded trial on each nodal plane that is in question, and the choice between them."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from typing import Any
 
+from ...physics import Mechanism
+from ...physics.mechanism import is_nearer
 from ...physics.progress import Progress
+from ..config import judgements as judged
 from ..config.earthquake import Earthquake
-from ..config.settings import LENGTH_KEYS, Settings
-from ..data.near_field.windows import highest_hz
-from ..data.teleseismic.windows import recorded_lengths_s
+from ..config.request import Request
+from ..config.settings import Settings
+from ..data.coverage import azimuthal_gap_deg
+from ..estimate.ensemble import draw_ensemble, holding, intervals
+from ..estimate.grade import OTHER_PLANE, UNDECIDED, caveats_of, grade, inherited_caveats, no_better
+from ..estimate.search import PlaneSamples, Search, search
+from ..estimate.set_up import FINE
+from ..fault.finite import Fault
+from ..fault.reshaping import grounded
 from .data import Data
-from .framing import framed_trials, weighed_trials
-from .grading import Doubts, grade
-from .resampling import resampled_models
-from .search.beliefs import believe
-from .search.intervals import intervals, intervals_of_models, too_wide, unbounded
-from .search.outcome import Frame, Outcome
-from .search.samples import PlaneSamples
-from .search.stages import search
-from .timing import time_planes
+from .engine import first_trial, run_trial
+from .fixed import fixed_trials
 from .trial import Trial
-from .workers import blas_threads_for
+from .workers import blas_threads_for, core_count
 
-# Real records have favoured the wrong plane by 14 % of the left-out misfit, and synthetic ones by 30 % where the two
-# planes had set-ups of their own. So after a search, that misfit only confirms or upsets what the search found.
-_DECISIVE_LOG_ODDS, _DECISIVE_SEARCH_LOG_ODDS = 3.0, 2.5
-_LOG_ODDS_PER_MISFIT = 12.0  # for each factor of e between the planes' left-out misfits
-_BLUR_KM_HZ = 2.5  # near-field records blur slip over three quarters of their shortest shear wave
-_FIRST_FRAME = Frame()
-
-
-@dataclass(frozen=True, eq=False)
-class Plane:
-    """A trial, with the samples that set it up if there was a search, and the log odds that its plane is the fault."""
-
-    trial: Trial
-    samples: PlaneSamples | None
-    log_odds: float
-    on_slab: bool
-    frame: Frame = _FIRST_FRAME
-    timing_keys: Mapping[str, Any] = field(default_factory=dict)  # those that near-field records set
+_LATEST = 1.15  # of the usual duration: least squares penalises slip after this
 
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """`planes` has the likelier first."""
+    """`trials` has the likelier plane first, and `reason` says why that one stands for the run."""
 
-    earthquake: Earthquake
-    planes: list[Plane]
-    outcome: Outcome | None
-    other_ruled_out: bool = False  # by the offsets, so that it has no trial
+    trials: list[Trial]
+    reason: str = "the best trial so far"
+    decided: bool = True
 
-    @property
-    def decided(self) -> bool:
-        if len(self.planes) == 1:
-            return True
-        best, other = self.planes
-        if (
-            best.samples
-            and other.samples
-            and best.samples.log_odds - other.samples.log_odds < _DECISIVE_SEARCH_LOG_ODDS
-        ):
-            return False
-        return best.log_odds - other.log_odds >= _DECISIVE_LOG_ODDS
-
-    @property
-    def reason(self) -> str:
-        """Why the first trial stands for the run."""
-        if self.other_ruled_out:
-            return "the better nodal plane: the offsets rule out the other"
-        if len(self.planes) == 1:
-            return "the best trial so far"
-        best, other = self.planes
-        reasons = ["it lies along the slab"] if best.on_slab else []
-        if best.samples and other.samples and best.samples.data_score > other.samples.data_score:
-            reasons.append("the search favours it")
-        ours, theirs = best.trial.left_out_misfit, other.trial.left_out_misfit
-        reasons.append(f"left-out misfit {ours:.3f} against {theirs:.3f}, a margin of {1 - ours / theirs:.0%}")
-        verdict = "the better nodal plane" if self.decided else "the likelier nodal plane, but undecided"
-        return f"{verdict}: {'; '.join(reasons)}"
-
-    def graded(self, trial: Trial, plane: Plane) -> Trial:
-        """A trial on one of the planes, with its intervals and grade."""
-        doubts = Doubts(None if self.decided else "nodal plane undecided")
-        if self.decided and plane is not self.planes[0]:
-            doubts = Doubts("the other nodal plane is the likelier")
-        seen_closely = trial.offset_fits or trial.near_fits
-        if trial.settings.search and seen_closely and (trial.settings.segments or plane.samples is None):
-            blur_km = 0.0 if trial.offset_fits else _BLUR_KM_HZ / highest_hz(trial.settings)
-            trial = replace(trial, intervals=intervals_of_models(trial.model, resampled_models(trial), blur_km))
-            doubts = replace(doubts, unbounded=too_wide(trial.intervals))
-        elif trial.settings.search and plane.samples is not None:
-            others = [other.samples for other in self.planes if other is not plane and other.samples]
-            trial = replace(trial, intervals=intervals(trial.model, plane.samples, others))
-            doubts = replace(doubts, unbounded=unbounded(plane.samples, trial.intervals))
-        return replace(trial, grade=grade(trial, self.earthquake, doubts))
+    def nearest(self, plane: Mechanism) -> Trial:
+        """Return the trial on the nodal plane that this plane is the nearer to."""
+        planes = [Mechanism(t.settings.strike, t.settings.dip, t.settings.rake) for t in self.trials]
+        return next(
+            (trial for trial, own in zip(self.trials, planes, strict=True) if is_nearer(own, plane)), self.trials[0]
+        )
 
 
-def run_planes(
-    earthquake: Earthquake, starts: list[Settings], given: Mapping[str, Any], data: Data, progress: Progress
+def run_planes(request: Request, data: Data, progress: Progress) -> Run:
+    """Return the run of a request that no earlier trial has set up."""
+    if not request.starts()[0].search:
+        trials, log_odds, reasons = fixed_trials(request, data, progress)
+        return _run(trials, request.earthquake, log_odds, reasons)
+    request = request.free()
+    with blas_threads_for(0), ThreadPoolExecutor(core_count()) as threads:
+        found = search(request, data.sets(request.starts()[0], []), threads, progress)
+        settings = [_central_settings(found, plane, data) for plane in found.planes]
+        lead = threads.submit(_central_trials, settings, data)
+        members = draw_ensemble(found, threads, progress)
+        progress.update("Solving for the central model", 0, 1)
+        trials = lead.result()
+        progress.update("Solving for the central model", 1, 1)
+    ensemble, best = [member.model for member in members], found.planes[0]
+    for k, plane in enumerate(found.planes):
+        spans = intervals(members, plane)
+        trials[k] = replace(trials[k], ensemble=ensemble, intervals=holding(spans, trials[k].model))
+    caveats = [caveats_of(found, plane, trial.intervals) for plane, trial in zip(found.planes, trials, strict=True)]
+    log_odds = math.log(best.probability / max(1 - best.probability, 1e-300))
+    reasons = ["it lies along the slab"] if best.prior.nodal.on_slab else []
+    reasons.append("a probability of " + (f"{best.probability:.2f}" if best.probability < 0.995 else "over 0.99"))
+    return _run(trials, request.earthquake, log_odds, reasons, caveats)
+
+
+def derived_run(request: Request, data: Data, parent: Trial | None, progress: Progress) -> Run:
+    """Return the run of a request whose estimates an earlier trial made, and the user may have changed. Its model is
+    that of those keys. Its ensemble is the `parent`'s or, if no stored trial has these data, drawn anew."""
+    keys = dict(request.keys)
+    if "hypocentre_down_dip_km" in request.estimates:
+        keys |= grounded(keys, follows_ground=False)
+    settings = Request(request.earthquake, keys).starts()[0]
+    with blas_threads_for(Fault(settings).n_unknowns):
+        trial = run_trial(settings, parent.data) if parent else first_trial(settings, data, progress)
+    parent = parent or run_planes(request, data, progress).nearest(
+        Mechanism(settings.strike, settings.dip, settings.rake)
+    )
+    return Run([inheriting(trial, parent, request.earthquake)])
+
+
+def graded(trial: Trial, earthquake: Earthquake, caveats: Sequence[str]) -> Trial:
+    found = grade(
+        Fault(trial.settings), trial.model, earthquake, trial.checks, caveats, has_intervals=bool(trial.intervals)
+    )
+    gap_deg = round(azimuthal_gap_deg(fit.azimuth_deg for fit in trial.fits), 1) if trial.fits else None
+    return replace(trial, grade=replace(found, azimuthal_gap_deg=gap_deg))
+
+
+def inheriting(trial: Trial, parent: Trial, earthquake: Earthquake) -> Trial:
+    """Return a trial that was set up from another and has no new evidence, so that it is no better and no surer."""
+    assert parent.grade is not None
+    if trial.settings.search:
+        trial = replace(trial, ensemble=parent.ensemble, intervals=holding(parent.intervals, trial.model))
+    trial = graded(trial, earthquake, inherited_caveats(parent.grade))
+    assert trial.grade is not None
+    return replace(trial, grade=no_better(trial.grade, parent.grade))
+
+
+def _run(
+    trials: list[Trial],
+    earthquake: Earthquake,
+    log_odds: float,
+    reasons: list[str],
+    caveats: Sequence[list[str]] = ([], []),
 ) -> Run:
-    if starts[0].search and (data.records or (data.offsets and not starts[0].segments)):
-        with blas_threads_for(0):
-            outcome = search(earthquake, starts, given, data, progress)
-        trials, frames, keys = framed_trials(outcome, given, data, progress)
-        planes = [
-            Plane(trial, found, found.log_odds, found.space.belief.on_slab, frame, keys)
-            for trial, found, frame in zip(trials, outcome.planes, frames, strict=True)
-        ]
-    else:
-        outcome, planes = None, _planes_without_sketches(earthquake, starts, given, data, progress)
-    planes = [
-        replace(p, log_odds=p.log_odds - _LOG_ODDS_PER_MISFIT * math.log(p.trial.left_out_misfit)) for p in planes
+    if len(trials) == 1:
+        return Run([graded(trials[0], earthquake, caveats[0])])
+    decided = log_odds >= math.log(judged.DECISIVE / (1 - judged.DECISIVE))
+    of_planes = ([], [OTHER_PLANE]) if decided else ([UNDECIDED], [UNDECIDED])
+    trials = [
+        graded(trial, earthquake, own + more) for trial, own, more in zip(trials, caveats, of_planes, strict=True)
     ]
-    planes.sort(key=lambda plane: -plane.log_odds)
-    return Run(earthquake, planes, outcome, other_ruled_out=len(planes) < len(starts))
+    verdict = "the better nodal plane" if decided else "the likelier nodal plane, but undecided"
+    return Run(trials, f"{verdict}: {'; '.join(reasons)}", decided)
 
 
-def _planes_without_sketches(
-    earthquake: Earthquake, starts: list[Settings], given: Mapping[str, Any], data: Data, progress: Progress
-) -> list[Plane]:
-    recorded_s = recorded_lengths_s(data.records, starts[0])
-    candidates, keys = [_within_records(start, given, recorded_s) for start in starts], [{} for _ in starts]
-    if data.motions:
-        timing = time_planes(earthquake, candidates, given, data, progress)
-        candidates, keys, data = timing.settings, timing.keys, timing.data
-    trials = weighed_trials(candidates, given, data, progress)
-    beliefs = [believe(earthquake, start, given) for start in starts]
-    return [
-        Plane(trial, None, belief.log_odds, belief.on_slab, timing_keys=found)
-        for trial, belief, found in zip(trials, beliefs, keys, strict=True)
-    ]
+def _central_settings(found: Search, plane: PlaneSamples, data: Data) -> Settings:
+    """Return the set-up of a plane's central rupture. The band and the windows are the same on both planes."""
+    start, draw, timing = plane.prior.start, plane.central(), found.planes[0].timing()
+    keys: dict[str, Any] = {}
+    for each, sampled in zip(data.sets(start, []), found.data, strict=True):
+        own = each.keys(timing, sampled)
+        keys |= own | {"half_width_s": max(own.get("half_width_s", 0), keys.get("half_width_s", 0))}
+    keys |= draw.keys(FINE, keys.pop("half_width_s"))
+    if start.estimator == "least-squares":
+        del keys["smoothing"]
+        keys |= {"duration_s": round(_LATEST * draw.duration_s, 1)} if start.timed else {}
+        keys |= {} if plane.prior.is_plane else {"outline_km": None}
+    return found.request.settings(keys)
 
 
-def _within_records(start: Settings, given: Mapping[str, Any], recorded_s: Mapping[str, float]) -> Settings:
-    """With the windows that the user left out no longer than the records allow."""
-    limits = {LENGTH_KEYS[phase]: float(math.ceil(length_s)) for phase, length_s in recorded_s.items()}
-    return start.but(**{key: min(getattr(start, key), limit) for key, limit in limits.items() if key not in given})
+def _central_trials(settings: list[Settings], data: Data) -> list[Trial]:
+    """Both planes get the data that pass screening on the likelier."""
+    best = first_trial(settings[0], data)
+    return [best, *(run_trial(other, best.data) for other in settings[1:])]

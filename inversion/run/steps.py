@@ -10,22 +10,21 @@ from typing import Any
 from ...physics import Mechanism, SlipbookError
 from ...physics.progress import Progress
 from ...physics.record import Record, Rejection
-from ..config.automatic import candidate_planes, choose_settings
-from ..config.earthquake import Earthquake
-from ..config.settings import Settings
+from ..config.automatic import choose_settings
+from ..config.request import Request
+from ..config.settings import ESTIMABLE, PRESETS, Settings
 from ..data.geodesy.screening import excluded, without
 from ..data.near_field.point_source import fit_mechanism
 from ..data.teleseismic.point_source import POINT_SOURCE_KEYS, PointSource, fit_point_source, point_source_settings
-from ..data.teleseismic.screening import nothing_usable
-from ..data.teleseismic.windows import check_names
+from ..data.waveforms.window import check_names, nothing_usable
 from ..fault.finite import Fault
 from ..readers.waveforms import read_records
 from ..solve.memory import check_memory
 from ..store import Subject
 from .data import Data
 from .plausibility import check_size, warn_of_size
-from .run import Run, run_planes
-from .search.pacing import usable
+from .run import Run, derived_run, run_planes
+from .trial import Trial
 from .workers import blas_threads_for
 
 RecordReader = Callable[[Settings], tuple[list[Record], list[Rejection]]]
@@ -35,11 +34,11 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True, eq=False)
 class Start:
-    """A set-up for each plane that is to be tried, the keys that they were chosen from, and the data."""
+    """A request with its data. It `is_derived` if an earlier trial made some of its keys."""
 
-    candidates: list[Settings]
-    given: Mapping[str, Any]
+    request: Request
     data: Data
+    is_derived: bool
 
 
 def prepare(
@@ -61,22 +60,29 @@ def prepare(
     found = None
     if subject.earthquake.mechanism is None and not {"strike", "dip", "rake"} <= given.keys():
         found = _find_mechanism(subject, given, read, data, progress)
-    if trace is not None:
-        from .tracing import on_trace
-
-        given = on_trace(trace, subject.earthquake, given, data, progress)
-    candidates = candidate_settings(subject, given)
+    request = Request(subject.earthquake, given)
+    is_derived = bool(request.estimates) and given.get("search", True)
+    request = request if trace is None else on_trace(trace, request)
+    start = checked_starts(request.free() if is_derived else request)[0]
     if read is not None:
-        records, rejected = found or read(candidates[0])
+        records, rejected = found or read(start)
         data = replace(data, records=records, rejected=rejected + data.rejected)
     offset_names = {name for each in offsets for name in (each.name, *each.stations)}
-    check_names(data.records + data.motions, data.rejected, candidates[0], offset_names)
-    if data.motions:
-        motions, unused = usable(data.motions, candidates[0])
-        if not motions:
-            raise nothing_usable(unused)
-        data = replace(data, motions=motions, rejected=data.rejected + unused)
-    return Start(candidates, given, data)
+    check_names(data.records + data.motions, data.rejected, start, offset_names)
+    return Start(request, data, is_derived)
+
+
+def on_trace(path: Path, request: Request) -> Request:
+    """Return the request with the keys of a fault under a mapped rupture. A search takes those as estimates."""
+    from ..fault.traces import describe, read_trace, traced_keys
+
+    trace = read_trace(path)
+    keys = traced_keys(trace, request.earthquake, request.keys)
+    log.info(describe(trace, request.earthquake, request.keys, keys))
+    searched = (PRESETS[request.keys.get("method", "default")] | dict(request.keys)).get("search", False)
+    estimated = [key for key in ESTIMABLE if key in keys and key not in request.keys] + ["segments"]
+    method = {"search": searched, "estimated": estimated if searched else []}
+    return request.with_keys({"front": "along-fault"} | dict(request.keys) | keys | method)
 
 
 def _find_mechanism(
@@ -103,14 +109,17 @@ def _find_mechanism(
     return found
 
 
-def checked_run(earthquake: Earthquake, start: Start, progress: Progress) -> Run:
-    """The run on every candidate plane. One whose moment cannot be the event's is refused."""
-    run = run_planes(earthquake, start.candidates, start.given, start.data, progress)
-    check_size(run.planes[0].trial.model.moment_nm, earthquake, start.candidates[0])
+def checked_run(start: Start, progress: Progress, parent: Trial | None = None) -> Run:
+    """Return the run on every plane that is in question. One whose moment cannot be the event's is refused. `parent` is
+    a stored trial of the same data and choices, if there is one."""
+    if start.is_derived:
+        run = derived_run(start.request, start.data, parent, progress)
+    else:
+        run = run_planes(start.request, start.data, progress)
+    check_size(run.trials[0].model.moment_nm, start.request.earthquake, run.trials[0].settings)
     if not run.decided:
         log.warning(
-            f"The {'offsets' if not start.data.timed else 'data' if start.data.offsets else 'records'} do not tell "
-            "the two nodal planes apart. Choose with aftershocks or geology, by `slipbook prefer`."
+            "The data do not tell the two nodal planes apart. Choose with aftershocks or geology, by `slipbook prefer`."
         )
     return run
 
@@ -124,13 +133,12 @@ def usable_records(
     return records, rejected
 
 
-def candidate_settings(subject: Subject, given: Mapping[str, Any]) -> list[Settings]:
-    candidates = [
-        choose_settings(subject.earthquake, given, plane) for plane in candidate_planes(subject.earthquake, given)
-    ]
-    for settings in candidates:
+def checked_starts(request: Request) -> list[Settings]:
+    """Return the set-ups that a run starts from. One that is impossible, or too large for the memory, is refused."""
+    starts = request.starts()
+    for settings in starts:
         check_memory(Fault(settings).n_unknowns, 0)
-    return candidates
+    return starts
 
 
 def checked_point_source(

@@ -1,7 +1,6 @@
 """The result of an inversion."""
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -10,28 +9,11 @@ from ...physics.arrays import Floats
 from ...physics.offsets import OffsetFit, variance_reduction
 from ...physics.record import RecordFit, Rejection
 from ..config.settings import Settings
-from .data import Data
+from ..data.base import Check
+from ..estimate.ensemble import Interval
+from ..estimate.grade import Grade
 from ..solve.smoothing import CurvePoint
-
-Quality = Literal["good", "fair", "poor"]
-
-
-class Interval(NamedTuple):
-    """Holds the truth nine times in ten."""
-
-    low: float
-    high: float
-
-
-@dataclass(frozen=True)
-class Grade:
-    """How far a trial can be trusted, and why."""
-
-    quality: Quality
-    note: str
-    azimuthal_gap_deg: float | None  # of the teleseismic stations
-    length_resolved: bool | None  # whether the records bound it; None where that was not tested
-    width_resolved: bool | None
+from .data import Data
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +23,8 @@ class Trial:
     `intervals` has the `low` and `high` of 90 % intervals by the names of `source_parameters`, if the rupture was
     searched for. `grade` has `quality`, `note`, `azimuthal_gap_deg`, `length_resolved` and `width_resolved`.
     `fits` are those of teleseismic records, `offset_fits` those of each GNSS table and InSAR track, and `near_fits`
-    those of each component of the near-field records. `ensemble` has the slip models that were drawn from the posterior,
-    which the intervals come from.
+    those of each component of the near-field records. `ensemble` has the slip models that were drawn from the
+    posterior, which the intervals come from.
     """
 
     settings: Settings
@@ -59,6 +41,7 @@ class Trial:
     left_out_misfits: dict[str, float] = field(default_factory=dict)  # by kind of data, for grading; not stored
     near_fits: list[RecordFit] = field(default_factory=list)
     ensemble: list[SlipModel] = field(default_factory=list)
+    checks: list[list[Check]] = field(default_factory=list)  # of each kind of data, for grading; not stored
 
     def variance_reduction(self, phase: str) -> float | None:
         """The mean over the records of "P" or "SH"; that of all offsets of "gnss" or "insar"; or that of all records of

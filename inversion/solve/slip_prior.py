@@ -30,7 +30,9 @@ class SlipPrior:
         settings, mesh = fault.settings, fault.mesh
         extent = Extent(*settings.outline_km) if settings.outline_km else mesh.extent
         shape = mean_shape(mesh, extent, settings.prior_peak_place, settings.prior_peak_width)
-        usual_m = moment_from_mw(settings.mw) / (1e6 * fault.crust.rigidity_pa(settings.depth_km) * shape @ mesh.area_km2)
+        usual_m = moment_from_mw(settings.mw) / (
+            1e6 * fault.crust.rigidity_pa(settings.depth_km) * shape @ mesh.area_km2
+        )
         self._scales_m = (settings.prior_slip_m or float(usual_m)) * shape
         self._departures = _departures(fault) / self._scales_m[:, None, None]  # (cells, fields, unknowns of a cell)
         root = np.linalg.cholesky(correlation(mesh, extent))

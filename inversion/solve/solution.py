@@ -37,7 +37,9 @@ class Solution:
         system, fitted = self.system, self.fitted()
         if singly:
             groups = [[k] for k in range(len(system.rows))]
-            held_out, studentised = (system.samples(system.held_out(self.smoothing, self.x, groups, p)) for p in (1, 0.5))
+            held_out, studentised = (
+                system.samples(system.held_out(self.smoothing, self.x, groups, p)) for p in (1, 0.5)
+            )
         else:
             held_out, studentised = self.held_out(), fitted
         return [Prediction(system.fault, self.x, *values) for values in zip(fitted, held_out, studentised, strict=True)]

@@ -85,7 +85,9 @@ class System:
         assert isinstance(self.regularisation, SlipPrior)
         self._smooth(smoothing)
         errors = random.normal(size=len(self.data)) + self._errors @ random.normal(size=self._errors.shape[1])
-        return self._solver.solve(self._target(self.data + errors) + self.regularisation.perturbation(smoothing, random))
+        return self._solver.solve(
+            self._target(self.data + errors) + self.regularisation.perturbation(smoothing, random)
+        )
 
     def solve_reweighted(self, smoothing: float, counts: Floats, start: Floats) -> Floats:
         """Return the solution if each block were used so many times. A count of 0 holds it out."""

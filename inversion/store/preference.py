@@ -10,7 +10,7 @@ from ...catalog.ingest.preference import set_preferred_trial
 from ...catalog.queries.finding import find_trial
 from ...physics.offsets import OFFSET_KINDS
 from ...physics.record import COMPONENTS
-from ..run.grading import QUALITIES
+from ..data.base import QUALITIES
 
 _CLEARLY_MORE = 1.5  # records or offsets; the misfits of such different sets do not compare
 

@@ -10,18 +10,15 @@ from ...catalog.studies.planes import read_crust, read_setup, setup_segments
 from ...catalog.waveforms import station_of
 from ...physics import SlipbookError
 from ...physics.record import Station
+from ..config.keys import NearFieldKeys, TeleseismicKeys, TimingKeys
 from ..config.published import published_settings
-from ..config.settings import Settings
+from ..config.settings import ESTIMABLE, Settings
 from .subjects import candidates
 
-# What only some kinds of data bear on. A trial without them holds defaults here, which nothing has tested.
+# What only timed data bear on, besides the groups of keys of their own. A trial without them holds defaults here.
 _WAVEFORM_KEYS = """
-    rupture_velocity_km_s front n_windows half_width_s spacing_s duration_s points_along_strike points_down_dip
-    time_smoothing weighting min_signal_to_noise shifts_s offset_smoothing geodesy_weight water_depth_km
-"""
-_TELESEISMIC_KEYS = """
-    receiver_crust travel_times t_star_p_s t_star_sh_s quantity input_unit phases min_distance_deg max_distance_deg
-    low_hz high_hz interval_s p_length_s sh_length_s stop_at_later_phases max_shift_s sh_weight picks_s
+    duration_s points_along_strike points_down_dip time_smoothing weighting offset_smoothing geodesy_weight
+    water_depth_km prior_velocity_km_s prior_rise_time_s
 """
 
 
@@ -49,12 +46,14 @@ def trial_settings(catalog: Catalog, trial: str) -> dict[str, Any]:
 def _reusable(configuration: dict[str, Any]) -> dict[str, Any]:
     keys = {"search": False} | configuration  # trials of format 0001 have no such key
     settings, untested = Settings(**configuration), []
+    if settings.search:  # release 0.1.0 did not keep which keys the user fixed, so none counts as fixed
+        keys.setdefault("estimated", list(ESTIMABLE))
     if not settings.timed:
-        untested += _WAVEFORM_KEYS.split()
+        untested += [*_WAVEFORM_KEYS.split(), *TimingKeys.model_fields]
     if "teleseismic" not in settings.data:
-        untested += _TELESEISMIC_KEYS.split()
+        untested += TeleseismicKeys.model_fields
     if "near-field" not in settings.data:
-        untested += [name for name in keys if name.startswith("near_")]
+        untested += NearFieldKeys.model_fields
     return {name: value for name, value in keys.items() if name not in untested}
 
 

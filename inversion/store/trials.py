@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from importlib.metadata import version
 
+from pydantic_core import to_jsonable_python
 from sqlalchemy import Connection, select, text
 
 from ...catalog import Catalog, schema
@@ -16,11 +17,15 @@ from ...catalog.slip_models import read_model, write_model
 from ...catalog.waveforms import read_fits, read_rejections, write_fits
 from ...physics import SlipbookError, mw_from_moment
 from ...physics.layout import unfolded_length_km
-from ...physics.offsets import Offsets
-from ...physics.record import COMPONENTS, PHASES, Record
+from ...physics.record import COMPONENTS, PHASES
 from ...physics.rupture import mean_mechanism
+from ..config.keys import LeastSquaresKeys
+from ..config.request import Request
 from ..config.settings import METHOD_NAMES, Settings
-from ..run.trial import Grade, Interval, Trial
+from ..estimate.ensemble import Interval
+from ..estimate.grade import Grade
+from ..run.data import Data
+from ..run.trial import Trial
 from ..solve.smoothing import CurvePoint
 from .ensembles import read_ensemble, write_ensemble
 from .preference import propose_trial
@@ -68,11 +73,8 @@ def load_trial(catalog: Catalog, trial: str) -> Trial:
     )
 
 
-def trial_fingerprint(
-    settings: Settings, records: Sequence[Record], offsets: Sequence[Offsets] = (), motions: Sequence[Record] = ()
-) -> str:
-    data = sorted([*map(record_fingerprint, (*records, *motions)), *map(offsets_fingerprint, offsets)])
-    return fingerprint(version("slipbook"), settings.model_dump_json(), data)
+def trial_fingerprint(settings: Settings, data: Data) -> str:
+    return fingerprint(version("slipbook"), settings.model_dump_json(), _data_prints(data))
 
 
 def finished_trials(catalog: Catalog, subject: Subject) -> dict[str, str]:
@@ -80,6 +82,28 @@ def finished_trials(catalog: Catalog, subject: Subject) -> dict[str, str]:
     query = select(schema.trials.c.fingerprint, schema.trials.c.key).filter_by(event_id=subject.event_id)
     with catalog.reading() as connection:
         return {row.fingerprint: row.key for row in connection.execute(query)}
+
+
+def parent_trial(catalog: Catalog, subject: Subject, request: Request, data: Data) -> Trial | None:
+    """Return the stored trial whose ensemble holds for this request: one of the same data and of the same keys, but for
+    estimates and the keys of least squares. Of several it is the one with the most estimates in common."""
+    free = {*request.keys["estimated"], "estimator", "method", "data", *LeastSquaresKeys.model_fields}
+    wanted = to_jsonable_python({key: value for key, value in request.keys.items() if value is not None})
+    query = select(schema.trials.c.key, schema.trials.c.configuration).filter_by(event_id=subject.event_id)
+    with catalog.reading() as connection:
+        rows = connection.execute(
+            query.where(schema.trials.c.configuration.is_not(None)).order_by(schema.trials.c.id)
+        ).all()
+    changed = {row.key: {key for key in wanted if row.configuration.get(key) != wanted[key]} for row in rows}
+    for key in sorted((key for key in changed if changed[key] <= free), key=lambda key: len(changed[key])):
+        trial = load_trial(catalog, key)
+        if trial.ensemble and _data_prints(trial.data) == _data_prints(data):
+            return trial
+    return None
+
+
+def _data_prints(data: Data) -> list[str]:
+    return sorted([*map(record_fingerprint, (*data.records, *data.motions)), *map(offsets_fingerprint, data.offsets)])
 
 
 def save_trials(

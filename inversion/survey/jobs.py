@@ -95,8 +95,8 @@ def _inverted(job: Job) -> Result:
         return Result(UNFINISHED, unlike(equipment(), job.equipment))
     subject = replace(job.subject)  # a copy, since `prepare` changes it and Dask may run a job twice
     start = prepare(subject, job.given, partial(_read, job), SILENT)
-    run = checked_run(subject.earthquake, start, SILENT)
-    return Result(INVERTED, run.reason, [run.graded(plane.trial, plane) for plane in run.planes], subject)
+    run = checked_run(start, SILENT)
+    return Result(INVERTED, run.reason, run.trials, subject)
 
 
 def _read(job: Job, settings: Settings) -> tuple[list[Record], list[Rejection]]:

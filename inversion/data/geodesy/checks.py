@@ -34,7 +34,10 @@ def prediction_checks(all_fits: Sequence[OffsetFit], settings: Settings) -> Iter
         signal = 1 - sum(_noise_energy(fit, settings) for fit in fits) / max(sum(energies), 1e-30)
         if fits and signal > _LEAST_SIGNAL:
             reduction = float(np.average([fit.left_out_variance_reduction for fit in fits], weights=energies))
-            yield Check(_HELD_OUT_REDUCTION.quality(reduction / signal), f"variance reduction {reduction:.2f} of held-out {title}")
+            yield Check(
+                _HELD_OUT_REDUCTION.quality(reduction / signal),
+                f"variance reduction {reduction:.2f} of held-out {title}",
+            )
 
 
 def _moved(fit: OffsetFit) -> Booleans:

@@ -85,7 +85,10 @@ class Displacements:
         groups = range(len(self._patches))
         if self.offsets.stations and self.settings.hold_out == "clusters":
             groups = clusters(self._places).tolist()
-        return [Block(self.offsets.displacement_m[rows], k, len(rows)) for rows, k in zip(self._patches, groups, strict=True)]
+        return [
+            Block(self.offsets.displacement_m[rows], k, len(rows))
+            for rows, k in zip(self._patches, groups, strict=True)
+        ]
 
     def greens(self, fault: Fault, known: KnownGreens) -> list[Greens]:
         if self.offsets not in known:
@@ -98,7 +101,9 @@ class Displacements:
             errors = Errors(*self.settings.offset_errors[offsets.name])
         elif prediction:
             fitted_m, expected_m = self._in_order(prediction.fitted), self._in_order(prediction.studentised)
-            errors = estimate_errors(offsets, fitted_m, offsets.displacement_m - expected_m, self.settings.insar_ramp, errors)
+            errors = estimate_errors(
+                offsets, fitted_m, offsets.displacement_m - expected_m, self.settings.insar_ramp, errors
+            )
         shares = 1 / crowding(self._places) if offsets.stations else 1.0
         return DisplacementCovariance(self, errors, self._given_weights() * np.sqrt(shares))
 
@@ -123,7 +128,9 @@ class Displacements:
 
     def energies(self, predicted: Sequence[Floats], covariance: Any) -> Floats:
         observed = [block.observed for block in self.blocks()]
-        both = covariance.whiten([np.column_stack([seen - made, seen]) for seen, made in zip(observed, predicted, strict=True)])
+        both = covariance.whiten(
+            [np.column_stack([seen - made, seen]) for seen, made in zip(observed, predicted, strict=True)]
+        )
         return np.array([np.sum(block**2, axis=0) for block in both])
 
     def fits(self, prediction: Prediction, covariance: Any) -> list[OffsetFit]:
@@ -163,7 +170,7 @@ class Displacements:
         count = covariance.weights**2 @ [len(rows) for rows in self._patches] - self.error_model.ramps.shape[1]
         return ReducedDisplacements(in_frame(ordered, self.settings.hypocentre), whitening, observed_m, float(count))
 
-    def keys(self, timing: Timing) -> dict[str, Any]:
+    def keys(self, timing: Timing, sampled: Self) -> dict[str, Any]:
         return {}
 
     @cached_property

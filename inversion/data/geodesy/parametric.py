@@ -15,13 +15,17 @@ class ReducedDisplacements:
 
     modes = RAKE.end
 
-    def __init__(self, places: tuple[Floats, Floats, Floats], whitening: Floats, observed_m: Floats, count: float) -> None:
+    def __init__(
+        self, places: tuple[Floats, Floats, Floats], whitening: Floats, observed_m: Floats, count: float
+    ) -> None:
         self._places = np.ascontiguousarray(np.column_stack(places).T)
         self._whitening, self._data = np.ascontiguousarray(whitening.T), whitening @ observed_m
         self.energy, self.count = float(self._data @ self._data), count
 
     def normal_equations(self, sources: SourceGrid) -> tuple[Floats, Floats]:
-        rows = (self.displacements_m(sources).reshape(-1, len(self._data)) @ self._whitening).reshape(len(sources), self.modes, -1)
+        rows = (self.displacements_m(sources).reshape(-1, len(self._data)) @ self._whitening).reshape(
+            len(sources), self.modes, -1
+        )
         return rows @ rows.swapaxes(1, 2), rows @ self._data
 
     def displacements_m(self, sources: SourceGrid) -> Floats:
@@ -59,8 +63,12 @@ def _sum_cells(columns: Floats, opens_plane: Booleans, shapes: Floats, places: F
             along_shapes = np.ascontiguousarray(shapes[b, :, first:end])
             turns = np.array([[math.cos(rake), math.sin(rake)], [-math.sin(rake), math.cos(rake)]])
             for turn, modes in enumerate((SLIP, RAKE)):
-                weights = np.hstack((turns[turn, 0] * DOWN_SHAPES[: modes.down], turns[turn, 1] * DOWN_SHAPES[: modes.down]))
+                weights = np.hstack(
+                    (turns[turn, 0] * DOWN_SHAPES[: modes.down], turns[turn, 1] * DOWN_SHAPES[: modes.down])
+                )
                 sums = np.dot(weights, cells.reshape(2 * ROWS, -1))
                 for d in range(modes.down):
                     start = modes.first + d * modes.along
-                    out[b, start : start + modes.along] += np.dot(along_shapes[: modes.along], sums[d].reshape(-1, count))
+                    out[b, start : start + modes.along] += np.dot(
+                        along_shapes[: modes.along], sums[d].reshape(-1, count)
+                    )

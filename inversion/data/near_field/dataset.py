@@ -100,6 +100,6 @@ class NearField(Waveforms[Window]):
         spectra = SourceSpectra(self.windows, self.settings, bounds)
         return ReducedWaveforms(self.windows, covariance, spectra.s, spectra, RISE.end, is_aligned=bool(prediction))
 
-    def keys(self, timing: Timing) -> dict[str, Any]:
+    def keys(self, timing: Timing, sampled: Self) -> dict[str, Any]:
         high_hz = highest_hz(self.settings)
         return {"near_length_s": window_length_s(timing.duration_s, high_hz), "half_width_s": half_width_s(high_hz)}

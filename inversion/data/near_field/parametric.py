@@ -30,7 +30,9 @@ class SourceSpectra:
 
     def __init__(self, windows: Sequence[Window], settings: Settings, bounds: Bounds) -> None:
         table = table_for(settings, windows, bounds.deepest_km, bounds.reach_km)
-        count = min(table.grid.count, 8 * math.ceil((_BEYOND_CORNER * highest_hz(settings) * table.grid.period_s + 2) / 8))
+        count = min(
+            table.grid.count, 8 * math.ceil((_BEYOND_CORNER * highest_hz(settings) * table.grid.period_s + 2) / 8)
+        )
         self.s, self._settings = table.grid.s[:count], settings
         self._crust = source_crust(settings.crust, 0)
         depths = table.extent.first_depth, table.extent.end_depth
@@ -41,14 +43,18 @@ class SourceSpectra:
         self._depths_km = table.lattice.depths(range(*depths))[0]
         distances_km = table.lattice.distances_km(table.extent.distances)
         roots = np.arange(math.ceil(_LOOK_UPS * math.sqrt(distances_km[-1])) + 2) / _LOOK_UPS
-        self._nodes = np.interp(roots**2, distances_km, np.arange(len(distances_km)).clip(max=len(distances_km) - 1.001))
+        self._nodes = np.interp(
+            roots**2, distances_km, np.arange(len(distances_km)).clip(max=len(distances_km) - 1.001)
+        )
         self._stations_km = np.array([place_km(window.record.station, settings) for window in windows])
         self._channels = np.array([(k, COMPONENTS.index(r.phase)) for k, w in enumerate(windows) for r in w.records])
         self._hertz = np.tile(self.s.imag / (2 * math.pi), len(self._channels)).astype(_F)
 
     def __call__(self, sources: SourceGrid) -> Complexes:
         depths_km = sources.centres_km[..., 2]
-        nodes = np.interp(depths_km, self._depths_km, np.arange(len(self._depths_km))).clip(max=len(self._table) - 1.001)
+        nodes = np.interp(depths_km, self._depths_km, np.arange(len(self._depths_km))).clip(
+            max=len(self._table) - 1.001
+        )
         times_s = sources.times_s + (sources.delay_s - self._settings.near_delay_s)[:, None, None]
         sizes = 1e6 / UNIT_NM * self._crust.rigidity_pa(depths_km) * np.exp(-self.s[0].real * times_s)
         strike = np.radians(sources.strike)
@@ -68,7 +74,9 @@ Stations = tuple[Floats, Floats, Floats, Integers, Floats]
 
 
 @kernel
-def _sum_cells(cells: Floats, columns: Floats, shapes: Floats, tensors: Floats, stations: Stations, out: Complexes) -> None:
+def _sum_cells(
+    cells: Floats, columns: Floats, shapes: Floats, tensors: Floats, stations: Stations, out: Complexes
+) -> None:
     """`cells` have north, east, depth, depth node, time and size; `columns` the strike's cosine and sine, and length."""
     hertz = stations[4]
     motions = np.empty((len(_FAMILIES), cells.shape[2], len(hertz)), np.complex64)
@@ -91,7 +99,13 @@ def _sum_cells(cells: Floats, columns: Floats, shapes: Floats, tensors: Floats, 
 
 @kernel
 def _add_cell(
-    cell: Floats, column: Floats, tensors: Floats, stations: Stations, work: tuple[Floats, Floats], first: Floats, second: Floats
+    cell: Floats,
+    column: Floats,
+    tensors: Floats,
+    stations: Stations,
+    work: tuple[Floats, Floats],
+    first: Floats,
+    second: Floats,
 ) -> None:
     """Add one cell's motion in every channel, for its two tensors."""
     (table, nodes, stations_km, channels, _), (eight, patterns) = stations, work
@@ -117,7 +131,9 @@ def _add_cell(
 
 
 @kernel
-def _interpolate(table: Floats, depth: int, deeper: float, node: int, farther: float, share: float, out: Floats) -> None:
+def _interpolate(
+    table: Floats, depth: int, deeper: float, node: int, farther: float, share: float, out: Floats
+) -> None:
     a, b, c, d = table[depth, node], table[depth, node + 1], table[depth + 1, node], table[depth + 1, node + 1]
     upper, lower = share * (1 - deeper), share * deeper
     wa, wb, wc, wd = _F(upper * (1 - farther)), _F(upper * farther), _F(lower * (1 - farther)), _F(lower * farther)

@@ -25,7 +25,9 @@ _MISSCALED = 6.0  # sediments and nodes make up to about four
 
 def spread_out(windows: list[Window], most: int = _MOST_STATIONS) -> tuple[list[Window], list[Rejection]]:
     """Distances are compared in their square roots, so that more stations are kept near the source."""
-    places = np.array([cmath.rect(EARTH_RADIUS_KM * math.radians(w.distance_deg), math.radians(w.azimuth_deg)) for w in windows])
+    places = np.array(
+        [cmath.rect(EARTH_RADIUS_KM * math.radians(w.distance_deg), math.radians(w.azimuth_deg)) for w in windows]
+    )
     drawn_in = (places / np.sqrt(np.abs(places) + 1)).astype(complex)
     kept = set(islice(farthest_first(drawn_in), most))
     if len(windows) <= most:

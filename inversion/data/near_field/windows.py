@@ -2,16 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 
 from ....physics import SlipbookError
-from ....physics.arrays import Floats
-from ....physics.filters import DIFFERENTIATE, PolesZeros, filter_from_rest, high_pass, interpolate, low_pass
+from ....physics.filters import DIFFERENTIATE, PolesZeros, filter_from_rest, high_pass, low_pass
 from ....physics.geodesy import EARTH_RADIUS_KM, to_local
-from ....physics.record import COMPONENTS, Record, RecordFit, Rejection, Station
+from ....physics.record import COMPONENTS, Record, Rejection, Station
 from ...config.settings import Settings
 from ..coverage import crowding
 from ..waveforms.window import Trace, Window, for_record, names_of
@@ -54,7 +52,9 @@ def rejection(components: Sequence[Record], reason: str) -> Rejection:
 def weighted(windows: list[Window]) -> list[Window]:
     """Give each window the same energy, so that the nearest cannot take over. A cluster shares about that much."""
     sizes = np.array([np.linalg.norm(window.observed) for window in windows])
-    sizes = np.maximum(sizes, _WEIGHT_FLOOR * np.median(sizes)) * np.sqrt(crowding(np.array([w.place for w in windows])))
+    sizes = np.maximum(sizes, _WEIGHT_FLOOR * np.median(sizes)) * np.sqrt(
+        crowding(np.array([w.place for w in windows]))
+    )
     return [replace(w, weight=w.given_weight / float(size)) for w, size in zip(windows, sizes, strict=True)]
 
 

@@ -75,20 +75,27 @@ class Teleseismic(Waveforms[RayWindow]):
         lags = np.linspace(0, _LONGEST_ECHO, _ECHOES + 1)[1:]
         sizes = np.exp(-lags / judged.CODA[1])
         coda = list(zip(lags, judged.CODA[0] * sizes / np.linalg.norm(sizes), strict=True))
-        crusts, scale = [fault.crust, *alternative_crusts(fault.crust)], judged.AK135_ERROR if is_ak135(fault.crust) else 1
+        crusts, scale = (
+            [fault.crust, *alternative_crusts(fault.crust)],
+            judged.AK135_ERROR if is_ak135(fault.crust) else 1,
+        )
         columns = []
         for window, wave in zip(self.windows, prediction.fitted, strict=True):
             own, *others = predicted_in(crusts, fault, prediction.solution, window)
             waves = [(wave, coda), *((scale * (other - own), _CRUST_ECHOES) for other in others)]
             steps = length_s / window.interval_s
-            columns.append(np.transpose([size * delayed(w, lag * steps) for w, echoes in waves for lag, size in echoes]))
+            columns.append(
+                np.transpose([size * delayed(w, lag * steps) for w, echoes in waves for lag, size in echoes])
+            )
         return columns
 
     def screened(self, prediction: Prediction) -> tuple[Self, list[Rejection]]:
         may_drop = self.settings.screen and self.droppable
         worst = worst_contradicted(self.windows, prediction.held_out) if may_drop else None
         if worst is None:
-            return replace(self, spare=[]), explain_spares(self.windows, prediction.fault, prediction.solution, self.spare)
+            return replace(self, spare=[]), explain_spares(
+                self.windows, prediction.fault, prediction.solution, self.spare
+            )
         first, spare = one_for_each_station([w for w in self.windows + self.spare if w is not worst[0]])
         return type(self)(weighted(first, self.settings), self.settings, self.droppable - 1, spare), [worst[1]]
 
@@ -123,12 +130,18 @@ class Teleseismic(Waveforms[RayWindow]):
         spectra = SourceSpectra(self.windows, self.settings, bounds)
         return ReducedWaveforms(self.windows, covariance, spectra.s, spectra, BEND.end, is_aligned=bool(prediction))
 
-    def keys(self, timing: Timing) -> dict[str, Any]:
+    def keys(self, timing: Timing, sampled: Self) -> dict[str, Any]:
+        """A record that was not sampled starts from the median shift of its phase."""
+        shifts_s = {}
+        for phase in {window.phase for window in sampled.windows}:
+            found = {station_name(w.record): w.shift_s for w in sampled.windows if w.phase == phase}
+            usual_s = float(np.median(list(found.values())))
+            shifts_s |= {station_name(w.record): usual_s for w in self.windows if w.phase == phase} | found
         highest_hz = self.settings.high_hz if self.settings.fixes("high_hz") else math.inf
         return self._lengths(_FITTED_DURATIONS * timing.duration_s, self.settings) | {
             "low_hz": min(low_corner_hz(timing.duration_s), highest_hz / 3),
             "half_width_s": rounded(max(timing.duration_s / 20, 0.5)),
-            "shifts_s": {station_name(window.record): round(window.shift_s, 2) for window in self.windows},
+            "shifts_s": {name: round(shift_s, 2) for name, shift_s in sorted(shifts_s.items())},
         }
 
     def _lengths(self, rupture_s: float, settings: Settings) -> dict[str, float]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,7 +14,6 @@ from ...config.settings import Settings
 from ...fault.finite import Fault, PointSources
 from ..waveforms.sources import triangle
 from .greens.response import Frequencies, PathResponse
-
 from .windows import RayWindow
 
 _BLOCK = 2**19  # complex numbers worked on at once
@@ -37,14 +35,19 @@ def predicted_in(crusts: Sequence[VelocityModel], fault: Fault, solution: Floats
     """Return the window's samples if this slip were in each of these crusts. It is far quicker than a kernel for each,
     since each subfault is taken as one point and the slip at each depth is summed first."""
     settings = fault.settings
-    paths, grids = zip(*(path_response(window.ray, window.response, window.times_s, settings, c) for c in crusts), strict=True)
+    paths, grids = zip(
+        *(path_response(window.ray, window.response, window.times_s, settings, c) for c in crusts), strict=True
+    )
     grid = grids[0]
     rates = solution.reshape(fault.shape) @ grid.delay(settings.spacing_s * np.arange(settings.n_windows))
     spectra, first = np.zeros((len(crusts), grid.count), complex), 0
     for points in fault.point_sources:
         rows, _, columns, _ = points.times_s.shape
         delays = points.times_s - paths[0].slowness_s_km * points.offsets_km @ paths[0].toward_station
-        own, first = rates[first : first + rows * columns].reshape(rows, columns, -1, grid.count), first + rows * columns
+        own, first = (
+            rates[first : first + rows * columns].reshape(rows, columns, -1, grid.count),
+            first + rows * columns,
+        )
         sums = np.einsum("rcf,rctf->rtf", grid.delay(delays.mean(axis=(1, 3))), own)
         depths_km, area_m2 = points.depths_km.mean(axis=1), points.moment_nm / fault.crust.rigidity_pa(points.depths_km)
         for k, (crust, path) in enumerate(zip(crusts, paths, strict=True)):

@@ -31,7 +31,10 @@ class SourceSpectra:
         self.s = Frequencies(period_s, math.ceil(1.1 * settings.high_hz * period_s) + 4).s
         self._top_km, self._step_km = bounds.shallowest_km, min(_COARSEST_KM, _DEPTH_STEP_KM_HZ / settings.high_hz)
         depths = np.arange(self._top_km, bounds.deepest_km + 2 * self._step_km, self._step_km)
-        crust, receiver = source_crust(settings.crust, settings.water_depth_km), source_crust(settings.receiver_crust, 0)
+        crust, receiver = (
+            source_crust(settings.crust, settings.water_depth_km),
+            source_crust(settings.receiver_crust, 0),
+        )
         paths = [
             PathResponse(w.ray, settings.depth_km, crust, receiver, settings.t_star_s(w.phase), self.s) for w in windows
         ]
@@ -47,7 +50,9 @@ class SourceSpectra:
         places = sources.centres_km - sources.hypocentre_km[:, None, None] * [1, 1, 0]
         places[..., 2] = self._node(places[..., 2])
         below, share = np.divmod(self._node(sources.hypocentre_km[:, 2:]), 1)
-        direct_s = (1 - share) * self._direct_s[below[:, 0].astype(int)] + share * self._direct_s[below[:, 0].astype(int) + 1]
+        direct_s = (1 - share) * self._direct_s[below[:, 0].astype(int)] + share * self._direct_s[
+            below[:, 0].astype(int) + 1
+        ]
         out = np.zeros((len(sources), BEND.end, len(self._hertz)), np.complex64)
         _sum_cells(
             np.concatenate([places, sources.times_s[..., None]], axis=-1).astype(_F),
@@ -100,7 +105,9 @@ def _sum_cells(
 
 
 @kernel
-def _delay(cell: Floats, direct_s: Floats, slowness: Floats, hertz: Floats, damping: np.float32, out: Complexes) -> None:
+def _delay(
+    cell: Floats, direct_s: Floats, slowness: Floats, hertz: Floats, damping: np.float32, out: Complexes
+) -> None:
     """Fill `out` with exp(-s * delay). The damping's exponential is the eighth power of a polynomial."""
     north, east, time_s, size = cell[0], cell[1], cell[3], np.exp(-damping * cell[3])
     toward_north, toward_east = slowness[0], slowness[1]

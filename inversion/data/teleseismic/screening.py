@@ -3,14 +3,11 @@
 Each record is weighted by its own size, so one with a wrong gain or polarity could otherwise steer the result.
 """
 
-import re
-from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from itertools import islice
 
 import numpy as np
 
-from ....physics import SlipbookError
 from ....physics.arrays import Floats
 from ....physics.record import Record, Rejection
 from ...config.settings import Settings

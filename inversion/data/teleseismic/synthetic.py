@@ -1,7 +1,6 @@
 """Synthetic records of a known rupture. They are marked as synthetic, and so is everything inverted from them."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -11,9 +10,7 @@ from ....physics.filters import PolesZeros, filter_from_rest, high_pass, low_pas
 from ....physics.record import Record, Station
 from ...config.settings import Settings
 from ...fault.finite import Fault
-from ..waveforms.window import Trace
 from .kernel import samples_of
-from .windows import RayWindow
 
 _INTERVAL_S, _LEAD_S, _TAIL_S = 0.2, 30.0, 15.0
 

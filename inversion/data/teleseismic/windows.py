@@ -1,24 +1,19 @@
 """The part of each record that is fitted."""
 
 import math
-from collections.abc import Set
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 
 from ....earth.rays import Ray, trace_ray
 from ....physics import SlipbookError
 from ....physics.arrays import Floats
-from ....physics.filters import DIFFERENTIATE, PolesZeros, filter_from_rest, high_pass, interpolate, low_pass
-from ....physics.record import Record, RecordFit, Rejection, Station
+from ....physics.filters import DIFFERENTIATE, PolesZeros, filter_from_rest, high_pass, low_pass
+from ....physics.record import Record, Rejection, Station
 from ...config.settings import Settings
-from ...fault.finite import Fault
 from ..coverage import focal_place, sites
 from ..waveforms.window import Trace, Window, for_record, names_of
-
 
 _LEAD_SAMPLES = 4
 _PLAUSIBLE_PICK_S = 20.0
@@ -152,7 +147,8 @@ def _window(record: Record, settings: Settings, site: Station) -> RayWindow:
         site=(site.network, site.code),
         place=complex(focal_place(ray.distance_deg, ray.azimuth_deg)) / math.radians(_ALIKE_DEG),
         pool=record.phase,
-        given_weight=(for_record(settings.weights, record) or 1.0) * (settings.sh_weight if record.phase == "SH" else 1),
+        given_weight=(for_record(settings.weights, record) or 1.0)
+        * (settings.sh_weight if record.phase == "SH" else 1),
         shift_s=shift,
         ray=ray,
     )

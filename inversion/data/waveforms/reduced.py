@@ -75,5 +75,7 @@ def _cosine_basis(window: Window) -> tuple[Floats, Floats, Floats]:
     envelope[:taper] = np.sin(np.pi / 2 * (np.arange(taper) + 0.5) / taper) ** 2
     envelope[-taper:] = envelope[taper - 1 :: -1]
     orders = np.arange(math.ceil(2 * window.high_hz * span_s))[:, None]
-    cosines = np.sqrt(np.where(orders, 2, 1) / len(times_s)) * np.cos(np.pi * orders * (np.arange(len(times_s)) + 0.5) / len(times_s))
+    cosines = np.sqrt(np.where(orders, 2, 1) / len(times_s)) * np.cos(
+        np.pi * orders * (np.arange(len(times_s)) + 0.5) / len(times_s)
+    )
     return times_s, orders[:, 0] / (2 * span_s), envelope * cosines

@@ -6,7 +6,7 @@ compiler uses the processor's vector instructions.
 
 import numpy as np
 
-from ....physics.arrays import Complexes, Floats
+from ....physics.arrays import Complexes
 from ....physics.okada.corner import inlined, kernel
 from ...fault.parametric import DOWN_SHAPES, FRONT, RAKE, RISE, SLIP
 
@@ -42,7 +42,9 @@ def apply_pulses(spectra: Complexes, pulses: Complexes) -> None:
         for pulse, modes in ((1, FRONT), (2, RISE)):
             for d in range(modes.down):
                 for a in range(modes.along):
-                    multiply(spectra[b, d * SLIP.along + a], pulses[pulse, b], spectra[b, modes.first + d * modes.along + a])
+                    multiply(
+                        spectra[b, d * SLIP.along + a], pulses[pulse, b], spectra[b, modes.first + d * modes.along + a]
+                    )
         for mode in range(spectra.shape[1]):
             if mode < RAKE.first + RAKE.down * RAKE.along or mode >= RISE.first + RISE.down * RISE.along:
                 values, base = spectra[b, mode], pulses[0, b]
