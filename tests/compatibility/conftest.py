@@ -18,22 +18,24 @@ def connected(location):
         yield connection
 
 
-def copy_in_first_format(source, target):
+def copy_in_stored_format(source, target):
     """What the release's `copy` makes on PostgreSQL: its revision, its own text of the views, and its rows."""
-    command.upgrade(migrations.configuration(target), "0001")
+    revision = source.exec_driver_sql("SELECT version_num FROM alembic_version").scalar_one()
+    command.upgrade(migrations.configuration(target), revision)
     for definition in source.exec_driver_sql("SELECT sql FROM sqlite_master WHERE type = 'view'").scalars():
         target.exec_driver_sql(definition)
-    first_format = MetaData()
-    first_format.reflect(target)
+    stored_format = MetaData()
+    stored_format.reflect(target)
     for table in schema.metadata.sorted_tables:
-        if table.name in first_format.tables:
-            columns = [table.c[name] for name in first_format.tables[table.name].c.keys()]  # noqa: SIM118
+        if table.name in stored_format.tables:
+            columns = [table.c[name] for name in stored_format.tables[table.name].c.keys()]  # noqa: SIM118
             for row in source.execute(select(*columns).order_by(*table.primary_key)).mappings():
                 target.execute(table.insert(), dict(row))
 
 
 @pytest.fixture
 def release():
+    """The folder of the first release. A test module overrides this to take another."""
     return Path(__file__).with_name("release_0_1_0")
 
 
@@ -45,14 +47,14 @@ def old_file(release, tmp_path):
 
 
 @pytest.fixture
-def old_server(old_file, postgres_server):
+def old_server(release, old_file, postgres_server):
     """The same on PostgreSQL."""
 
     def fill(url):
         with connected(old_file) as source, connected(url) as target:
-            copy_in_first_format(source, target)
+            copy_in_stored_format(source, target)
 
-    with postgres_server.filled("first format", fill) as url:
+    with postgres_server.filled(release.name, fill) as url:
         yield url
 
 

@@ -1,6 +1,6 @@
 """Describes the public interface of the Slipbook that is installed. Run under a release, it prints that one's snapshot:
 
-PYTHONPATH=RELEASE python tests/compatibility/interface.py > tests/compatibility/release_0_1_0/interface.json
+PYTHONPATH=RELEASE python tests/compatibility/interface.py > tests/compatibility/release_NAME/interface.json
 """
 
 import dataclasses

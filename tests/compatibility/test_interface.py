@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from compatibility import interface
@@ -10,11 +11,16 @@ from compatibility import interface
 from slipbook.catalog import upgrade
 
 
-@pytest.fixture
-def promised(release):
-    """The release's interface, with its one corrected default: a source without a model lay on whichever nodal plane
-    was listed first, and now lies on the event's chosen one. To ask for plane 1 or 2 means what it did."""
-    promised = json.loads((release / "interface.json").read_text(encoding="utf-8"))
+@pytest.fixture(params=["release_0_1_0", "release_f457798"])
+def promised(request):
+    """The interface of each release."""
+    listed = json.loads((Path(__file__).with_name(request.param) / "interface.json").read_text(encoding="utf-8"))
+    return with_corrected_default(listed) if request.param == "release_0_1_0" else listed
+
+
+def with_corrected_default(promised):
+    """In the first release, a source without a model lay on whichever nodal plane was listed first. It now lies on the
+    event's chosen one. To ask for plane 1 or 2 means what it did."""
     options = promised["signatures"]["analysis.SourceOptions"]
     options[options.index("nodal_plane=1")] = "nodal_plane=None"
     for command in promised["commands"].values():
