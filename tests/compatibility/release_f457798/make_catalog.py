@@ -20,9 +20,10 @@ from slipbook import analysis, catalog, inversion
 from slipbook.inversion.geodesy.kernel import kernel as static_kernel
 from slipbook.inversion.near_field.windows import StationWindow, Trace
 from slipbook.inversion.problem.fault import Fault
+from slipbook.inversion.teleseismic.greens.rays import trace_ray
 from slipbook.inversion.teleseismic.synthetic import patchy_rupture, synthetic_records
 from slipbook.physics import Point
-from slipbook.physics.filters import DIFFERENTIATE, low_pass
+from slipbook.physics.filters import DIFFERENTIATE, PolesZeros, high_pass, low_pass
 from slipbook.physics.geodesy import along_ray_path, to_geographic
 from slipbook.physics.offsets import Offsets
 from slipbook.physics.record import COMPONENTS, Record, Station
@@ -40,6 +41,12 @@ DISTANT = {"p_length_s": 35, "sh_length_s": 40, "interval_s": 1.0, "high_hz": 0.
 NEAR = {"near_high_hz": 0.12, "near_length_s": 30}
 # North and east of the epicentre. The first three are under 3 km apart.
 NEAR_PLACES_KM = [(14, -12), (15, -11), (12.5, -12.5), (-22, 6), (27, 25), (-8, -30), (-4, 33)]
+# The response and band of those stations that do not record plain displacement.
+NEAR_SENSORS = {
+    1: (DIFFERENTIATE, (0.02, 0.15)),
+    3: (DIFFERENTIATE * high_pass(0.02, 4), (0.02, 0.15)),
+    5: (DIFFERENTIATE * DIFFERENTIATE, (0.057, 0.15)),
+}
 LOOKS = {"ascending": (-0.6, -0.1, 0.63**0.5), "descending": (0.6, -0.1, 0.63**0.5)}
 
 
@@ -80,12 +87,19 @@ def distant_records(fault, slip_m, count):
     ]
 
 
+def picked(record, fault, late_s):
+    """The record with a clock error, and with a pick of its arrival."""
+    predicted_s = trace_ray(fault.settings.hypocentre, record.station.position, record.phase, "ak135").time_s
+    return replace(record, start_s=record.start_s + late_s, pick_s=predicted_s + late_s)
+
+
 def near_records(fault, slip_m):
-    """Every second station records velocity, in a band of its own. The last hardly moves."""
+    """Each station is up to 1 s early or late. The last hardly moves."""
     random, times_s, records = np.random.default_rng(1), np.arange(0, 50, 0.5), []
     for k, place_km in enumerate(NEAR_PLACES_KM):
         station = Station("YY", f"N{k}", Point(*map(float, to_geographic(fault.settings.hypocentre, *place_km))))
-        response, band_hz = (low_pass(0.15, 6) * DIFFERENTIATE, (0.02, 0.15)) if k % 2 else (low_pass(0.15, 6), None)
+        sensor, band_hz = NEAR_SENSORS.get(k, (PolesZeros(), None))
+        response = sensor * low_pass(0.15, 6)
         blanks = [
             Record(station, f"YY.N{k}..HN{phase}", phase, 0.0, 0.5, 0 * times_s, response, band_hz=band_hz)
             for phase in COMPONENTS
@@ -169,8 +183,9 @@ def invert_near_field_records(book):
     records = near_records(*true_rupture(book, event))
     given = PLANE | NEAR | {"weights": {"N3": 0.5}, "screen": False, "smoothing": 0.5, "slip_price": 0.03}
     inversion.invert(book, event, config=given, near_field=records)
+    penalties = {"spatial_smoothing": "total-laplacian", "time_smoothing": 0.2}
     in_velocity = {"near_quantity": "velocity", "near_low_hz": 0.01, "near_delay_s": 0.4, "near_max_shift_s": 0.3}
-    inversion.invert(book, event, config=given | in_velocity | {"spatial_smoothing": "total-laplacian"})
+    inversion.invert(book, event, config=given | in_velocity | penalties)
 
 
 def invert_on_a_trace(book):
@@ -187,7 +202,7 @@ def invert_on_a_trace(book):
     keys = trial.settings.model_dump(exclude_none=True)
     (branch,) = (segment for segment in keys["segments"] if "top_corner" in segment)
     branch |= {"delay_s": 2.5, "rupture_velocity_km_s": 2.0}
-    inversion.invert(book, event, config=keys | {"data": ["near-field"], "offset_errors": {}})
+    inversion.invert(book, event, config=keys | {"data": ["near-field"], "offset_errors": {}, "near_max_shift_s": 7})
 
 
 def invert_all_kinds(book):
@@ -196,12 +211,14 @@ def invert_all_kinds(book):
     truth = true_rupture(book, event)
     records = distant_records(*truth, 4)
     records[0] = replace(records[0], samples_m=records[0].samples_m / 8)
+    records[2] = picked(records[2], truth[0], late_s=19)
+    records[4] = replace(picked(records[4], truth[0], late_s=21), start_s=records[4].start_s)  # a pick too far off
     data = {"gnss": [gnss_table(*truth)], "insar": [insar_track(*truth, "descending", 60)]}
     given = PLANE | DISTANT | NEAR | {"screen": False, "near_weight": 0.7, "weights": {"S1.SH": 2.0, "campaign": 0.8}}
-    outlined = {"outline_km": (-14, 15, -7, 6), "duration_s": 14}
+    outlined = {"outline_km": (-14, 15, -7, 6), "duration_s": 14, "high_hz": 0.4}
     inversion.invert(book, event, records, given | outlined, near_field=near_records(*truth), **data)
     defaults = {"offset_errors": [{}], "geodesy_weight": [None], "offset_smoothing": [None]}
-    inversion.invert(book, event, config=given | {"interval_s": 2.5}, sweep=defaults)
+    inversion.invert(book, event, config=given | {"interval_s": 2.5, "near_max_shift_s": 0}, sweep=defaults)
 
 
 def main():
