@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ...physics import Mechanism, Point, Segment, SlipbookError
-from ...physics.arrays import Floats
+from ...physics.arrays import Floats, Integers
 from ...physics.elastic import Places
 from ...physics.geodesy import to_geographic
 from .resolve import Rock, resolve
@@ -86,6 +86,14 @@ class Probe:
         over = [_over(segment, source.mechanism.rake, self.rock.friction) for segment in source.planes]
         return np.column_stack([central, drawn, *over, *on_other_plane])
 
+    @cached_property
+    def check_points(self) -> Integers:
+        """The numbers of a few points that depend between them on all that the others do: the hypocentre, a draw on
+        each nodal plane, three corners of every segment, and the last point."""
+        starts = 1 + DRAWS + _PLANE_POINTS**2 * np.arange(len(self.member.sources[0].planes))
+        corners = np.add.outer(starts, [0, _PLANE_POINTS - 1, _PLANE_POINTS**2 - 1])
+        return np.unique([0, 1, 2, *corners.ravel(), self.rows.shape[1] - 1])
+
     def random(self, about: str = "") -> np.random.Generator:
         """Seeded by the event, so that its draws do not depend on what else is in the sequence."""
         return np.random.default_rng(zlib.crc32(f"{self.member.event}{about}".encode()))
@@ -114,11 +122,22 @@ def _over(segment: Segment, rake: float, friction: float) -> Floats:
 
 def sample(source: Source, probes: Sequence[Probe]) -> list[tuple[Floats, bool]]:
     """For each probe, the samples of a `Pair` and whether its hypocentre is near the source."""
-    rows, starts = (
-        np.hstack([probe.rows for probe in probes]),
-        np.cumsum([0] + [probe.rows.shape[1] for probe in probes]),
-    )
-    changes = resolve(stress_mpa([source], Places(*rows[:3]), probes[0].rock), *rows[3:6], friction=rows[6])
+    return _sample_at(source, [probe.rows for probe in probes], probes[0].rock)
+
+
+def sample_check_points(source: Source, probes: Sequence[Probe]) -> list[tuple[Floats, bool]]:
+    """Return what `sample` does, but only for each probe's check points."""
+    return _sample_at(source, [probe.rows[:, probe.check_points] for probe in probes], probes[0].rock)
+
+
+def at_check_points(samples: Floats, probe: Probe) -> Floats:
+    """Return those of a pair's samples that `sample_check_points` computes."""
+    return np.concatenate([samples[:3], samples[2 + probe.check_points[1:]]])
+
+
+def _sample_at(source: Source, points: Sequence[Floats], rock: Rock) -> list[tuple[Floats, bool]]:
+    rows, starts = np.hstack(points), np.cumsum([0] + [each.shape[1] for each in points])
+    changes = resolve(stress_mpa([source], Places(*rows[:3]), rock), *rows[3:6], friction=rows[6])
     near = source.is_near(*rows[:3, starts[:-1]])
     return [
         (np.concatenate([changes[:, a], changes[0, a + 1 : b]]), bool(n))

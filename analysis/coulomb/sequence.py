@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from dataclasses import asdict, astuple, dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -19,7 +19,8 @@ from ..store.sequences import load_members
 from .chosen import count_bases
 from .crusts import rock_at
 from .geology import describe_undecided
-from .inputs import exact_fingerprint, rock_fingerprint
+from .inputs import probe_fingerprint, source_fingerprint
+from .legacy_pairs import LegacyPairs
 from .pairs import Member, Pair, Probe, Uncertainty, judge, sample
 from .resolve import Rock
 from .sources import REACH_KM, SourceOptions, count_kinds
@@ -91,15 +92,18 @@ def coulomb_sequence(
     name = name or request.default_name()
     request = replace(request, rock=rock_at(request.rock, _centre_of_largest(members)))  # the run keeps these layers
     probes = [Probe(member, request.rock, request.uncertainty) for member in members]
-    probe_prints = [fingerprint(probe.rows, astuple(request.rock.medium)) for probe in probes]
+    probe_prints = [probe_fingerprint(probe) for probe in probes]
     latitude, longitude = np.array([(m.hypocentre.latitude, m.hypocentre.longitude) for m in members]).T
     known, pairs, computed = store.load_samples(catalog), [[] for _ in members], 0
+    legacy = LegacyPairs(catalog, _values(request), members)
     for member in progress.track(members, "Stress from each source"):
         within = distance_km(member.hypocentre, latitude, longitude) <= REACH_KM
         later = [k for k, other in enumerate(members) if other.time > member.time and within[k]]
         for number, source in enumerate(member.sources):
-            content = exact_fingerprint(source) + rock_fingerprint(source, request.rock)
+            content = source_fingerprint(source, request.rock)
             prints = {k: content + probe_prints[k] for k in later}
+            unknown = {prints[k]: probes[k] for k in later if prints[k] not in known}
+            known.update(legacy.confirmed(member, source, unknown))
             if new := [k for k in later if prints[k] not in known]:
                 known.update(zip((prints[k] for k in new), sample(source, [probes[k] for k in new]), strict=True))
                 computed += len(new)

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -14,13 +14,14 @@ from ...catalog.inserts import insert, insert_many, next_id, now
 from ...catalog.queries.sql import frame, plain_rows
 from ...physics import SlipbookError
 from ...physics.arrays import Floats
-from ..coulomb.inputs import member_fingerprints
+from ..coulomb.inputs import PAIR_PREFIX, member_fingerprints
 from ..coulomb.pairs import Member, Pair
 
 _PAIR_COLUMNS = (
     "id result_id source_event_id source_model_id source_used fingerprint alternative near dcfs_mpa shear_mpa "
     "normal_mpa share samples"
 )
+_HAS_PREFIX = schema.coulomb_pairs.c.fingerprint.startswith(PAIR_PREFIX)
 _RESULTS = (
     "SELECT s.* FROM stress_summary s JOIN event_summary e ON e.event = s.event WHERE s.run = :run "
     "ORDER BY e.origin_time"
@@ -37,12 +38,31 @@ class StoredRun:
     whole: bool
 
 
+class PairRole(NamedTuple):
+    """Which source acts on which receiver, whatever their numbers were when the pair was computed."""
+
+    source_event_id: int
+    source_model_id: int | None
+    alternative: bool
+    receiver_event_id: int
+
+
 def load_samples(catalog: Catalog) -> dict[str, tuple[Floats, bool]]:
-    """Every stored pair, by the fingerprint of its source and receiver."""
+    """Return the stored pairs that have a fingerprint of rounded numbers, by that fingerprint."""
     pairs = schema.coulomb_pairs
+    query = select(pairs.c.fingerprint, pairs.c.samples, pairs.c.near).where(_HAS_PREFIX)
     with catalog.reading() as connection:
-        rows = connection.execute(select(pairs.c.fingerprint, pairs.c.samples, pairs.c.near))
+        rows = connection.execute(query)
         return {row.fingerprint: (np.frombuffer(row.samples, dtype="<f8"), row.near) for row in rows}
+
+
+def load_legacy_samples(catalog: Catalog, run: str) -> list[tuple[PairRole, Floats]]:
+    """Return the pairs of a run that have a fingerprint of unrounded numbers, which only one machine can match."""
+    pairs, results = schema.coulomb_pairs, schema.coulomb_results
+    role = pairs.c.source_event_id, pairs.c.source_model_id, pairs.c.alternative, results.c.event_id
+    query = select(pairs.c.samples, *role).join_from(pairs, results).where(results.c.run == run, ~_HAS_PREFIX)
+    with catalog.reading() as connection:
+        return [(PairRole(*ids), np.frombuffer(samples, dtype="<f8")) for samples, *ids in connection.execute(query)]
 
 
 def save_run(
