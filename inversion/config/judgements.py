@@ -30,6 +30,7 @@ def _judged(
 
 _MODELS = "171 SRCMOD and USGS models (`benchmarks/slip_prior.py`)"
 _JUDGED = "Judgement"
+_HELD_OUT = "Held-out misfit of Illapel, Palu and Samos"
 _RECOVERY = "Coverage on `benchmarks/recovery.py`, seeds under 3000"
 
 # fmt: off
@@ -105,6 +106,8 @@ DOWN_DIP_BELL = _judged(
 OUTSIDE = _judged(
     _, "Mean slip just outside the extent; the distance in which it falls by e; its least value", (0.35, 0.08, 0.02),
     "that at the edge; lengths or widths; that at the edge", _MODELS, "moderate")
+STRAND_SCALING = _judged(
+    _, "Power of a strand's length that its mean slip goes as", 0.5, "", _JUDGED, "low")
 SLIP_VARIATION = _judged(
     _, "Standard deviation of slip about its mean", 0.8, "the local mean", _MODELS, "high")
 CORRELATION_LENGTHS = _judged(
@@ -113,26 +116,29 @@ CORRELATION_LENGTHS = _judged(
 ANGLE_VARIATION = _judged(
     _, "Standard deviation of the local rake, strike and dip", 0.2, "radians", _JUDGED, "low")
 WINDOW_VARIATION = _judged(
-    _, "Variance of a time window's share p of the slip, over p(1 - p); the least expected share", (0.5, 0.02), "",
-    _JUDGED, "low")
+    _, "Variance of a time window's share p of the slip, over p(1 - p); the least expected share", (4.0, 0.1), "",
+    _HELD_OUT, "low")
 
 _ = "Errors of waveforms"
 GAIN_ERROR = _judged(
     _, "Error of a record's gain", 0.25, "share", _JUDGED, "low")
 SHIFT_ERRORS = _judged(
-    _, "Error of a record's time, and of that which a phase's records share", (0.4, 0.5), "bounds on the shift",
-    _JUDGED, "moderate")
+    _, "Error of a record's time, of a picked one's, and of that which a phase's records share", (0.4, 0.2, 0.5),
+    "bounds on the shift", _JUDGED, "moderate")
 CODA = _judged(
-    _, "Coda that a phase's records share, and the lag in which it falls by e", (0.3, 0.3),
-    "the wave's amplitude; window lengths", _JUDGED, "high")
+    _, "Coda that a phase's records share, and the lag in which it falls by e", (0.2, 0.3),
+    "the wave's amplitude; window lengths", _HELD_OUT, "high")
 LEAST_NOISE = _judged(
     _, "Error that any flat crust leaves at each frequency", 0.15, "the wave's amplitude", _JUDGED, "moderate")
+WHITE_SHARE = _judged(
+    _, "Part of the noise's variance that is taken as white", 0.3, "share", _HELD_OUT, "low")
 FIRST_NOISE = _judged(
     _, "Error that is assumed until there is a residual", 0.6, "the wave's amplitude", _JUDGED, "low")
 CORRELATION_FACTOR = _judged(
     _, "Factor on the variance, for correlations that the covariance lacks", 2.0, "", _JUDGED, "moderate")
-AK135_ERROR = _judged(
-    _, "Error of ak135 as a source's crust", 2.5, "that of a local crust", _JUDGED, "moderate")
+CRUST_ERRORS = _judged(
+    _, "Error of a local crust, and of ak135", (0.5, 1.25), "what a crust changes that is a fifth thicker or thinner",
+    _HELD_OUT, "moderate")
 
 _ = "The agency's solution"
 MW_ERROR = _judged(

@@ -147,10 +147,14 @@ def counted(count: int, noun: str) -> str:
 class DataSet(Protocol):
     """One kind of data for one earthquake, cut and filtered. It never changes: its methods return new ones."""
 
-    kind: str
     timed: bool  # it sees when slip happened
     locates: bool  # it sees where the fault is, and not only its shape about the hypocentre
     has_clock: bool  # it sees an error of the origin time
+
+    @property
+    def kind(self) -> str:
+        """Each kind has a misfit of its own."""
+        ...
 
     @property
     def measurements(self) -> list[Any]:
@@ -196,8 +200,9 @@ class DataSet(Protocol):
         """Return what the fits of all data sets of its class, and the held-out misfit of each kind, say of a trial."""
         ...
 
-    def for_sampling(self, settings: Settings, timing: Timing) -> tuple[Self, dict[str, Any]]:
-        """Return as much of it as a parametric source can fit, and the run-file keys that it was cut by."""
+    def for_sampling(self, settings: Settings, timing: Timing, share: float) -> tuple[Self, dict[str, Any]]:
+        """Return as much of it as a parametric source can fit, and the run-file keys that it was cut by. It is
+        this `share` of the data sets of its class."""
         ...
 
     def reduced(self, covariance: Any, prediction: Prediction | None, bounds: Bounds) -> ReducedData: ...

@@ -9,18 +9,18 @@ from ...physics.okada.corner import kernel
 
 
 @kernel
-def integrated(gram: Floats, target: Floats, energy: Floats, spreads: Floats) -> tuple[Floats, Floats]:
+def integrated(gram: Floats, target: Floats, energy: Floats, signal: Floats, spreads: Floats) -> tuple[Floats, Floats]:
     """Return the log density of whitened data d, and the likeliest amplitudes, for each of a batch of problems.
 
     `gram` is A'A, `target` A'd and `energy` d'd, where A has the data for 1 m of each mode. The amplitudes are
     a * (e + spreads * z), where z is standard normal, e picks the first mode, and the level a is that at which the
-    data would have their energy. Up to a constant, -2 log p = min(|residual|^2 + |z|^2) + log det(I + S A'A S), where
+    model would give the energy `signal`. Up to a constant, -2 log p = min(|residual|^2 + |z|^2) + log det(I + S A'A S), where
     S is the diagonal matrix of a * spreads.
     """
     count, size = target.shape
     logs, amplitudes, factor, half = np.empty(count), np.empty((count, size)), np.empty((size, size)), np.empty(size)
     for b in range(count):
-        level = math.sqrt(energy[b] / (gram[b, 0, 0] + np.sum(np.diag(gram[b]) * spreads[b] ** 2) + 1e-300))
+        level = math.sqrt(signal[b] / (gram[b, 0, 0] + np.sum(np.diag(gram[b]) * spreads[b] ** 2) + 1e-300))
         scales = level * spreads[b]
         logs[b] = -(energy[b] - 2 * level * target[b, 0] + level**2 * gram[b, 0, 0]) / 2
         for i in range(size):  # Cholesky's factor, a row at a time, with the forward substitution

@@ -20,7 +20,8 @@ from .agency import AgencySolution
 from .prior import Prior, Samples
 
 _LEVEL_SPREAD = 0.4  # of the mean slip, about the level that the data's amplitude gives
-_AT_ONCE = 12  # sources, whose arrays then stay in the processor's cache
+_LEAST_SIGNAL = 0.1  # of the energy is taken to be no noise
+_AT_ONCE = 8  # sources, whose arrays then stay in the processor's cache
 
 
 class Fitted(NamedTuple):
@@ -93,5 +94,7 @@ def marginal_likelihood(
         target[:, : each.modes] += weights[:, None] * own_target
     spreads = _SPREADS[:modes] / smoothing[:, None]
     spreads[:, 0] = _LEVEL_SPREAD
-    logs, amplitudes_m = integrated(gram, target, noise_scales**-2 @ [each.energy for each in data], spreads)
+    energy = noise_scales**-2 @ [each.energy for each in data]
+    signal = np.maximum(energy - sum(each.count for each in data), _LEAST_SIGNAL * energy)
+    logs, amplitudes_m = integrated(gram, target, energy, signal, spreads)
     return Fitted(logs - np.log(noise_scales) @ [each.count for each in data], amplitudes_m)

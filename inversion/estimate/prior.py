@@ -61,7 +61,9 @@ class Prior:
         self.names += [*(name for pair in self._arms for name in pair), *self._noises]
 
         self.room = self._room()
-        self.widest_km = self._given("width_km") if self.is_plane else self.room.width_km
+        self.widest_km = (
+            min(self._given("width_km"), self.room.width_km) if self.is_plane or start.traced else self.room.width_km
+        )
         self.diameter_km = 2e-3 * (7 / 16 * moment_from_mw(start.mw) / (judged.STRESS_DROP[0] * 1e6)) ** (1 / 3)
         self.longest_km = min(
             judged.LENGTHS[1] * self.diameter_km, self._given("length_km") if self.is_plane else self.room.length_km
@@ -165,11 +167,12 @@ class Prior:
         length_km = self._shortest_km * (self.longest_km / self._shortest_km) ** ndtr(scores["length"])
         width_km = self._width_km(length_km, sin_dip, scores["width"])
         highest_km = np.maximum(self.room.top_km, (self._ground_km - depth_km) / sin_dip)
-        lowest_km = highest_km + self._given("width_km") if self.start.traced else self.room.bottom_km
         along, down = (ndtr(judged.CENTRAL * scores[name]) for name in ("along", "down"))
         start_km = np.minimum(np.maximum(-length_km * along, self.room.start_km), self.room.end_km - length_km)
-        top_km = np.minimum(np.maximum(-width_km * down, highest_km), lowest_km - width_km)
-        has_room = width_km <= np.minimum(lowest_km - highest_km, self.widest_km)
+        top_km = np.minimum(np.maximum(-width_km * down, highest_km), self.room.bottom_km - width_km)
+        has_room = width_km <= np.minimum(self.room.bottom_km - highest_km, self.widest_km)
+        if self.start.traced:  # it broke the ground, and goes on below the hypocentre
+            top_km, has_room = highest_km, has_room & (width_km > -highest_km)
         return np.column_stack([start_km, start_km + length_km, top_km, top_km + width_km]), has_room
 
     def _width_km(self, length_km: Floats, sin_dip: Floats, scores: Floats) -> Floats:

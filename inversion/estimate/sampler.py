@@ -3,7 +3,8 @@
 The population is carried from a wide Gaussian to the posterior by sequential Monte Carlo (Del Moral, Doucet and Jasra
 2006). Each chain then goes on by Metropolis steps of two sorts: autoregressive steps about the Gaussian of the recent
 samples (Cotter et al. 2013), and steps along the difference of two such samples in some of the coordinates (ter Braak
-and Vrugt 2008), which also jump between modes.
+and Vrugt 2008), which also jump between modes. The two halves of the population are resampled apart, and each is
+guided by the samples of the other: chains that were guided by their own would shrink together.
 """
 
 import math
@@ -13,15 +14,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import logsumexp
 
-from ...physics.arrays import Floats
+from ...physics.arrays import Booleans, Floats
 
 LogDensity = Callable[[Floats], Floats]  # of each row, up to a constant; minus infinity where it cannot be
 
-_KEPT_SHARE = 0.6  # the effective share of the population that survives each step toward the posterior
+_KEPT_SHARE = 0.5  # the effective share of the population that survives each step toward the posterior
 _MOST_STAGES = 80
 _ACCEPTANCE = 0.3  # that the length of the autoregressive steps is tuned to
 _DIFFERENCE_SHARE = 0.25  # of the steps
-_MEMORY = 12  # populations that proposals are shaped by
+_MEMORY, _ANNEALING_MEMORY = 30, 5  # earlier populations that proposals are shaped by
 _CHECK_EVERY = 8  # steps
 _MOST_DRIFT = 0.25  # standard deviations between the means of the earlier and the later samples
 
@@ -35,7 +36,7 @@ class Gaussian:
     def of(cls, points: Floats, wider: float = 1.0) -> "Gaussian":
         covariance = np.cov(points.T)
         return cls(
-            points.mean(axis=0), wider * np.linalg.cholesky(covariance + np.diag(0.01 * covariance.diagonal() + 1e-12))
+            points.mean(axis=0), wider * np.linalg.cholesky(covariance + np.diag(0.02 * covariance.diagonal() + 1e-12))
         )
 
     def draw(self, count: int, random: np.random.Generator) -> Floats:
@@ -53,20 +54,19 @@ class Chains:
 
     def __init__(self, density: LogDensity, start: Gaussian, count: int, random: np.random.Generator) -> None:
         self._density, self._start, self._random, self._stride = density, start, random, 0.7
-        self._now = start.draw(3 * count, random)
-        self._logs, self._recent = density(self._now), []
-        if not np.isfinite(self._logs).any():
+        self._now = start.draw(2 * count, random)
+        self._logs = density(self._now)
+        if not all(np.isfinite(half).any() for half in np.split(self._logs, 2)):
             raise NothingPossibleError
-        power = 0.0
+        self._recent, power = [], 0.0
         for stage in range(_MOST_STAGES):
             gains = self._logs - start.log_density(self._now)
-            rise = max(_bearable_rise(gains, 1 - power, _KEPT_SHARE * count), (1 - power) / (_MOST_STAGES - stage) ** 2)
-            weights, power = _weights(gains, rise), min(power + rise, 1.0)
-            self._recent = [self._now[_resampled(weights, 3 * count, random)]]
-            chosen = _resampled(weights, count, random)
+            rise = max(_bearable_rise(gains, 1 - power, count), (1 - power) / (_MOST_STAGES - stage) ** 2)
+            power, halves = min(power + rise, 1.0), enumerate(np.split(gains, 2))
+            chosen = np.concatenate([k * len(own) + _resampled(own, rise, count // 2, random) for k, own in halves])
             self._now, self._logs = self._now[chosen], self._logs[chosen]
-            self._step(power)
-            for _ in range(1 if self._stride > 0.5 else 3):  # short steps show that the density is far from Gaussian
+            self._recent = [*self._recent[-_ANNEALING_MEMORY:], self._now]
+            for _ in range(2 if self._stride > 0.45 else 4):  # short steps show that the density is far from Gaussian
                 self._step(power)
             if power > 1 - 1e-9:
                 break
@@ -110,8 +110,26 @@ class Chains:
 
     def _step(self, power: float) -> None:
         """Take one Metropolis step of every chain, at the density start^(1 - power) * posterior^power."""
-        now, random, recent = self._now, self._random, np.concatenate(self._recent[-_MEMORY:])
-        guide, count = Gaussian.of(recent), len(now)
+        now, random = self._now, self._random
+        guides = np.split(np.array(self._recent), 2, axis=1)[::-1]
+        halves = (
+            self._proposals(own, guide.reshape(-1, now.shape[1]))
+            for own, guide in zip(np.split(now, 2), guides, strict=True)
+        )
+        proposed, bias, by_difference = map(np.concatenate, zip(*halves, strict=True))
+        logs = self._density(proposed)
+        gains = power * (logs - self._logs) + bias
+        if power < 1:
+            gains += (1 - power) * (self._start.log_density(proposed) - self._start.log_density(now))
+        accepted = np.log(random.random(len(now))) < gains
+        self._stride = min(self._stride * math.exp(1.5 * (accepted[~by_difference].mean() - _ACCEPTANCE)), 1.0)
+        self._now, self._logs = np.where(accepted[:, None], proposed, now), np.where(accepted, logs, self._logs)
+        self._recent = [*self._recent[-_MEMORY:], self._now]
+
+    def _proposals(self, now: Floats, recent: Floats) -> tuple[Floats, Floats, Booleans]:
+        """Return proposals that are shaped by recent samples, the logarithm of their Hastings ratios, and which of them
+        are steps along a difference."""
+        random, guide, count = self._random, Gaussian.of(recent), len(now)
         strides = np.minimum(self._stride * np.exp(0.5 * random.normal(size=(count, 1))), 1.0)
         proposed = guide.mean + np.sqrt(1 - strides**2) * (now - guide.mean)
         proposed += strides * (guide.draw(count, random) - guide.mean)
@@ -122,16 +140,11 @@ class Chains:
         moving[np.arange(count), random.integers(now.shape[1], size=count)] = True
         first, second = recent[random.integers(len(recent), size=(2, count))]
         steps = moving * (first - second) * np.minimum(1.0, 1.2 / np.sqrt(moving.sum(axis=1, keepdims=True)))
-        proposed[by_difference], bias[by_difference] = (now + steps)[by_difference], 0.0
-
-        logs = self._density(proposed)
-        gains = power * (logs - self._logs) + bias
-        if power < 1:
-            gains += (1 - power) * (self._start.log_density(proposed) - self._start.log_density(now))
-        accepted = np.log(random.random(count)) < gains
-        self._stride = min(self._stride * math.exp(1.5 * (accepted[~by_difference].mean() - _ACCEPTANCE)), 1.0)
-        self._now, self._logs = np.where(accepted[:, None], proposed, now), np.where(accepted, logs, self._logs)
-        self._recent = [*self._recent[-_MEMORY:], self._now]
+        return (
+            np.where(by_difference[:, None], now + steps, proposed),
+            np.where(by_difference, 0.0, bias),
+            by_difference,
+        )
 
 
 class NothingPossibleError(Exception):
@@ -155,13 +168,13 @@ def _weights(gains: Floats, rise: float) -> Floats:
     return weights / weights.sum()
 
 
-def _bearable_rise(gains: Floats, most: float, kept: float) -> float:
-    """Return the greatest rise of the power that leaves so many effective members."""
-    kept = min(kept, _KEPT_SHARE * np.isfinite(gains).sum())
+def _bearable_rise(gains: Floats, most: float, count: int) -> float:
+    """Return the greatest rise of the power that leaves enough effective members for so many chains."""
+    kept = _KEPT_SHARE * min(count, np.isfinite(gains).sum())
     rises = most * 0.8 ** np.arange(60)
     return float(next((rise for rise in rises if 1 / np.sum(_weights(gains, rise) ** 2) >= kept), rises[-1]))
 
 
-def _resampled(weights: Floats, count: int, random: np.random.Generator) -> np.ndarray:
-    cumulative = np.cumsum(weights)
+def _resampled(gains: Floats, rise: float, count: int, random: np.random.Generator) -> np.ndarray:
+    cumulative = np.cumsum(_weights(gains, rise))
     return np.searchsorted(cumulative / cumulative[-1], (np.arange(count) + random.random()) / count)

@@ -6,6 +6,7 @@ round runs until it has converged.
 """
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
@@ -66,7 +67,7 @@ class PlaneSamples:
         samples = self.prior.samples(points)
         sources = self.prior.surface.grid(samples.ruptures)
         slip_m = sources.slip_m(self.posterior.fitted(samples, sources).amplitudes_m)
-        means_m = np.maximum(slip_m, 0).mean(axis=(1, 2)) + 1e-6
+        means_m = np.average(np.maximum(slip_m, 0).mean(axis=1), axis=1, weights=sources.cell_km2) + 1e-6
         return [Draw(self.prior, samples[k : k + 1], means_m[k], sources.duration_s[k]) for k in range(len(points))]
 
     def central(self) -> Draw:
@@ -88,9 +89,8 @@ class PlaneSamples:
 
     def timing(self) -> Timing:
         sources = self.prior.surface.grid(self.prior.samples(self.some()).ruptures)
-        return Timing(
-            *np.percentile(sources.duration_s, [50, 90]).tolist(), round(float(np.median(sources.delay_s)), 2)
-        )
+        usual_s, longest_s = np.percentile(sources.duration_s, [50, 90]).tolist()
+        return Timing(usual_s, longest_s, round(float(np.median(sources.delay_s)), 2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,7 +130,7 @@ def search(request: Request, data: Sequence[DataSet], threads: Executor, progres
         sets, keys = _for_sampling(data, starts[0], timing)
         sets, covariances, predictions = _errors(sets, found and replace(found, keys=keys))
         bounds = _bounds(found.planes) if found else _first_bounds(priors[0])
-        reduced = [each.reduced(*errors, bounds) for each, *errors in zip(sets, covariances, predictions, strict=True)]
+        reduced = [each.reduced(c, p, bounds) for each, c, p in zip(sets, covariances, predictions, strict=True)]
         planes = []
         for prior, guide, share in zip(priors, guides, shares, strict=True):
             posterior = Posterior(prior, reduced, agency, bounds, threads)
@@ -186,7 +186,8 @@ def _ranked(planes: Sequence[PlaneSamples]) -> list[PlaneSamples]:
 
 
 def _for_sampling(data: Sequence[DataSet], start: Settings, timing: Timing) -> tuple[list[DataSet], dict[str, object]]:
-    sets, keys = zip(*(each.for_sampling(start, timing) for each in data), strict=True)
+    counts = Counter(map(type, data))
+    sets, keys = zip(*(each.for_sampling(start, timing, 1 / counts[type(each)]) for each in data), strict=True)
     return list(sets), {key: value for own in keys for key, value in own.items()}
 
 

@@ -15,7 +15,7 @@ from ..fault.mesh import Extent
 from ..fault.reshaping import coarser, tilted
 from .prior import Prior, Samples
 
-_MARGIN = 0.12  # of the extent, left on each side of it for slip to die out in
+_MARGIN = 0.1  # of the extent, left on each side of it for slip to die out in
 _FRONT_LEAD = 1.2  # the front that opens the time windows is this much faster than the rupture, whose speed is not even
 _LATE = 0.1  # of the rupture's travel time: how long after it the windows stay open, besides the rise time
 
@@ -26,7 +26,7 @@ class Fineness(NamedTuple):
     windows: int  # at most
 
 
-FINE, COARSE = Fineness(140, 7, 10), Fineness(70, 5, 5)
+FINE, COARSE = Fineness(120, 6, 7), Fineness(60, 5, 4)
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from ...physics.geodesy import to_local
 
 _PLACES = 41  # tried along each top edge
 _GAP_PRICE = 10.0  # a kilometre of rock counts as so many of fault, in choosing the way
-_WIDEST_JOINT_KM = 2.0
+WIDEST_JOINT_KM = 2.0
 
 
 class Entry(NamedTuple):
@@ -76,7 +76,7 @@ def arms(tree: dict[int, Entry]) -> list[list[int]]:
     found: dict[int, list[int]] = {}  # by its last segment so far
     parents = [entry.parent for entry in tree.values()]
     for number, entry in list(tree.items())[1:]:
-        goes_on = entry.parent != 0 and parents.count(entry.parent) == 1 and entry.gap_km < _WIDEST_JOINT_KM
+        goes_on = entry.parent != 0 and parents.count(entry.parent) == 1 and entry.gap_km < WIDEST_JOINT_KM
         found[number] = [*(found.pop(entry.parent) if goes_on else []), number]
     order = list(tree)
     return sorted(found.values(), key=lambda arm: order.index(arm[0]))

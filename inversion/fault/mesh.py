@@ -15,7 +15,7 @@ from ...physics import Point, Segment
 from ...physics.arrays import Booleans, Floats, Integers
 from ...physics.geodesy import to_local
 from ...physics.layout import neighbours
-from .front import Entry
+from .front import WIDEST_JOINT_KM, Entry
 
 
 class Extent(NamedTuple):
@@ -46,6 +46,8 @@ class FaultMesh:
     width_km: Floats
     along_km: Floats
     down_km: Floats
+    strand: Integers  # numbers the runs of segments that go on from each other
+    strand_share: Floats  # the length of its strand, over that of the longest
     neighbours: tuple[Integers, Integers]
     at_surface: Booleans  # less than half a cell lies between it and the ground
     at_buried_edge: Booleans  # it is in a top row that is not at the surface, or in a bottom row
@@ -79,7 +81,7 @@ def mesh_of(segments: Sequence[Segment], tree: Mapping[int, Entry], hypocentre: 
     """Return the mesh of some segments, of which the first holds the hypocentre. `tree` says how they are joined, and
     `ground_km` is the depth of the sea floor."""
     parts, starts = [], strike_places(segments, tree)
-    for segment, (start_km, sense) in zip(segments, starts, strict=True):
+    for segment, (start_km, sense), *strand in zip(segments, starts, *strands(segments, tree), strict=True):
         along, down = segment.centres_km()
         top_km = (segment.top_depth_km - segments[0].top_depth_km) / max(segment.sin_dip, 0.1)
         row = np.arange(segment.n_subfaults) // segment.n_strike
@@ -87,9 +89,23 @@ def mesh_of(segments: Sequence[Segment], tree: Mapping[int, Entry], hypocentre: 
         shape = segment.strike, segment.dip, segment.subfault_length_km, segment.subfault_width_km
         places = start_km + sense * along, down + (top_km - segments[0].anchor_down_dip_km)
         edges = reaches & (row == 0), ((not reaches) & (row == 0)) | (row == segment.n_dip - 1)
-        parts.append([positions_km(segment, hypocentre), *np.broadcast_arrays(*shape, *places, *edges)])
-    centres, strike, dip, length, width, along, down, surface, edge = map(np.concatenate, zip(*parts, strict=True))
-    return FaultMesh(centres, strike, dip, length, width, along, down, neighbours(segments), surface, edge)
+        parts.append([positions_km(segment, hypocentre), *np.broadcast_arrays(*shape, *places, *strand, *edges)])
+    *cells, surface, edge = map(np.concatenate, zip(*parts, strict=True))
+    return FaultMesh(*cells, neighbours=neighbours(segments), at_surface=surface, at_buried_edge=edge)
+
+
+def strands(segments: Sequence[Segment], tree: Mapping[int, Entry]) -> tuple[Integers, Floats]:
+    """Return each segment's strand, and that strand's length over the longest one's. A segment goes on from another if
+    they meet end to end, at a bend of under 60 degrees."""
+    lengths_km, numbers = np.array([segment.length_km for segment in segments]), np.arange(len(segments))
+    for number, entry in list(tree.items())[1:]:
+        places = (entry.leaves_at_km, lengths_km[entry.parent]), (entry.enters_at_km, lengths_km[number])
+        from_ends_km = sum(min(place, length - place) for place, length in places) + entry.gap_km
+        turn = math.radians(segments[number].strike - segments[entry.parent].strike)
+        if from_ends_km < WIDEST_JOINT_KM and abs(math.cos(turn)) > 0.5:
+            numbers[number] = numbers[entry.parent]
+    totals_km = np.bincount(numbers, lengths_km)
+    return numbers, totals_km[numbers] / totals_km.max()
 
 
 def strike_places(segments: Sequence[Segment], tree: Mapping[int, Entry]) -> list[tuple[float, float]]:

@@ -48,14 +48,17 @@ def bell(places: ArrayLike, peak: ArrayLike, width: ArrayLike) -> Floats:
     return judged.BELL_FLOOR + np.exp(-0.5 * (np.subtract(places, peak) / width) ** 2)
 
 
-def shapes(weights: Floats, count: int) -> Floats:
-    """Return so many cosines under weights (..., places), of shape (..., count, places). The first has a mean of 1."""
-    places = (np.arange(weights.shape[-1]) + 0.5) / weights.shape[-1]
-    return np.cos(np.pi * np.outer(range(count), places)) * (weights / weights.mean(-1, keepdims=True))[..., None, :]
+def shapes(weights: Floats, sizes: Floats, count: int) -> Floats:
+    """Return so many cosines under weights, on cells of these sizes (..., cells): shape (..., count, cells). The first
+    has a mean of 1."""
+    shares = sizes / sizes.sum(axis=-1, keepdims=True)
+    places = np.cumsum(shares, axis=-1) - shares / 2
+    scaled = weights / np.sum(weights * shares, axis=-1, keepdims=True)
+    return np.cos(np.pi * np.arange(count)[:, None] * places[..., None, :]) * scaled[..., None, :]
 
 
 ROW_PLACES = (np.arange(ROWS) + 0.5) / ROWS
-DOWN_SHAPES = shapes(bell(ROW_PLACES, *judged.DOWN_DIP_BELL), SLIP.down)
+DOWN_SHAPES = shapes(bell(ROW_PLACES, *judged.DOWN_DIP_BELL), np.ones(ROWS), SLIP.down)
 
 
 def mode_spreads() -> Floats:

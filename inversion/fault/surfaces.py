@@ -1,6 +1,7 @@
 """The surfaces on which parametric sources lie: a plane that is free to move, or segments whose top edges are fixed."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -8,9 +9,10 @@ import numpy as np
 
 from ...physics.arrays import Booleans, Floats
 from ...physics.geodesy import to_local
+from ..config import judgements as judged
 from .finite import Fault
 from .front import arms
-from .mesh import strike_places
+from .mesh import strands, strike_places
 from .parametric import ROW_PLACES, ROWS, SLIP, Batch, SourceGrid, bell, plane_axes, shapes
 
 _LEAST_ARM = 0.15  # of the fault's length: a shorter arm keeps the velocity of the rest
@@ -75,7 +77,7 @@ class Segments:
     """A rupture covers the parts of the segments that lie in its extent. Where its dip differs from the first
     segment's, the segments tilt about their top edges, and they go on downward as far as it asks."""
 
-    _COLUMNS = 32
+    _COLUMNS = 30
 
     def __init__(self, fault: Fault) -> None:
         self._fault, segments, settings = fault, fault.segments, fault.settings
@@ -88,6 +90,11 @@ class Segments:
         )
         self._starts_km, self._senses = np.transpose(strike_places(segments, fault.tree))
         self._tilts = tilt_signs(fault)
+        counts = np.maximum(np.round(self._COLUMNS * self._lengths_km / self._lengths_km.sum()), 1).astype(int)
+        numbers, shares = strands(segments, fault.tree)
+        order = np.lexsort([self._starts_km + self._senses * self._lengths_km / 2, numbers])
+        self._owners = np.repeat(order, counts[order])
+        self._levels = shares[self._owners] ** judged.STRAND_SCALING
         self._own_km_s = np.array([math.nan, *(extra.rupture_velocity_km_s or math.nan for extra in settings.segments)])
         self.arms = self._free_arms() if settings.traced and settings.timed and settings.front == "along-fault" else []
 
@@ -117,21 +124,17 @@ class Segments:
         columns = [self._strikes[segment], dip, np.array(self._fault.rakes)[segment], length_km, width_km]
         times_s = self._times_s(ruptures, segment, along_segment_km, centres_km, down_km - level_km[:, None])
         along_km = self._starts_km[segment] + self._senses[segment] * along_segment_km
-        return _grid(ruptures, columns, opens_plane, centres_km, times_s, along_km)
+        return _grid(ruptures, columns, opens_plane, centres_km, times_s, along_km, self._levels)
 
     def _columns(self, extent_km: Floats) -> tuple[np.ndarray, Floats, Floats]:
-        """Return each column's segment, its place from that segment's start, and its length. The columns share out
-        all that lies in the extent, in order along strike as far as the branches allow."""
-        order = np.argsort(self._starts_km + self._senses * self._lengths_km / 2)
-        ends_km = (extent_km[:, :2, None] - self._starts_km[order]) * self._senses[order]
-        ends_km = np.clip(ends_km, 0, self._lengths_km[order])  # where the extent starts and ends on each segment
-        covered_km = np.abs(ends_km[:, 1] - ends_km[:, 0])
-        running_km = np.cumsum(covered_km, axis=1)
-        places_km = running_km[:, -1:] * (np.arange(self._COLUMNS) + 0.5) / self._COLUMNS
-        k = np.minimum(np.sum(places_km[..., None] >= running_km[:, None], axis=-1), len(order) - 1)
-        beyond_km = places_km - np.take_along_axis(running_km - covered_km, k, 1)
-        along_km = np.take_along_axis(ends_km[:, 0], k, 1) + self._senses[order[k]] * beyond_km
-        return order[k], along_km, np.repeat(running_km[:, -1:] / self._COLUMNS, self._COLUMNS, axis=1)
+        """Return each column's segment, its place from that segment's start, and its length. A segment's columns share
+        out the part of it that lies in the extent, which may be none."""
+        segment, counts = self._owners, np.bincount(self._owners)[self._owners]
+        ends_km = (extent_km[:, :2, None] - self._starts_km[segment]) * self._senses[segment]
+        first_km, last_km = np.clip(ends_km, 0, self._lengths_km[segment]).swapaxes(0, 1)
+        places = (np.arange(len(segment)) - np.argmax(segment == segment[:, None], axis=1) + 0.5) / counts
+        along_km = first_km + places * (last_km - first_km)
+        return np.tile(segment, (len(extent_km), 1)), along_km, np.abs(last_km - first_km) / counts
 
     def _times_s(
         self, ruptures: Ruptures, segment: np.ndarray, along_km: Floats, centres_km: Floats, below_km: Floats
@@ -173,18 +176,24 @@ def tilt_signs(fault: Fault) -> Floats:
 
 def _grid(
     ruptures: Ruptures,
-    columns: list[Floats],
+    columns: Sequence[Floats],
     opens_plane: Booleans,
     centres_km: Floats,
     times_s: Floats,
     along_km: Floats,
+    levels: Floats | float = 1.0,
 ) -> SourceGrid:
-    """`columns` are the strike, dip and rake of the columns, and the length and width of their cells."""
+    """`columns` are the strike, dip and rake of the columns, and the length and width of their cells. `levels`
+    multiply their mean slip."""
     places = (along_km - ruptures.extent_km[:, :1]) / ruptures.length_km[:, None]
-    along_shapes = shapes(bell(places, ruptures.peak_place[:, None], ruptures.peak_width[:, None]), SLIP.along)
-    crossing_s = np.maximum(2 * columns[3][:, 0], ruptures.width_km / ROWS) / ruptures.velocity_km_s
-    duration_s = times_s[:, ROWS // 2].max(axis=1)
-    duration_s = np.maximum(duration_s, times_s.min(axis=2).max(axis=1)) + ruptures.rise_time_s
+    along_shapes = shapes(
+        levels * bell(places, ruptures.peak_place[:, None], ruptures.peak_width[:, None]), columns[3], SLIP.along
+    )
+    usual_km = np.average(columns[3], axis=1, weights=columns[3])
+    crossing_s = np.maximum(2 * usual_km, ruptures.width_km / ROWS) / ruptures.velocity_km_s
+    inside = (columns[3] > 0)[:, None]
+    along_s, down_s = np.max(inside * times_s, axis=2)[:, ROWS // 2], np.where(inside, times_s, np.inf).min(axis=2)
+    duration_s = np.maximum(along_s, down_s.max(axis=1)) + ruptures.rise_time_s
     timing = ruptures.delay_s, np.hypot(ruptures.rise_time_s, crossing_s), duration_s
     strike, dip, rake, length_km, width_km = columns
     return SourceGrid(

@@ -144,7 +144,7 @@ def _sweep(
     setups = [swept_settings(base, request, change) for base, change in zip(bases, changes, strict=True)]
     prints = [store.trial_fingerprint(settings, data) for settings in setups]
     trials = {finished[each]: store.load_trial(catalog, finished[each]) for each in prints if each in finished}
-    todo = {each: pair for each, *pair in zip(prints, setups, bases, strict=True) if each not in finished}
+    todo = {each: (s, base) for each, s, base in zip(prints, setups, bases, strict=True) if each not in finished}
     jobs = [settings for settings, _ in todo.values()]
     sizes = [(Fault(settings).n_unknowns, _sample_count(settings, data)) for settings in jobs]
     for size in sizes if scheduler is None else ():

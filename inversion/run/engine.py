@@ -12,12 +12,12 @@ from ...physics.record import COMPONENTS, PHASES, RecordFit, Rejection
 from ..config.settings import Settings
 from ..data.base import Covariance, KnownGreens
 from ..fault.finite import Fault
-from ..solve.smoothing import choose_smoothing, curve_point
+from ..solve.smoothing import CurvePoint, choose_smoothing, curve_point
 from ..solve.solution import Solution, mean_misfit, pilots, screened, weighed
 from .data import Data
 from .trial import Trial
 
-_CURVE = (0.5, 2.0)  # of a Bayesian trial's smoothing: where its curve is shown besides
+_CURVE = (0.25, 0.5, 1.0, 2.0, 4.0)  # of a Bayesian trial's smoothing
 
 
 def run_trial(settings: Settings, data: Data, start: Floats | None = None) -> Trial:
@@ -42,12 +42,10 @@ def first_trial(settings: Settings, data: Data, progress: Progress = SILENT) -> 
         start = pilot.x
         del pilot  # before its successor takes as much memory again
         pilot = pilot_of(settings.but(**keys), passed, known, start)
-    return _finished(pilot, rejected, progress, with_curve=True)
+    return _finished(pilot, rejected, progress)
 
 
-def _finished(
-    pilot: Solution, rejected: list[Rejection], progress: Progress = SILENT, *, with_curve: bool = False
-) -> Trial:
+def _finished(pilot: Solution, rejected: list[Rejection], progress: Progress = SILENT) -> Trial:
     """Solve at the given smoothing, or at the one that a rule chooses."""
     settings, curve = pilot.system.fault.settings, []
     if settings.estimator == "bayesian":
@@ -57,12 +55,15 @@ def _finished(
         solution, curve = choose_smoothing(pilot, settings.smoothing, progress)
     else:
         solution = pilot.at(settings.smoothing)
-    trial = _trial(solution, settings.but(smoothing=solution.smoothing), rejected)
-    if with_curve and settings.estimator == "bayesian":
-        own = curve_point(solution)[0]
-        lower, higher = (curve_point(solution.at(factor * solution.smoothing))[0] for factor in _CURVE)
-        curve = [lower, own, higher]
-    return replace(trial, curve=curve)
+    return replace(_trial(solution, settings.but(smoothing=solution.smoothing), rejected), curve=curve)
+
+
+def smoothing_curve(trial: Trial) -> list[CurvePoint]:
+    """Return the curve that a trial's smoothing was chosen from or, for a Bayesian trial, one about its smoothing."""
+    if trial.settings.estimator != "bayesian":
+        return trial.curve
+    solution = weighed(pilot_of(trial.settings, trial.data, {}))
+    return [curve_point(solution.at(factor * solution.smoothing))[0] for factor in _CURVE]
 
 
 def _trial(solution: Solution, settings: Settings, rejected: list[Rejection]) -> Trial:

@@ -61,7 +61,9 @@ class Penalties:
         if self._final and before is None:
             (final, unit, _), windows = self._final, self._fault.shape[2]
             weight2 = max(self._fault.settings.offset_smoothing or STATIC_SMOOTHING, LEAST_SMOOTHING) ** 2 * unit
-            hessian.reshape(-1, windows, final.shape[0], windows)[:] += weight2 * final.toarray()[:, None, :, None]
+            hessian.reshape(-1, windows, len(hessian) // windows, windows)[:] += (
+                weight2 * final.toarray()[:, None, :, None]
+            )
 
     def costs(self, timed_norm: float, static_norm: float) -> Floats:
         if self._final is None:

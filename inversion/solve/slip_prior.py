@@ -19,7 +19,7 @@ from ..fault.finite import Fault
 from ..fault.mesh import Extent, FaultMesh
 from ..fault.parametric import PULSE_LENGTHS, bell
 
-_NUGGET = 0.01  # of the variance is each cell's own, since cells of two strands may lie at one place
+_NUGGET = 0.01  # of the variance is each cell's own, which keeps the matrix well conditioned
 _CELLS_AT_ONCE = 16  # so that no second matrix of the Hessian's size is needed
 
 
@@ -71,7 +71,7 @@ def _weight2(smoothing: float) -> float:
 
 def mean_shape(mesh: FaultMesh, extent: Extent, peak_place: float, peak_width: float) -> Floats:
     """Return each cell's expected slip, over the mean inside the extent."""
-    shape, (level, decay, least) = np.ones(len(mesh.along_km)), judged.OUTSIDE
+    shape, (level, decay, least) = mesh.strand_share**judged.STRAND_SCALING, judged.OUTSIDE
     for places, sizes, first, size, peak in (
         (mesh.along_km, mesh.length_km, extent.start_km, extent.length_km, (peak_place, peak_width)),
         (mesh.down_km, mesh.width_km, extent.top_km, extent.width_km, judged.DOWN_DIP_BELL),
@@ -86,11 +86,13 @@ def mean_shape(mesh: FaultMesh, extent: Extent, peak_place: float, peak_width: f
 
 
 def correlation(mesh: FaultMesh, extent: Extent) -> Floats:
-    """Return that of slip between the cells: (1 + r) exp(-r), with r in correlation lengths."""
+    """Return that of slip between the cells: (1 + r) exp(-r), with r in correlation lengths, on one strand."""
     down_km, along_km = np.multiply(judged.CORRELATION_LENGTHS, (extent.width_km, extent.length_km))
     places = np.column_stack([mesh.traces_km / along_km, mesh.down_km / down_km])
     apart = np.linalg.norm(places[:, None] - places, axis=-1)
-    return (1 - _NUGGET) * (1 + apart) * np.exp(-apart) + _NUGGET * np.eye(len(apart))
+    return (1 - _NUGGET) * (1 + apart) * np.exp(-apart) * (mesh.strand[:, None] == mesh.strand) + _NUGGET * np.eye(
+        len(apart)
+    )
 
 
 def window_shares(fault: Fault) -> Floats:

@@ -120,10 +120,13 @@ def estimated_covariances(data: Sequence[DataSet], predictions: Sequence[Predict
 
 
 def weighed(pilot: Solution) -> Solution:
-    """Return the Bayesian solution, with the errors that the pilot shows."""
+    """Return the Bayesian solution, with the errors that the pilot shows. Those allow for further time shifts, which
+    are then made, so that the fits show them."""
     system = pilot.system
     covariances = estimated_covariances(system.sets, pilot.predictions(singly=True))
-    return replace(pilot, system=System(system.fault, system.sets, covariances, system.known)).at(pilot.smoothing)
+    solution = replace(pilot, system=System(system.fault, system.sets, covariances, system.known)).at(pilot.smoothing)
+    solution.system.sets = [each.aligned(values) for each, values in zip(system.sets, solution.fitted(), strict=True)]
+    return solution
 
 
 def _pilot_smoothing(fault: Fault) -> float:

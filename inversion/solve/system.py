@@ -174,7 +174,7 @@ class System:
             shared = covariance.shared()
             white = covariance.whiten(shared) if shared else [np.zeros((len(basis), 0)) for basis in bases]
             parts.append(np.concatenate([basis.T @ columns for basis, columns in zip(bases, white, strict=True)]))
-        return block_diag(*parts)
+        return np.asarray(block_diag(*parts))
 
     def _unshared(self, values: Floats, repeats: Floats | float = 1.0) -> Floats:
         return repeats * values - self._shared @ (values @ self._shared)

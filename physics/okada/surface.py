@@ -15,6 +15,7 @@ from .displacement import corner_terms, surface_part
 _ALPHA, _RIGIDITY_SHARE = 2 / 3, 0.5  # (lambda + mu) / (lambda + 2 mu), and mu / (lambda + mu)
 _VERTICAL = 1e-5  # as for a grid
 _NEAR_CELLS = 2.0  # beyond so many of its longer sides, a cell is within a few per cent of a point source
+_MOST_PIECES = 20  # point sources that a nearer cell is cut into, beyond which its exact solution is quicker
 
 
 def responses(cells: Cells, north_km: Floats, east_km: Floats, direction: Floats, *, rough: bool = False) -> Floats:
@@ -97,9 +98,25 @@ def _mend_near(
         for i in range(out.shape[1]):
             aside2 = (p + (i + 0.5) * size[1]) ** 2 + q * q
             for j in range(out.shape[2] if aside2 < near2 else 0):
-                if (x - (j + 0.5) * size[0]) ** 2 + aside2 < near2:
+                apart2 = (x - (j + 0.5) * size[0]) ** 2 + aside2
+                if apart2 >= near2:
+                    continue
+                pieces = _NEAR_CELLS / math.sqrt(apart2 + 1e-12)  # for each km of a side
+                across, rows = math.ceil(pieces * size[0]), math.ceil(pieces * size[1])
+                if across * rows > _MOST_PIECES:
                     exact = _cell(x - j * size[0], p + i * size[1], q, sd, cd, size, direction)
                     out[0, i, j, k], out[1, i, j, k] = exact
+                    continue
+                strike = dip = 0.0
+                for piece in range(across * rows):
+                    along, down = (
+                        (j + (piece % across + 0.5) / across) * size[0],
+                        (i + (piece // across + 0.5) / rows) * size[1],
+                    )
+                    a, b = _point(x - along, y + down * cd, top + down * sd, sd, cd, direction)
+                    strike, dip = strike + a, dip + b
+                area = size[0] * size[1] / max(across * rows, 1)
+                out[0, i, j, k], out[1, i, j, k] = area * strike, area * dip
 
 
 Direction = tuple[float, float, float]

@@ -24,7 +24,7 @@ from .screening import off_the_trace, unexplained, without
 
 _PATCHES = 48  # of a track, each held out whole, since neighbouring points would predict each other's noise
 _ALIKE_KM = 1.0  # GNSS stations nearer together than this share the model's error
-_SAMPLED_ROWS = 120  # of each set: more add cost, and little that a parametric source can use
+_SAMPLED_ROWS = 256  # of all sets: more add cost, and little that a parametric source can use
 _FIRST_SHARE = 0.15  # of the displacement is allowed as error, until there is a residual
 _USUAL_WEIGHT = 0.9  # of one standard error against waveforms, in least squares
 
@@ -151,8 +151,9 @@ class Displacements:
     ) -> list[Check]:
         return [coverage_check(fits), *prediction_checks(fits, settings)]
 
-    def for_sampling(self, settings: Settings, timing: Timing) -> tuple[Self, dict[str, Any]]:
-        return type(self)(self.offsets.subset(sample(self.offsets, _SAMPLED_ROWS)), settings), {}
+    def for_sampling(self, settings: Settings, timing: Timing, share: float) -> tuple[Self, dict[str, Any]]:
+        rows = sample(self.offsets, round(share * _SAMPLED_ROWS))
+        return type(self)(self.offsets.subset(rows), settings), {}
 
     def reduced(self, covariance: DisplacementCovariance, prediction: Prediction | None, bounds: Bounds) -> ReducedData:
         """Parametric sources lie in a half-space, and would come out too shallow. So what the layers add to the

@@ -81,7 +81,7 @@ class NearField(Waveforms[Window]):
             Check(_HELD_OUT_MISFIT.quality(misfit), f"held-out misfit {misfit:.2f} in the near field"),
         ]
 
-    def for_sampling(self, settings: Settings, timing: Timing) -> tuple[Self, dict[str, Any]]:
+    def for_sampling(self, settings: Settings, timing: Timing, share: float) -> tuple[Self, dict[str, Any]]:
         own_low_hz = np.median([(record.band_hz or (0.0,))[0] for record in self.measurements])
         high_hz = (CYCLES if timing.settled else CYCLES / 2) / timing.duration_s
         high_hz = max(high_hz, _LEAST_BAND * max(float(own_low_hz), settings.near_low_hz or 0))

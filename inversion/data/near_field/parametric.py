@@ -58,7 +58,7 @@ class SourceSpectra:
         times_s = sources.times_s + (sources.delay_s - self._settings.near_delay_s)[:, None, None]
         sizes = 1e6 / UNIT_NM * self._crust.rigidity_pa(depths_km) * np.exp(-self.s[0].real * times_s)
         strike = np.radians(sources.strike)
-        out = np.zeros((len(sources), RISE.end, len(self._hertz)), np.complex64)
+        out = np.empty((len(sources), RISE.end, len(self._hertz)), np.complex64)
         _sum_cells(
             np.concatenate([sources.centres_km, np.stack([nodes, times_s, sizes], axis=-1)], axis=-1),
             np.stack([np.cos(strike), np.sin(strike), sources.cell_length_km], axis=-1),
@@ -77,77 +77,62 @@ Stations = tuple[Floats, Floats, Floats, Integers, Floats]
 def _sum_cells(
     cells: Floats, columns: Floats, shapes: Floats, tensors: Floats, stations: Stations, out: Complexes
 ) -> None:
-    """`cells` have north, east, depth, depth node, time and size; `columns` the strike's cosine and sine, and length."""
+    """`cells` have north, east, depth, depth node, time and size. `columns` have the strike's cosine and sine, and the
+    cells' length."""
     hertz = stations[4]
-    motions = np.empty((len(_FAMILIES), cells.shape[2], len(hertz)), np.complex64)
-    work = np.empty(stations[0].shape[2], _F), np.empty((len(_FAMILIES), 3, 8), _F)
+    motions = np.empty((len(_FAMILIES), cells.shape[2], 2 * len(hertz)), _F)
     for b in range(len(cells)):
+        out[b].fill(0)
         for row in range(cells.shape[1]):
-            motions.fill(0)
+            _row_motions(cells[b, row], columns[b], tensors[b], stations, motions)
             for column in range(cells.shape[2]):
-                cell, first, second = cells[b, row, column], motions[0, column], motions[1, column]
-                _add_cell(cell, columns[b, column], tensors[b, column], stations, work, first.view(_F), second.view(_F))
-                time_s, size = _F(cell[4]), _F(cell[5])
+                first, second = motions[0, column].view(np.complex64), motions[1, column].view(np.complex64)
+                time_s, size = _F(cells[b, row, column, 4]), _F(cells[b, row, column, 5])
                 for k in range(len(hertz)):
                     factor = turned(size, hertz[k] * time_s)
                     first[k] *= factor
                     second[k] *= factor
             for tensor, modes in enumerate(_FAMILIES):
-                sums = np.dot(shapes[b, : modes.along], motions[tensor].view(_F)).view(np.complex64)
+                sums = np.dot(shapes[b, : modes.along], motions[tensor]).view(np.complex64)
                 add_row(sums, row, modes.first, modes.down, modes.along, out[b])
 
 
 @kernel
-def _add_cell(
-    cell: Floats,
-    column: Floats,
-    tensors: Floats,
-    stations: Stations,
-    work: tuple[Floats, Floats],
-    first: Floats,
-    second: Floats,
-) -> None:
-    """Add one cell's motion in every channel, for its two tensors."""
-    (table, nodes, stations_km, channels, _), (eight, patterns) = stations, work
-    depth, size, start = int(cell[3]), len(eight) // 8, 0
-    for station in range(len(stations_km)):
-        end = start
-        while end < len(channels) and channels[end, 0] == station:
-            end += 1
-        north, east = stations_km[station, 0] - cell[0], stations_km[station, 1] - cell[1]
-        pieces = min(_MOST_PIECES, math.ceil(1.5 * column[2] / math.sqrt(north**2 + east**2 + cell[2] ** 2 + 1e-6)))
-        for piece in range(pieces):
-            along = ((piece + 0.5) / pieces - 0.5) * column[2]
-            x, y = north - along * column[0], east - along * column[1]
-            root = min(_LOOK_UPS * math.sqrt(math.sqrt(x * x + y * y)), len(nodes) - 1.001)
-            node = nodes[int(root)] + (root - int(root)) * (nodes[int(root) + 1] - nodes[int(root)])
-            _interpolate(table, depth, cell[3] - depth, int(node), node - int(node), 1 / pieces, eight)
-            fill_pattern(tensors[0], x, y, patterns[0])
-            fill_pattern(tensors[1], x, y, patterns[1])
-            for channel in range(start, end):
-                component, offset = channels[channel, 1], channel * size
-                _add_motion(eight, patterns[0, component], patterns[1, component], first[offset:], second[offset:])
-        start = end
-
-
-@kernel
-def _interpolate(
-    table: Floats, depth: int, deeper: float, node: int, farther: float, share: float, out: Floats
-) -> None:
-    a, b, c, d = table[depth, node], table[depth, node + 1], table[depth + 1, node], table[depth + 1, node + 1]
-    upper, lower = share * (1 - deeper), share * deeper
-    wa, wb, wc, wd = _F(upper * (1 - farther)), _F(upper * farther), _F(lower * (1 - farther)), _F(lower * farther)
-    for k in range(len(out)):
-        out[k] = wa * a[k] + wb * b[k] + wc * c[k] + wd * d[k]
-
-
-@kernel
-def _add_motion(eight: Floats, one: Floats, other: Floats, first: Floats, second: Floats) -> None:
-    responses = eight.reshape(8, -1)
-    for k in range(responses.shape[1]):
-        a = b = _F(0)
-        for n in range(8):
-            a += one[n] * responses[n, k]
-            b += other[n] * responses[n, k]
-        first[k] += a
-        second[k] += b
+def _row_motions(cells: Floats, columns: Floats, tensors: Floats, stations: Stations, out: Floats) -> None:
+    """Fill `out` with the motion that each cell of a row makes in every channel, for its two tensors. Indices are
+    unsigned, and no view is taken in the inner loops, or they would not be vectorised."""
+    table, nodes, stations_km, channels, _ = stations
+    size = np.uintp(table.shape[2] // 8)
+    eight, one, other = np.empty(table.shape[2], _F), np.empty((3, 8), _F), np.empty((3, 8), _F)
+    out.fill(0)
+    for j in range(len(cells)):
+        slip_tensor, turn_tensor, depth = tensors[j, 0], tensors[j, 1], np.uintp(cells[j, 3])
+        deeper, end = cells[j, 3] - depth, 0
+        for station in range(len(stations_km) if columns[j, 2] else 0):
+            start = end
+            while end < len(channels) and channels[end, 0] == station:
+                end += 1
+            north, east = stations_km[station, 0] - cells[j, 0], stations_km[station, 1] - cells[j, 1]
+            apart_km = math.sqrt(north**2 + east**2 + cells[j, 2] ** 2 + 1e-6)
+            pieces = min(_MOST_PIECES, math.ceil(1.5 * columns[j, 2] / apart_km))
+            for piece in range(pieces):
+                along = ((piece + 0.5) / pieces - 0.5) * columns[j, 2]
+                x, y = north - along * columns[j, 0], east - along * columns[j, 1]
+                root = min(_LOOK_UPS * math.sqrt(math.sqrt(x * x + y * y)), len(nodes) - 1.001)
+                position = nodes[int(root)] + (root - int(root)) * (nodes[int(root) + 1] - nodes[int(root)])
+                node, farther = np.uintp(position), position - int(position)
+                below, beyond = depth + np.uintp(1), node + np.uintp(1)
+                a, b = _F((1 - deeper) * (1 - farther) / pieces), _F((1 - deeper) * farther / pieces)
+                c, d = _F(deeper * (1 - farther) / pieces), _F(deeper * farther / pieces)
+                for k in range(np.uintp(len(eight))):
+                    upper = a * table[depth, node, k] + b * table[depth, beyond, k]
+                    eight[k] = upper + c * table[below, node, k] + d * table[below, beyond, k]
+                fill_pattern(slip_tensor, x, y, one)
+                fill_pattern(turn_tensor, x, y, other)
+                for channel in range(start, end):
+                    component, offset = channels[channel, 1], np.uintp(channel) * size
+                    for n in range(8):
+                        first, second, start_at = one[component, n], other[component, n], np.uintp(n) * size
+                        for k in range(size if first or second else np.uintp(0)):
+                            out[0, j, offset + k] += first * eight[start_at + k]
+                            out[1, j, offset + k] += second * eight[start_at + k]

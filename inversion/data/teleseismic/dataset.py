@@ -77,7 +77,7 @@ class Teleseismic(Waveforms[RayWindow]):
         coda = list(zip(lags, judged.CODA[0] * sizes / np.linalg.norm(sizes), strict=True))
         crusts, scale = (
             [fault.crust, *alternative_crusts(fault.crust)],
-            judged.AK135_ERROR if is_ak135(fault.crust) else 1,
+            judged.CRUST_ERRORS[is_ak135(fault.crust)],
         )
         columns = []
         for window, wave in zip(self.windows, prediction.fitted, strict=True):
@@ -110,7 +110,7 @@ class Teleseismic(Waveforms[RayWindow]):
             Check(_HELD_OUT_MISFIT.quality(misfit), f"held-out misfit {misfit:.2f}"),
         ]
 
-    def for_sampling(self, settings: Settings, timing: Timing) -> tuple[Self, dict[str, Any]]:
+    def for_sampling(self, settings: Settings, timing: Timing, share: float) -> tuple[Self, dict[str, Any]]:
         """The band suits the usual rupture, and the windows see the longest one still in question come to an end."""
         keys: dict[str, Any] = self._lengths(_SAMPLED_DURATIONS * timing.longest_s + 10, settings)
         longest_s = max(keys[LENGTH_KEYS[window.phase]] for window in self.windows)

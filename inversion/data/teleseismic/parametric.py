@@ -53,7 +53,7 @@ class SourceSpectra:
         direct_s = (1 - share) * self._direct_s[below[:, 0].astype(int)] + share * self._direct_s[
             below[:, 0].astype(int) + 1
         ]
-        out = np.zeros((len(sources), BEND.end, len(self._hertz)), np.complex64)
+        out = np.empty((len(sources), BEND.end, len(self._hertz)), np.complex64)
         _sum_cells(
             np.concatenate([places, sources.times_s[..., None]], axis=-1).astype(_F),
             (sources.along_shapes * sources.cell_km2[:, None]).astype(_F),
@@ -86,6 +86,7 @@ def _sum_cells(
     factors, excited = np.empty((columns, size), np.complex64), np.empty((SLIP.along, size), np.complex64)
     mixing = np.empty((len(_FAMILIES), 12), _F)
     for b in range(len(cells)):
+        out[b].fill(0)
         firsts = np.append(np.flatnonzero(opens_plane[b]), columns)
         for plane in range(len(firsts) - 1):
             first, end = firsts[plane], firsts[plane + 1]

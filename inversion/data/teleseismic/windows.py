@@ -138,6 +138,7 @@ def _window(record: Record, settings: Settings, site: Station) -> RayWindow:
         interval_s=settings.interval_s,
         arrival_s=ray.time_s,
         pick_s=pick,
+        is_picked=bool(pick),
         max_shift_s=max_shift,
         lead_samples=_LEAD_SAMPLES,
         high_hz=settings.high_hz,

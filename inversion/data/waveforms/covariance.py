@@ -120,21 +120,36 @@ def estimated_covariance(
     power = spectra.power([d - gain * p for d, gain, p in zip(spectra.observed, gains, expected, strict=True)])
     spectrum = spectra.pooled(power / spectra.levels(power, spectra.pooled(power)))
     least = judged.LEAST_NOISE**2 * spectra.pooled(spectra.power(waves))
-    variances = spectra.of_traces(spectra.levels(power, spectrum) * spectrum + least)
+    variances = spectra.of_traces(spectra.whiter(spectra.levels(power, spectrum) * spectrum + least))
 
     errors, others = [], split(windows, more) if more else [np.zeros((len(wave), 0)) for wave in waves]
+    others = _of_shape_only(spectra.owners, others, waves)
     for k, ((window, share), wave) in enumerate(zip(spectra.owners, waves, strict=True)):
         slope = (delayed(wave, -0.1) - delayed(wave, 0.1)) / (0.2 * window.interval_s)
         own = np.column_stack([judged.GAIN_ERROR * wave, shift_error_s(window) * slope])
-        common = np.column_stack([judged.SHIFT_ERRORS[1] * window.max_shift_s * slope, others[k]])
+        common = np.column_stack([judged.SHIFT_ERRORS[2] * window.max_shift_s * slope, others[k]])
         shared = np.kron([pool == window.pool for pool in spectra.pools], common)
         mean = window.shift_s * slope
         errors.append(TraceErrors(spectra.hertz[k], variances[k], own, shared, mean, window.given_weight, share))
     return WaveformCovariance(windows, errors)
 
 
+def _of_shape_only(owners: Sequence[tuple[Window, float]], errors: list[Floats], waves: list[Floats]) -> list[Floats]:
+    """Return the errors less their part that only scales a pool's waves. Slip could trade that for moment, and the
+    prior, which favours less slip, would then decide the moment."""
+    found = list(errors)
+    for pool in {window.pool for window, _ in owners}:
+        among = [k for k, (window, _) in enumerate(owners) if window.pool == pool]
+        weights = [owners[k][0].weight ** 2 * waves[k] for k in among]
+        energy = sum(weight @ waves[k] for weight, k in zip(weights, among, strict=True)) + 1e-300
+        gains = sum(weight @ errors[k] for weight, k in zip(weights, among, strict=True)) / energy
+        for k in among:
+            found[k] = errors[k] - np.outer(waves[k], gains)
+    return found
+
+
 def shift_error_s(window: Window) -> float:
-    return judged.SHIFT_ERRORS[0] * window.max_shift_s
+    return judged.SHIFT_ERRORS[window.is_picked] * window.max_shift_s
 
 
 def delayed(samples: Floats, steps: float) -> Floats:
@@ -185,6 +200,12 @@ class _Spectra:
         """Return how far each trace's power lies above this spectrum, for each of its coefficients."""
         levels = np.bincount(self._trace, power / spectrum) / self._counts
         return (_SHRINKAGE + (1 - _SHRINKAGE) * levels)[self._trace]
+
+    def whiter(self, power: Floats) -> Floats:
+        """Return it with a part made white. The Green's functions are least right at the high frequencies where the
+        residual is weakest, and slip that had to fit those would come out too small."""
+        means = np.bincount(self._trace, power) / self._counts
+        return (1 - judged.WHITE_SHARE) * power + judged.WHITE_SHARE * means[self._trace]
 
     def of_traces(self, power: Floats) -> list[Floats]:
         """Return it in each trace's own units, for all its coefficients. Above the band it stays as it is at the edge,

@@ -41,6 +41,7 @@ class Window:
     interval_s: float
     arrival_s: float = 0.0
     pick_s: float
+    is_picked: bool = False  # by a person, which leaves less error in its time
     max_shift_s: float
     lead_samples: int = 0  # whose mean is the level that the others count from
     high_hz: float
