@@ -60,7 +60,8 @@ def draw_ensemble(search: Search, threads: Executor, progress: Progress) -> list
         draw, random = draws[number], np.random.default_rng([seed, number])
         scales = zip(search.covariances, draw.sample.noise_scales[0].tolist(), strict=True)
         system = System(search.fault(draw), search.data, [_Scaled(*pair) for pair in scales], {})
-        return Member(draw, _compact(system.fault.slip_model(system.draw(float(draw.sample.smoothing[0]), random))))
+        slip = system.draw(float(system.fault.settings.smoothing), random)
+        return Member(draw, _compact(system.fault.slip_model(slip)))
 
     members = progress.track(threads.map(member, range(len(draws))), "Drawing the ensemble", len(draws))
     return [member for member in members if member.model.moment_nm]

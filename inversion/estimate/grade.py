@@ -51,7 +51,9 @@ def grade(
     unbounded = {
         name for name in ("length", "width") if any(text.startswith(f"{name} not bounded") for text in caveats)
     }
-    reached = sorted(sides_reached(fault, model) - unbounded)
+    settings = fault.settings
+    is_sampled = has_intervals and settings.estimator == "bayesian"  # then the plane was cut to the extent
+    reached = sorted(n for n in sides_reached(fault, model) - unbounded if not is_sampled or settings.fixes(f"{n}_km"))
     caveats = [*(f"{name} not bounded: slip reaches the edge of the plane" for name in reached), *caveats]
     checks += [Check("fair", text) for text in caveats]
     if not has_intervals:

@@ -23,7 +23,8 @@ from ..config.request import Request
 from ..config.settings import Settings
 from ..data.base import Bounds, Covariance, DataSet, Prediction, Timing
 from ..fault.finite import Fault
-from ..solve.solution import estimated_covariances, pilots, screened
+from ..solve.smoothing import CurvePoint, averaged_smoothing
+from ..solve.solution import estimated_covariances, pilots, screened, with_errors
 from .agency import AgencySolution, nodal_plane
 from .likelihood import Posterior
 from .prior import Prior
@@ -32,7 +33,7 @@ from .set_up import COARSE, Draw
 
 EFFECTIVE_SAMPLES = 400  # of each of length, width, duration and depth, on a plane that is certain
 _CHAINS = (96, 96, 144)  # in each round
-_ROUND_STEPS, _MOST_STEPS = 6, 400
+_ROUND_STEPS, _MOST_EARLY_STEPS, _MOST_STEPS = 6, 40, 400
 _WIDER = 1.3  # than the last round's samples, is the Gaussian that the next starts from
 _IN_QUESTION = 0.02  # a plane of less probability gets no member of the ensemble, and need not converge
 _FIRST_DURATIONS = 2.5  # the longest rupture that the first round looks for, over the usual one of its magnitude
@@ -96,13 +97,15 @@ class PlaneSamples:
 @dataclass(frozen=True, eq=False)
 class Search:
     """What the sampler found, with the likeliest plane first, and the data and errors that it found that from. `keys`
-    are those that the data were cut by."""
+    are those that the data were cut by. `smoothing` is the weight that the `curve` gave."""
 
     request: Request
     planes: list[PlaneSamples]
     data: list[DataSet]
     covariances: list[Covariance]
     keys: dict[str, object]
+    smoothing: float
+    curve: list[CurvePoint]
 
     @property
     def in_question(self) -> list[PlaneSamples]:
@@ -110,7 +113,7 @@ class Search:
 
     def fault(self, draw: Draw) -> Fault:
         """Return a coarse finite fault for one rupture. It is Bayesian, whatever the trial's own estimator."""
-        keys = self.keys | draw.keys(COARSE)
+        keys = self.keys | draw.keys(COARSE, self.smoothing)
         return Fault(self.request.without(*_GRID_KEYS).settings(keys, overrule=True).but(estimator="bayesian"))
 
 
@@ -128,7 +131,7 @@ def search(request: Request, data: Sequence[DataSet], threads: Executor, progres
         progress.update(_STEP, done, len(_CHAINS) + 1)
         timing = found.planes[0].timing() if found else Timing(expected_s, _FIRST_DURATIONS * expected_s, settled=False)
         sets, keys = _for_sampling(data, starts[0], timing)
-        sets, covariances, predictions = _errors(sets, found and replace(found, keys=keys))
+        sets, covariances, predictions, smoothing = _errors(sets, found and replace(found, keys=keys))
         bounds = _bounds(found.planes) if found else _first_bounds(priors[0])
         reduced = [each.reduced(c, p, bounds) for each, c, p in zip(sets, covariances, predictions, strict=True)]
         planes = []
@@ -136,8 +139,10 @@ def search(request: Request, data: Sequence[DataSet], threads: Executor, progres
             posterior = Posterior(prior, reduced, agency, bounds, threads)
             chains = _chains(posterior, guide, count, random)
             planes.append(PlaneSamples(posterior, chains, chains.log_evidence() - math.log(share)))
+        found = Search(request, _ranked(planes), sets, covariances, keys, *smoothing)
+        if done == len(_CHAINS) - 2:  # its central rupture sets the errors of the last round
+            found.planes[0].chains.converge(found.planes[0].measures, EFFECTIVE_SAMPLES / 2, _MOST_EARLY_STEPS)
         guides = [Gaussian.of(plane.chains.samples, _WIDER) for plane in planes]
-        found = Search(request, _ranked(planes), sets, covariances, keys)
     assert found is not None
     progress.update(_STEP, len(_CHAINS), len(_CHAINS) + 1)
     share_of = dict(zip(priors, shares, strict=True))
@@ -193,14 +198,16 @@ def _for_sampling(data: Sequence[DataSet], start: Settings, timing: Timing) -> t
 
 def _errors(
     data: list[DataSet], last: Search | None
-) -> tuple[list[DataSet], list[Covariance], Sequence[Prediction | None]]:
-    """Return the data aligned and screened, and their errors, by the central ruptures of the last round."""
+) -> tuple[list[DataSet], list[Covariance], Sequence[Prediction | None], tuple[float, list[CurvePoint]]]:
+    """Return the data aligned and screened, their errors, their predictions and the smoothing that they ask for, by the
+    central ruptures of the last round."""
     if last is None:
-        return data, [each.covariance(None) for each in data], [None] * len(data)
+        return data, [each.covariance(None) for each in data], [None] * len(data), (1.0, [])
     faults = [last.fault(plane.central()) for plane in last.in_question]
-    solutions, predictions = screened(pilots(faults, data, [{} for _ in faults]), [])
+    solutions, predictions = screened(pilots(faults, data, [{} for _ in faults]), [], [plane.probability for plane in last.in_question])
     data = solutions[0].system.sets
-    return data, estimated_covariances(data, predictions), predictions
+    covariances = estimated_covariances(data, predictions)
+    return data, covariances, predictions, averaged_smoothing(with_errors(solutions[0], covariances))
 
 
 def _first_bounds(prior: Prior) -> Bounds:

@@ -12,12 +12,10 @@ from ...physics.record import COMPONENTS, PHASES, RecordFit, Rejection
 from ..config.settings import Settings
 from ..data.base import Covariance, KnownGreens
 from ..fault.finite import Fault
-from ..solve.smoothing import CurvePoint, choose_smoothing, curve_point
+from ..solve.smoothing import choose_smoothing
 from ..solve.solution import Solution, mean_misfit, pilots, screened, weighed
 from .data import Data
 from .trial import Trial
-
-_CURVE = (0.25, 0.5, 1.0, 2.0, 4.0)  # of a Bayesian trial's smoothing
 
 
 def run_trial(settings: Settings, data: Data, start: Floats | None = None) -> Trial:
@@ -56,14 +54,6 @@ def _finished(pilot: Solution, rejected: list[Rejection], progress: Progress = S
     else:
         solution = pilot.at(settings.smoothing)
     return replace(_trial(solution, settings.but(smoothing=solution.smoothing), rejected), curve=curve)
-
-
-def smoothing_curve(trial: Trial) -> list[CurvePoint]:
-    """Return the curve that a trial's smoothing was chosen from or, for a Bayesian trial, one about its smoothing."""
-    if trial.settings.estimator != "bayesian":
-        return trial.curve
-    solution = weighed(pilot_of(trial.settings, trial.data, {}))
-    return [curve_point(solution.at(factor * solution.smoothing))[0] for factor in _CURVE]
 
 
 def _trial(solution: Solution, settings: Settings, rejected: list[Rejection]) -> Trial:

@@ -35,6 +35,7 @@ class SlipPrior:
         )
         self._scales_m = (settings.prior_slip_m or float(usual_m)) * shape
         self._departures = _departures(fault) / self._scales_m[:, None, None]  # (cells, fields, unknowns of a cell)
+        self._rakes = fault.shape[1]
         root = np.linalg.cholesky(correlation(mesh, extent))
         self._whitening = solve_triangular(root, np.eye(len(root)), lower=True)
         self._precision = self._whitening.T @ self._whitening
@@ -59,8 +60,13 @@ class SlipPrior:
         return np.zeros(len(self._level))
 
     def perturbation(self, smoothing: float, random: np.random.Generator) -> Floats:
-        """Return the precision times a draw from the prior, which moves a solution as that draw would."""
-        noise = random.normal(size=self._departures.shape[:2])
+        """Return the precision times a draw from the prior, which moves a solution as that draw would.
+
+        Only final slip is drawn. Drawn shares of the time windows would often be negative, and the bound on them would
+        then add moment.
+        """
+        is_final = np.arange(self._departures.shape[1]) % (self._departures.shape[1] // self._rakes) == 0
+        noise = is_final * random.normal(size=self._departures.shape[:2])
         drawn = np.einsum("cfu,cf->cu", self._departures, self._whitening.T @ noise).ravel()
         return math.sqrt(_weight2(smoothing)) * (drawn - self._level * (self._level_noise @ noise[:, 0]))
 

@@ -90,11 +90,11 @@ def pilots(
     return solutions
 
 
-def screened(solutions: list[Solution], rejected: list[Rejection]) -> tuple[list[Solution], list[Prediction]]:
+def screened(solutions: list[Solution], rejected: list[Rejection], odds: Sequence[float] | None = None) -> tuple[list[Solution], list[Prediction]]:
     """Leave out what the other data contradict, the worst first. Return the pilots of what is left, and their mean
-    prediction. The reasons are added to `rejected`."""
+    prediction, weighted by their `odds`. The reasons are added to `rejected`."""
     while True:
-        predictions, before = mean_predictions(solutions), solutions[0].system.sets
+        predictions, before = _mean_predictions(solutions, odds), solutions[0].system.sets
         data, reasons = zip(*(each.screened(p) for each, p in zip(before, predictions, strict=True)), strict=True)
         rejected += [reason for some in reasons for reason in some]
         if all(new.measurements == old.measurements for new, old in zip(data, before, strict=True)):
@@ -105,11 +105,11 @@ def screened(solutions: list[Solution], rejected: list[Rejection]) -> tuple[list
         solutions = pilots(faults, data, known, start)
 
 
-def mean_predictions(solutions: Sequence[Solution]) -> list[Prediction]:
+def _mean_predictions(solutions: Sequence[Solution], odds: Sequence[float] | None) -> list[Prediction]:
     """Return the first solution's predictions, with the samples averaged over all."""
     every = [solution.predictions(singly=True) for solution in solutions]
     means = {
-        name: _mean([[getattr(prediction, name) for prediction in own] for own in every])
+        name: _mean([[getattr(prediction, name) for prediction in own] for own in every], odds)
         for name in ("fitted", "held_out", "studentised")
     }
     return [replace(first, **{name: mean[k] for name, mean in means.items()}) for k, first in enumerate(every[0])]
@@ -119,12 +119,16 @@ def estimated_covariances(data: Sequence[DataSet], predictions: Sequence[Predict
     return [each.covariance(prediction) for each, prediction in zip(data, predictions, strict=True)]
 
 
+def with_errors(pilot: Solution, covariances: Sequence[Covariance]) -> Solution:
+    """Return it as the start of a solution with other errors."""
+    return replace(pilot, system=System(pilot.system.fault, pilot.system.sets, covariances, pilot.system.known))
+
+
 def weighed(pilot: Solution) -> Solution:
     """Return the Bayesian solution, with the errors that the pilot shows. Those allow for further time shifts, which
     are then made, so that the fits show them."""
     system = pilot.system
-    covariances = estimated_covariances(system.sets, pilot.predictions(singly=True))
-    solution = replace(pilot, system=System(system.fault, system.sets, covariances, system.known)).at(pilot.smoothing)
+    solution = with_errors(pilot, estimated_covariances(system.sets, pilot.predictions(singly=True))).at(pilot.smoothing)
     solution.system.sets = [each.aligned(values) for each, values in zip(system.sets, solution.fitted(), strict=True)]
     return solution
 
@@ -135,5 +139,5 @@ def _pilot_smoothing(fault: Fault) -> float:
     return least_squares.TIMED_SMOOTHING if fault.settings.timed else least_squares.STATIC_SMOOTHING
 
 
-def _mean(several: Sequence[Values]) -> Values:
-    return [[np.mean(blocks, axis=0) for blocks in zip(*sets, strict=True)] for sets in zip(*several, strict=True)]
+def _mean(several: Sequence[Values], weights: Sequence[float] | None = None) -> Values:
+    return [[np.average(blocks, 0, weights) for blocks in zip(*sets, strict=True)] for sets in zip(*several, strict=True)]
