@@ -107,7 +107,7 @@ def measure(name: str, once: bool, figures: Path | None) -> dict[str, Any]:
         "Width (km)": spanned("width_km", ".0f", grade.width_resolved),
         "Stress drop (MPa)": spanned("stress_drop_mpa", ".1f"),
         "Plane": plane_verdict(trial, known),
-        "Left-out misfit": f"{trial.left_out_misfit:.2f}",
+        "Held-out misfit": f"{trial.left_out_misfit:.2f}",
         "Grade": grade.quality,
         "note": grade.note,
         "mw_error": found.mw - known.mw,

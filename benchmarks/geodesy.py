@@ -57,6 +57,7 @@ EVENTS = {
     "Ridgecrest": Files("ridgecrest2019", 7.05, insar="*.lltnde", trace="trace.txt"),
     "Hualien": Files("hualien2024", 7.35, "*NGL.txt", "*.zip", event=""),
     "Parkfield": Files("parkfield2004", 6.0, "Houlie*"),
+    "Kos": Files("kos2017", 6.64, "gnss.txt", "*sc.txt"),
 }
 
 

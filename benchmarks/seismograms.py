@@ -2,7 +2,7 @@
 
 Every station has its own crust, attenuation, gain and clock. Coda is the record convolved with a decaying random
 series, of which one part is alike at all stations, as reverberation near the source is. The levels are set so that
-left-out misfits are those of the real earthquakes (docs/validation.md).
+held-out misfits are those of the real earthquakes (docs/validation.md).
 """
 
 import math

@@ -219,7 +219,7 @@ def resolution(
     form: Format = "table",
     db: Db = None,
 ) -> None:
-    """Test a trial: checkerboard, left-out stations and station bootstrap.
+    """Test a trial: checkerboard, held-out stations and station bootstrap.
 
     Example:
       slipbook resolution 2003-bingol/S1 --bootstrap 50

@@ -5,6 +5,7 @@ import importlib
 import inspect
 import re
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from pydantic import BaseModel
 from slipbook.catalog import Catalog, sql
 from slipbook.catalog.schema import metadata
 from slipbook.cli import app
+from slipbook.inversion.config.judgements import JUDGEMENTS
 from slipbook.inversion.config.runfile import toml_value
 from slipbook.inversion.config.settings import GROUPS, PRESETS, Settings
 from slipbook.inversion.config.keys import ExtraSegment
@@ -88,7 +90,7 @@ def run_file_page() -> Iterator[str]:
     yield "# Run file"
     yield (
         "A run file is flat TOML, and every key may be left out. `--set KEY=VALUE` and `--sweep KEY=A,B,C` take the "
-        "same keys. A key with no default here is [chosen from the event](methods.md#automatic-set-up). "
+        "same keys. A key with no default here is [chosen from the event](inversion-method.md#automatic-set-up). "
         "`slipbook invert EVENT --write-config run.toml` writes them all; see also "
         "[examples/denali2002.toml](../examples/denali2002.toml)."
     )
@@ -100,6 +102,20 @@ def run_file_page() -> Iterator[str]:
         ("`method`", "Sets, unless you do"),
         ((f"`{name}`", quoted(f"{k} = {toml_value(v)}" for k, v in p.items())) for name, p in PRESETS.items() if p),
     )
+
+
+def priors_page() -> Iterator[str]:
+    def shown(value: object) -> str:
+        return ", ".join(f"{number:g}" for number in (value if isinstance(value, tuple) else (value,)))
+
+    yield "# Priors"
+    yield (
+        "These are the values that the [Bayesian estimator](inversion-method.md) assumes. The last column is a "
+        "judgement of how much each moves sizes and their intervals."
+    )
+    for section, own in groupby(JUDGEMENTS, lambda judgement: judgement.section):
+        rows = ((j.meaning, shown(j.value), j.unit, j.source, j.influence) for j in own)
+        yield from (f"## {section}", table(("What", "Value", "Unit", "From", "Influence"), rows))
 
 
 def commands(group: Any = None, prefix: str = "slipbook") -> Iterator[tuple[str, Any]]:
@@ -180,6 +196,7 @@ def pages(scratch: Path) -> dict[str, str]:
     parts = {
         "schema.md": schema_page(scratch),
         "run-file.md": run_file_page(),
+        "priors.md": priors_page(),
         "commands.md": commands_page(),
         "python.md": python_page(),
     }

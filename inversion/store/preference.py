@@ -35,7 +35,7 @@ def propose_trial(connection: Connection, trial: str, reason: str) -> None:
 
 def _is_better(connection: Connection, new: Row[Any], old: Row[Any]) -> bool:
     """Real data beat synthetic ones. Then the grade decides, then intervals, then the kinds of data. Between trials of
-    the same kinds, clearly more data win, and last the left-out misfit."""
+    the same kinds, clearly more data win, and last the held-out misfit."""
     new_standing, old_standing = _standing(connection, new), _standing(connection, old)
     if new_standing != old_standing:
         return new_standing < old_standing
