@@ -204,7 +204,9 @@ def _errors(
     if last is None:
         return data, [each.covariance(None) for each in data], [None] * len(data), (1.0, [])
     faults = [last.fault(plane.central()) for plane in last.in_question]
-    solutions, predictions = screened(pilots(faults, data, [{} for _ in faults]), [], [plane.probability for plane in last.in_question])
+    solutions, predictions = screened(
+        pilots(faults, data, [{} for _ in faults]), [], [plane.probability for plane in last.in_question]
+    )
     data = solutions[0].system.sets
     covariances = estimated_covariances(data, predictions)
     return data, covariances, predictions, averaged_smoothing(with_errors(solutions[0], covariances))

@@ -90,7 +90,9 @@ def pilots(
     return solutions
 
 
-def screened(solutions: list[Solution], rejected: list[Rejection], odds: Sequence[float] | None = None) -> tuple[list[Solution], list[Prediction]]:
+def screened(
+    solutions: list[Solution], rejected: list[Rejection], odds: Sequence[float] | None = None
+) -> tuple[list[Solution], list[Prediction]]:
     """Leave out what the other data contradict, the worst first. Return the pilots of what is left, and their mean
     prediction, weighted by their `odds`. The reasons are added to `rejected`."""
     while True:
@@ -128,7 +130,9 @@ def weighed(pilot: Solution) -> Solution:
     """Return the Bayesian solution, with the errors that the pilot shows. Those allow for further time shifts, which
     are then made, so that the fits show them."""
     system = pilot.system
-    solution = with_errors(pilot, estimated_covariances(system.sets, pilot.predictions(singly=True))).at(pilot.smoothing)
+    solution = with_errors(pilot, estimated_covariances(system.sets, pilot.predictions(singly=True))).at(
+        pilot.smoothing
+    )
     solution.system.sets = [each.aligned(values) for each, values in zip(system.sets, solution.fitted(), strict=True)]
     return solution
 
@@ -140,4 +144,6 @@ def _pilot_smoothing(fault: Fault) -> float:
 
 
 def _mean(several: Sequence[Values], weights: Sequence[float] | None = None) -> Values:
-    return [[np.average(blocks, 0, weights) for blocks in zip(*sets, strict=True)] for sets in zip(*several, strict=True)]
+    return [
+        [np.average(blocks, 0, weights) for blocks in zip(*sets, strict=True)] for sets in zip(*several, strict=True)
+    ]
