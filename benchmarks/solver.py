@@ -9,10 +9,9 @@ from scipy import sparse
 
 from slipbook.catalog import Catalog, load_studies
 from slipbook.inversion import nnls, plan
+from slipbook.inversion.data.teleseismic.dataset import Teleseismic
 from slipbook.inversion.data.teleseismic.synthetic import patchy_rupture, synthetic_records
-from slipbook.inversion.data.teleseismic.windows import weighted
 from slipbook.inversion.fault.finite import Fault
-from slipbook.inversion.run.engine import screened_windows
 from slipbook.inversion.solve.system import System
 from slipbook.inversion.store import study_stations
 from slipbook.physics.layout import neighbours
@@ -28,9 +27,8 @@ def slip_problem(n_strike: int, n_dip: int) -> tuple[np.ndarray, np.ndarray]:
         stations = study_stations(catalog, EVENT)
     fault = Fault(settings)
     x = patchy_rupture(fault, [(20, 0, 35, 1), (110, -10, 30, 0.8)], 1.6e21)
-    system = System(
-        fault, weighted(screened_windows(synthetic_records(settings, x, stations, noise=0.3), settings), settings)
-    )
+    data = Teleseismic.of(synthetic_records(settings, x, stations, noise=0.3), settings, [])
+    system = System(fault, [data], [data.weights(None)], {})
     first, second = neighbours(fault.segments)
     links = sparse.coo_array((np.ones(len(first)), (first, second)), shape=(fault.shape[0],) * 2).toarray()
     laplacian = np.kron(4 * np.eye(len(links)) - links - links.T, np.eye(fault.shape[1] * fault.shape[2]))

@@ -28,29 +28,35 @@ from support import ILLAPEL_COMMANDS, ROOT, program, shared
 settings.register_profile("quick", max_examples=60, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
 
-# These start first, so that the processes end together on short files. The first two make what later ones share.
+# Every test of these is slow. They start first, in this order, since the first two make what later ones share.
 SLOW_FILES = (
     "test_installation.py",
     "inversion/test_real_earthquakes.py",
     "inversion/test_search.py",
     "inversion/test_real_geodesy.py",
-    "inversion/test_geodesy.py",
     "inversion/test_survey_real.py",
+    "inversion/test_near_files_real.py",
     "catalog/test_real_files.py",
-    "inversion/test_trials.py",
     "test_docs.py",
-    "catalog/test_importing.py",
     "report/test_site.py",
     "report/test_figures.py",
     "report/test_updating.py",
-    "compatibility/test_interface.py",
+    "report/test_renewal.py",
 )
+SLOW_FIXTURES = {"demo", "earth_data", "illapel_folder", "inverted"}  # a test that needs one of these is slow too
+_PLACES = {ROOT / "tests" / name: place for place, name in enumerate(SLOW_FILES)}
+
+
+def pytest_itemcollected(item):
+    if item.path in _PLACES or SLOW_FIXTURES.intersection(item.fixturenames):
+        item.add_marker(pytest.mark.slow)
 
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
-    places = {ROOT / "tests" / name: place for place, name in enumerate(SLOW_FILES)}
-    items.sort(key=lambda item: places.get(item.path, len(places)))
+    """Other files with a slow test come next, so that the processes end together on short files."""
+    partly_slow = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: (_PLACES.get(item.path, len(_PLACES)), item.path not in partly_slow))
 
 
 def pytest_collection_finish():

@@ -1,5 +1,6 @@
 """What several test modules share."""
 
+import ast
 import os
 import signal
 import subprocess
@@ -25,6 +26,17 @@ def shared(path):
     if not (SHARED / path).exists():
         pytest.skip(f"needs the reference data {path} (set SLIPBOOK_TEST_DATA)")
     return SHARED / path
+
+
+def imported(path):
+    """The dotted names that a module imports, ours starting from their folder."""
+    package = path.relative_to(ROOT).parts[:-1]
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            start = package[: len(package) + 1 - node.level] if node.level else ()
+            yield from (".".join(filter(None, (*start, node.module, alias.name))) for alias in node.names)
 
 
 def program(*arguments, **options):

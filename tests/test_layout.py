@@ -1,4 +1,3 @@
-import ast
 import os
 import subprocess
 import sys
@@ -6,21 +5,10 @@ import tomllib
 
 import pytest
 
-from support import ROOT
+from support import ROOT, imported
 
 LEVELS = {"physics": 0, "migrations": 0, "catalog": 1, "earth": 2, "inversion": 3, "analysis": 3, "report": 4, "cli": 5}
 SOURCES = sorted(path for folder in LEVELS for path in (ROOT / folder).rglob("*.py"))
-
-
-def imported(path):
-    """The dotted names that a module imports, ours starting from their folder."""
-    package = path.relative_to(ROOT).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            start = package[: len(package) + 1 - node.level] if node.level else ()
-            yield from (".".join(filter(None, (*start, node.module, alias.name))) for alias in node.names)
 
 
 def test_imports_run_one_way():

@@ -71,6 +71,7 @@ def test_coulomb_3_stress_change():
     assert np.sum(~small) <= 12 and errors[small].max() < 0.0145
 
 
+@pytest.mark.slow
 def test_every_coulomb_input_is_a_source():
     paths = sorted(shared("coulomb/inputs").iterdir())
     assert len(paths) == 23
@@ -263,6 +264,7 @@ def test_only_new_pairs_are_computed_and_models_can_disagree(catalog):
     assert one(catalog, "SELECT count(*) FROM stress_transfers") == 6
 
 
+@pytest.mark.slow
 def test_landers_at_big_bear_and_izmit_at_duzce(empty, caplog):
     import_files(
         empty, [shared("slip_models/srcmod/s1992LANDERwald.fsp"), *shared("slip_models/srcmod").glob("s1999IZMIT*")]

@@ -31,6 +31,7 @@ def test_okadas_table(empty, longitude, rake, wanted):
     np.testing.assert_allclose(table[VECTOR].to_numpy()[0], wanted, rtol=1e-3)
 
 
+@pytest.mark.slow
 def test_the_usgs_displacement_of_the_same_model(empty):
     folder = shared("slip_models/usgs_products/qinghai2022")
     published = np.loadtxt(folder / "surface_deformation.disp")

@@ -33,6 +33,7 @@ def test_table_2_of_tan2005(studies, run):
             assert fit["intercept"] + 2 * (row["y_unit"] == "cm") == pytest.approx(float(row["intercept"]), abs=0.15)
 
 
+@pytest.mark.slow
 def test_moment_on_magnitudes_from_the_global_cmt(empty, run):
     import_files(empty, shared("catalogs/gcmt/gcmt_1976_2004.csv"))
     for x, n, slope in (("ms", 93, 0.943), ("mb", 112, 1.607)):

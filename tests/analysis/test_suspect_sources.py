@@ -92,6 +92,7 @@ def test_the_mark_follows_an_edit_of_the_mechanism(catalog, model_file, agency, 
     assert models(catalog)["preferred"].all() and models(catalog)["caution"].isna().all()
 
 
+@pytest.mark.slow
 def test_the_reversed_models_of_srcmod_are_found_against_the_global_cmt(empty, tmp_path):
     suspects = ["1984NAGANOtake", "1995KOBEJAidea", "1999HECTORjons", "1999IZMITTseki", "2000TOTTORsemm"]
     suspects = [f"s{name}" for name in (*suspects, "2001GEIYOJseki", "2002DENALIdreg")]

@@ -287,6 +287,7 @@ def test_upgrading_a_current_catalog_changes_nothing(catalog, location):
     assert contents(catalog) == before and len(events(catalog)) == 1
 
 
+@pytest.mark.slow
 def test_copy_to_postgresql_and_back(studies, postgres_url, tmp_path, run):
     run("coulomb", "sequence", "--study", "budakoglu2017", "--end", "1996")
     run("scaling", "--study", "tan2005", "--y", "length_km", "--save", "mine")

@@ -175,6 +175,7 @@ def test_a_wrong_match_can_be_parted(catalog, load):
 
 
 @pytest.mark.parametrize("database", ["sqlite", "postgresql"])
+@pytest.mark.slow
 def test_two_imports_at_once(database, tmp_path, request):
     """They also race to make the catalog."""
     location = tmp_path / "test.db" if database == "sqlite" else request.getfixturevalue("postgres_url")
@@ -191,6 +192,7 @@ def test_two_imports_at_once(database, tmp_path, request):
         )
 
 
+@pytest.mark.slow
 def test_a_killed_import_leaves_the_catalog_as_it_was(catalog, location, load, tmp_path):
     load("first", A)
     before = contents(catalog)

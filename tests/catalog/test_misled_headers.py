@@ -110,6 +110,7 @@ def test_a_doubt_is_never_on_another_continent(empty, gcmt, tmp_path, run):
     assert len(events(empty)) == 3
 
 
+@pytest.mark.slow
 def test_real_files_leave_each_earthquake_once_in_either_order(tmp_path):
     """The six with wrong headers, Düzce, and the years of Tan and Taymaz's events."""
     tags = ("1995COLIMA", "1997KAGOS", "1998ANTA", "1999OAXACA", "2001BHUJIN", "2002DENALI", "1999DUZCET")

@@ -234,6 +234,7 @@ def test_a_file_is_sent_again_only_if_it_has_changed(empty, tmp_path):
             server.shutdown()
 
 
+@pytest.mark.slow
 def test_the_real_catalog_gives_the_february_2023_sequence(site, empty):
     lines = gzip.decompress(shared("catalogs/gcmt/gcmt_2005_2023.ndk.gz").read_bytes()).decode().splitlines(True)
     for k in range(0, len(lines), 5):
@@ -379,6 +380,7 @@ def test_a_polygon_across_the_antimeridian_and_a_mirror_of_the_files(site, empty
     assert list(peaks(empty)) == ["6000aaa1"] and "us6000aaa2" not in site.asked
 
 
+@pytest.mark.slow
 def test_real_products_in_each_format_and_after_their_files(site, empty):
     products, old = shared("slip_models/usgs_products"), shared("slip_models/usgs")
     comcat_event(site, "usp000714t", "1995-07-30T05:11:23", -23.34, -70.29, 8.0)

@@ -332,6 +332,7 @@ def test_the_layout_of_wells_and_coppersmith(read):
     assert [entry.summary["faulting"] for entry in (first, second)] == ["oblique", "normal"]
 
 
+@pytest.mark.slow
 def test_no_ellipse_of_isc_gem_becomes_a_fault(read):
     columns = ",".join(f"{name}1" for name in ("str", "dip", "rake")) + ",str2,dip2,rake2"
     lines = shared("catalogs/isc_gem.csv").read_text().splitlines()[:300]

@@ -112,6 +112,7 @@ def test_an_upgrade_marks_the_choices_of_earlier_releases(empty):
 
 
 @pytest.mark.parametrize("choice", [("prefer", "a/T1"), ("coulomb", "choose", "a", "1")])
+@pytest.mark.slow
 def test_commands_figures_and_the_report_show_the_choice(empty, run, tmp_path, monkeypatch, choice):
     monkeypatch.setattr("slipbook.report.event_page.figure", lambda *_: [])
     add_a(empty)

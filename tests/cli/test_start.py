@@ -26,6 +26,7 @@ def test_importing_events_loads_no_heavy_library(tmp_path):
     assert "sqlalchemy" in loaded and not loaded & {"scipy", *HEAVY}
 
 
+@pytest.mark.slow
 def test_a_rerun_loads_obspy_only_for_new_travel_times(tmp_path):
     stored = ROOT / "tests" / "compatibility" / "release_0_1_0" / "catalog.db.xz"
     (db := tmp_path / "old.db").write_bytes(lzma.decompress(stored.read_bytes()))

@@ -94,6 +94,7 @@ def test_every_run_file_key_is_still_known(promised):
     assert set(promised["run_file_keys"]) - set(interface.run_file_keys()) == set()
 
 
+@pytest.mark.slow
 def test_a_program_of_the_release_runs_on_its_upgraded_catalog(old, release, tmp_path):
     upgrade(old)
     done = subprocess.run([sys.executable, release / "program.py", old], cwd=tmp_path, capture_output=True, text=True)

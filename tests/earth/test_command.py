@@ -253,6 +253,7 @@ def test_real_data_are_listed_in_place(run, earth_data):
         assert "already" in run("earth", "fetch", "--mirror", url).err
 
 
+@pytest.mark.slow
 def test_real_data_give_the_same_from_the_cache(run, monkeypatch, tmp_path):
     shutil.make_archive("earth", "tar", shared("earth"))
     assert run("earth", "add", "earth.tar").err.count("Added") == 4

@@ -220,6 +220,7 @@ def test_a_rectangle_has_the_mechanism_and_moment(event):
     assert mw_from_moment(rectangle.moment_nm) == pytest.approx(MW, abs=0.08)
 
 
+@pytest.mark.slow
 def test_a_swap_is_named_in_a_lone_table_with_stations_beside_the_fault():
     folder = shared("joint/parkfield2004")
     event = load_subject(None, str(folder / "event.csv")).earthquake
@@ -230,6 +231,7 @@ def test_a_swap_is_named_in_a_lone_table_with_stations_beside_the_fault():
         settle([replace(table, offsets=swapped)], event)
 
 
+@pytest.mark.slow
 def test_illapels_header_has_the_wrong_sign(said):
     event = load_subject(None, str(shared("waveforms/illapel2015/CMTSOLUTION"))).earthquake
     folder, options = shared("joint/illapel2015/static"), FileOptions(Point(event.latitude, event.longitude), 500.0)

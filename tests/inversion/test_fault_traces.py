@@ -14,6 +14,8 @@ from slipbook.inversion.config.earthquake import Earthquake
 from slipbook.inversion.config.runfile import read_run_file, run_file_text
 from slipbook.inversion.config.settings import Settings
 from slipbook.inversion.fault.finite import Fault
+from slipbook.inversion.fault.mesh import strike_places
+from slipbook.inversion.fault.reshaping import tilted
 from slipbook.inversion.fault.traces import Trace, describe, read_trace, traced_keys
 from slipbook.physics import Mechanism, Point, SlipbookError, source_parameters
 from slipbook.physics.geodesy import to_geographic
@@ -34,10 +36,14 @@ def event(mechanism=RIGHT_LATERAL, north=0.0, east=0.0, depth_km=8.0, mw=7.0, or
     return Earthquake(None, *map(float, to_geographic(origin, north, east)), depth_km, mw, mechanism)
 
 
-def build(trace, earthquake, given=None, **shape):
-    keys = traced_keys(trace, earthquake, given or {}, **shape)
+def build(trace, earthquake, given=None):
+    keys = traced_keys(trace, earthquake, given or {})
     plane = Mechanism(keys["strike"], keys["dip"], keys["rake"])
     return Fault(choose_settings(earthquake, (given or {}) | keys, plane))
+
+
+def tilt(fault, tilt_deg, width_km=None):
+    return Fault(Settings(**fault.settings.model_dump() | tilted(fault, fault.settings.dip + tilt_deg, width_km)))
 
 
 def off_km(fault, trace):
@@ -51,7 +57,7 @@ def length_km(fault):
 
 
 def rakes(fault):
-    return np.array([plane.rake for plane in fault.sheet])
+    return np.array(fault.rakes)
 
 
 @pytest.mark.parametrize(
@@ -141,17 +147,17 @@ def test_the_top_edge_follows_drawn_segments_at_any_place_and_tilt(seed):
     pieces = [corners[k : k + 2][:: random.choice([1, -1])] for k in [*random.permutation(count), 0]]
     trace = trace_of(*pieces, origin=origin)
     mechanism = Mechanism(strike, random.uniform(35, 90), random.uniform(-180, 180))
-    for tilt_deg in (0, -15, 40):
-        fault = build(trace, event(mechanism, mw=7.3, origin=origin), {"strike": strike}, tilt_deg=tilt_deg)
+    built = build(trace, event(mechanism, mw=7.3, origin=origin), {"strike": strike})
+    for fault in (built, tilt(built, -15), tilt(built, 40)):
         assert len(fault.segments) == count and 250 <= fault.shape[0] <= 450
         assert off_km(fault, trace).max() < 0.03
         assert max(segment.top_depth_km for segment in fault.segments) < 0.001
 
 
-def test_a_strand_is_in_order_on_the_sheet_and_smoothed_across_its_joints(tmp_path):
+def test_a_strand_is_in_order_along_strike_and_smoothed_across_its_joints(tmp_path):
     fault = build(trace_of(BENT), event())
-    by_sheet = np.argsort([plane.outline.start_km for plane in fault.sheet])
-    assert np.all(np.diff([fault.segments[k].top_corner(0).longitude for k in by_sheet]) > 0)
+    in_order = np.argsort([start_km for start_km, _ in strike_places(fault.segments, fault.tree)])
+    assert np.all(np.diff([fault.segments[k].top_corner(0).longitude for k in in_order]) > 0)
     owner = np.repeat(range(3), [segment.n_subfaults for segment in fault.segments])
     joints = Counter(
         (a, b) for a, b in zip(*(owner[cells] for cells in neighbours(fault.segments)), strict=True) if a != b
@@ -211,7 +217,7 @@ def test_another_rupture_is_left_out_and_a_whole_fault_is_cut():
 
 
 def test_a_conjugate_fault_slips_the_other_way_but_a_bend_does_not():
-    fault = build(trace_of([(0, -30), (0, 30)], [(0, 10), (-15, 10)]), event(Mechanism(0, 90, 0)), tilt_deg=-10)
+    fault = tilt(build(trace_of([(0, -30), (0, 30)], [(0, 10), (-15, 10)]), event(Mechanism(0, 90, 0))), -10)
     assert [segment.dip for segment in fault.segments] == [80, 90]
     assert np.cos(np.radians(rakes(fault))) == pytest.approx([-1, 1], abs=0.01)
     bend = build(trace_of([(0, -30), (0, 0), (8, 6), (8, 30)]), event(east=-10))
@@ -219,8 +225,8 @@ def test_a_conjugate_fault_slips_the_other_way_but_a_bend_does_not():
 
 
 def test_tilting_through_the_vertical_keeps_the_slip():
-    oblique = event(Mechanism(90, 85, 160))
-    before, after = (build(trace_of(BENT), oblique, tilt_deg=tilt, bottom_km=14).settings for tilt in (-1, 1))
+    fault = build(trace_of(BENT), event(Mechanism(90, 85, 160)))
+    before, after = (tilt(fault, dip - fault.settings.dip, 14).settings for dip in (89, 91))
     assert (before.dip, after.dip) == (89, 89) and (after.strike - before.strike) % 360 == pytest.approx(180, abs=0.01)
     one, other = (Mechanism(s.strike, s.dip, s.rake).tensor() for s in (before, after))
     assert one == pytest.approx(other, abs=0.05)
@@ -238,7 +244,7 @@ def test_a_thrust_reaches_a_hypocentre_far_down_dip():
 
 def test_given_keys_are_held_and_stand_in_for_a_mechanism():
     given = {"dip": 50.0, "rake": -90.0, "width_km": 18.0, "depth_km": 9.0, "n_dip": 5, "water_depth_km": 1.5}
-    fault = build(trace_of(BENT), event(None, north=-5), given, tilt_deg=10, bottom_km=30)
+    fault = build(trace_of(BENT), event(None, north=-5), given)
     assert {(s.dip, s.width_km, s.n_dip, round(s.top_depth_km, 3)) for s in fault.segments} == {(50, 18, 5, 1.5)}
     assert set(rakes(fault)) == {-90} and fault.settings.depth_km == 9 and fault.settings.strike < 180
 
@@ -265,6 +271,7 @@ def test_ridgecrest_keeps_its_eight_segments():
     assert (np.abs(rakes(fault)) < 30).sum() == 1
 
 
+@pytest.mark.slow
 def test_each_kahramanmaras_earthquake_gets_its_own_rupture():
     trace = read_trace(shared("joint/kahramanmaras2023/usgs_fault_trace"))
     places = Trace("", (np.array([[37.134, 37.333], [36.323, 36.459], [38.556, 38.063], [36.495, 38.002]]),))

@@ -5,8 +5,8 @@ import pytest
 
 from slipbook.inversion.config.automatic import choose_settings
 from slipbook.inversion.config.earthquake import Earthquake
-from slipbook.inversion.fault.front import arms
 from slipbook.inversion.fault.finite import Fault
+from slipbook.inversion.fault.front import arms
 from slipbook.physics import Mechanism, Point
 from slipbook.physics.geodesy import to_geographic
 

@@ -13,14 +13,11 @@ from slipbook.inversion.config.crusts import ak135_crust
 from slipbook.inversion.config.earthquake import Earthquake
 from slipbook.inversion.data.geodesy.blocks import blocks
 from slipbook.inversion.data.geodesy.errors import USUAL, ErrorModel, Errors, estimate_errors
-from slipbook.inversion.data.geodesy.kernel import in_frame, kernel
+from slipbook.inversion.data.geodesy.kernel import kernel
 from slipbook.inversion.data.geodesy.screening import off_the_trace
-from slipbook.inversion.data.geodesy.sketching import added_columns, columns
-from slipbook.inversion.estimate.sketch import POINTS, Guess, shapes
 from slipbook.inversion.fault.finite import Fault
-from slipbook.inversion.fault.sheet import Outline
 from slipbook.inversion.run.data import Data
-from slipbook.inversion.run.engine import assemble, run_trial
+from slipbook.inversion.run.engine import pilot_of, run_trial
 from slipbook.physics import Mechanism, Point, Segment, SlipbookError, SlipModel, VelocityModel, source_parameters
 from slipbook.physics.elastic import HalfSpace, Places, dislocations, displacement_m
 from slipbook.physics.geodesy import to_geographic
@@ -73,17 +70,6 @@ def test_the_kernel_is_the_full_solution_on_bent_segments_across_the_antimeridia
     assert kernel(fault, offsets) @ x == pytest.approx(expected, abs=2e-4 * np.abs(expected).max())
 
 
-def test_a_sketch_and_what_layers_add_to_it_are_the_full_solution():
-    guess = Guess(40, 50, 90, START.depth_km, Outline(-6, 18, -7, 5), 2.5, 2.0, 0.3, 0.25)
-    down_shapes, along_shapes = shapes(guess)
-    segment = replace(TRUTH.segments[0], n_dip=POINTS[0], n_strike=POINTS[1])
-    model, offsets = SlipModel((segment,), np.outer(down_shapes[0], along_shapes[0]).ravel(), 90, 3e10), stations()
-    expected = moved_m(model, offsets.latitude[::3], offsets.longitude[::3], BASIN).ravel()
-    places = in_frame(offsets, START)
-    uniform, added = columns(guess, *places)[0], added_columns(guess, *places, BASIN)[0]
-    assert np.linalg.norm(uniform + added - expected) < 0.01 * np.linalg.norm(expected) < 0.1 * np.linalg.norm(added)
-
-
 def test_a_ramp_changes_no_slip_unless_it_is_forbidden():
     level = track()
     tilted = replace(level, displacement_m=level.displacement_m + 0.2 * (level.latitude + 17))
@@ -109,10 +95,12 @@ def test_blocks_hold_every_point_once_and_stations_whole():
     assert [len(rows) for rows in blocks(stations(), 4)] == [3] * 20
 
 
-def test_a_left_out_station_is_predicted_as_if_it_were_not_there():
-    system = assemble(settings(smoothing=2, slip_price=0), [], Data(offsets=[stations(), track()]))[0]
+def test_a_held_out_station_is_predicted_as_if_it_were_not_there():
+    system = pilot_of(
+        settings(smoothing=2, slip_price=0, hold_out="stations"), Data(offsets=[stations(), track()]), {}
+    ).system
     x = system.solve(2)
-    quick = system.left_out(2, x, system.groups())
+    quick = system.held_out(2, x, system.groups())
     for k in range(5):
         without = system.matrix @ system.solve_reweighted(2, 1.0 * (np.arange(len(system.rows)) != k), x)
         assert quick[system.rows[k]] == pytest.approx(without[system.rows[k]], abs=0.15)
@@ -120,7 +108,7 @@ def test_a_left_out_station_is_predicted_as_if_it_were_not_there():
 
 def test_points_are_left_out_only_where_slip_breaks_the_ground():
     fault = Fault(settings(hypocentre_down_dip_km=11.7))
-    offsets, at_surface = track(count=3000), fault.at_surface()
+    offsets, at_surface = track(count=3000), fault.mesh.at_surface
     breaking = fault.slip_model(np.ones(fault.n_unknowns))
     kept, (rejection,) = off_the_trace(offsets, breaking, at_surface)
     segment = fault.segments[0]
@@ -186,6 +174,7 @@ def test_offsets_that_no_slip_fits_are_refused():
         run_trial(settings(rake_freedom_deg=0, n_strike=1, n_dip=1), Data(offsets=[backward]))
 
 
+@pytest.mark.slow
 def test_the_command_reads_titled_tables_and_builds_on_a_trace(run, tmp_path):
     corner = Point(START.latitude, START.longitude, 0.0)
     segment = Segment(corner, 40, 50, 24, 14, 1, 1, 8, 0)

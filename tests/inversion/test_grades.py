@@ -12,7 +12,7 @@ from slipbook.catalog import add_event, add_model, models, trials
 from slipbook.inversion import find_mechanism, invert, load_trial, plan, rerun, resolution
 from slipbook.inversion.config.earthquake import Earthquake
 from slipbook.inversion.data.coverage import azimuthal_gap_deg
-from slipbook.inversion.run.search.beliefs import believe
+from slipbook.inversion.estimate.agency import nodal_plane
 from slipbook.physics import Point, SlipbookError
 from slipbook.physics.record import Station
 from support import contents, one, patch_model
@@ -52,7 +52,7 @@ def test_records_that_do_not_predict_each_other_are_poor(empty):
     random = np.random.default_rng(0)
     noise = [replace(r, samples_m=np.std(r.samples_m) * random.normal(size=len(r.samples_m))) for r in records]
     grade = only(invert(empty, event, noise, SMALL | {"screen": False})).grade
-    assert grade.quality == "poor" and "left-out misfit" in grade.note
+    assert grade.quality == "poor" and "held-out misfit" in grade.note
 
 
 @pytest.mark.parametrize(
@@ -138,6 +138,7 @@ def test_the_records_that_mechanism_read_are_kept(catalog):
     assert len(only(invert(catalog, event, config=SMALL)).fits) == 18 == one(catalog, "SELECT count(*) FROM records")
 
 
+@pytest.mark.slow
 def test_a_mechanism_found_first_is_not_stored_if_the_inversion_fails(empty):
     _, records = quake(empty)
     event = add_event(empty, time="2021-01-01T00:00:00", latitude=-17, longitude=179.9, depth_km=15, ms=6.5)
@@ -178,7 +179,7 @@ def test_the_slab_favours_the_plane_along_it_and_draws_its_dip(empty, earth_data
         "rake": 95,
     }
     event = add_event(empty, depth_km=25, **illapel)
-    flat, steep = (believe(Earthquake(), start, {}) for start in plan(empty, event))
+    flat, steep = (nodal_plane(Earthquake(), start) for start in plan(empty, event))
     assert flat.on_slab and not steep.on_slab and 14 < flat.plane.dip < 21
-    assert believe(Earthquake(), plan(empty, event)[0], {"dip": 8}).plane.dip == 8
-    assert not believe(Earthquake(), plan(empty, event, {"depth_km": 90})[0], {}).on_slab
+    assert nodal_plane(Earthquake(), plan(empty, event, {"dip": 8})[0]).plane.dip == 8
+    assert not nodal_plane(Earthquake(), plan(empty, event, {"depth_km": 90})[0]).on_slab

@@ -367,6 +367,7 @@ def test_thinning_of_few_flat_coincident_or_distant_points(scattered):
         thin_points(scattered, replace(OPTIONS, near=Point(0, 0)))
 
 
+@pytest.mark.slow
 def test_pamir_geotiff_gives_back_the_grd():
     (grd,), (tif,) = (grids_in(shared(f"joint/pamir2015/{folder}")) for folder in ("ASC100", "geotiff_derived"))
     pixels = grids_pixels.chosen_pixels(open_raster(tif), FileOptions(Point(38.2, 72.8), 150.0))

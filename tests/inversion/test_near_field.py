@@ -10,12 +10,13 @@ from slipbook.catalog import Catalog, sql
 from slipbook.inversion import invert, rerun, resolution
 from slipbook.inversion.config.automatic import choose_settings
 from slipbook.inversion.config.earthquake import Earthquake
+from slipbook.inversion.data.near_field.kernel import kernel, table_for
 from slipbook.inversion.data.near_field.point_source import fit_mechanism
 from slipbook.inversion.data.near_field.screening import spread_out
 from slipbook.inversion.data.near_field.windows import cut_stations, weighted
 from slipbook.inversion.data.teleseismic.synthetic import patchy_rupture
+from slipbook.inversion.estimate.grade import sides_reached
 from slipbook.inversion.fault.finite import Fault
-from slipbook.inversion.run.grading import sides_reached
 from slipbook.physics import Mechanism, Point, SlipbookError, source_parameters
 from slipbook.physics.elastic import HalfSpace, Places, dislocations, displacement_m
 from slipbook.physics.filters import DIFFERENTIATE, high_pass, low_pass
@@ -44,7 +45,12 @@ def records(north_km, east_km, samples=None, code="A", interval_s=0.1, **fields)
 
 
 def window_of(motions, chosen):
-    return weighted(cut_stations(motions, chosen)[0], chosen)[0]
+    return weighted(cut_stations(motions, chosen)[0])[0]
+
+
+def kernel_of(fault, window):
+    reach_km = float(np.linalg.norm(fault.mesh.centres_km, axis=1).max() + fault.mesh.length_km.max())
+    return kernel(fault, window, table_for(fault.settings, [window], fault.deepest_km, reach_km))
 
 
 def test_a_small_fault_gives_another_programs_seismograms():
@@ -61,7 +67,7 @@ def test_a_small_fault_gives_another_programs_seismograms():
     motions = records(0, 0, velocity, interval_s=0.5, response=DIFFERENTIATE)
     window = window_of([replace(record, station=Station("", "A", place)) for record in motions], chosen)
     fault, x = Fault(chosen), np.exp(-((0.25 * np.arange(1, 31) - 4) ** 2) / (2 * 0.7**2))
-    predicted = window.kernel(fault) @ x * 1e18 / fault.slip_model(x).moment_nm
+    predicted = kernel_of(fault, window) @ x * 1e18 / fault.slip_model(x).moment_nm
     assert np.linalg.norm(predicted - window.observed) < 0.03 * np.linalg.norm(window.observed)
 
 
@@ -70,10 +76,10 @@ def test_in_a_uniform_crust_the_ground_comes_to_rest_at_okadas_offset():
     chosen = settings(crust=[(0, 3.4 * 3**0.5, 3.4, 2700)], segments=segments, near_q=1e5, near_length_s=70)
     fault, window = Fault(chosen), window_of(records(12, -14), chosen)
     x = np.random.default_rng(0).random(fault.n_unknowns)
-    place = window.station.position
+    place = window.record.station.position
     model = dislocations(fault.slip_model(x))
     ((north, east, down),) = displacement_m(model, Places(place.latitude, place.longitude, 0), HalfSpace())
-    last = (window.kernel(fault) @ x).reshape(3, -1)[:, -1]
+    last = (kernel_of(fault, window) @ x).reshape(3, -1)[:, -1]
     assert last == pytest.approx([east, north, -down], abs=0.02 * np.linalg.norm(last))
 
 
@@ -96,7 +102,7 @@ def test_neither_the_nearest_station_nor_a_cluster_takes_over():
     loud = [replace(record, samples_m=50 * record.samples_m) for record in records(3, 0, code="NEAR")]
     cluster = [record for k in range(3) for record in records(-30, k / 10, code=f"C{k}")]
     chosen = settings()
-    windows = weighted(cut_stations([*loud, *cluster, *records(0, 40)], chosen)[0], chosen)
+    windows = weighted(cut_stations([*loud, *cluster, *records(0, 40)], chosen)[0])
     energies = [window.weight**2 * window.observed @ window.observed for window in windows]
     assert energies == pytest.approx([1, 1 / 3, 1 / 3, 1 / 3, 1], rel=0.01)
 
@@ -115,10 +121,11 @@ def rupture():
     chosen = settings(rupture_velocity_km_s=2.6, n_windows=1, half_width_s=1.5, n_strike=14, n_dip=8)
     fault, motions = Fault(chosen), []
     x = patchy_rupture(fault, [(6, 0, 5, 1)], 7e18)
+    table = table_for(chosen, [window_of(records(51, 0), chosen)], fault.deepest_km, chosen.length_km)
     for k in range(12):
         place = (18 + 3 * k) * np.cos([2.4 * k, 2.4 * k - np.pi / 2])
-        window = replace(window_of(records(*place), chosen), times_s=TIMES_S[:450] - 2 - 7 * (k == 5), farthest_km=51)
-        east, north, up = (window.kernel(fault) @ x).reshape(3, -1) * (window.times_s > 0)
+        window = replace(window_of(records(*place), chosen), times_s=TIMES_S[:450] - 2 - 7 * (k == 5))
+        east, north, up = (kernel(fault, window, table) @ x).reshape(3, -1) * (window.times_s > 0)
         samples = [-north, east, up] if k == 8 else [east, north, up]
         motions += records(*place, np.array(samples), f"S{k}", response=window.traces[0].response)
     return source_parameters(fault.slip_model(x)), motions
@@ -165,7 +172,7 @@ def test_a_band_upside_down_is_refused():
         settings(near_low_hz=0.3)
 
 
-def test_slip_at_the_tip_of_a_branch_does_not_unbound_the_length(inverted):
+def test_slip_at_the_tip_of_a_branch_does_not_unbound_the_length():
     main = settings(Mechanism(0, 90, 0), length_km=60, hypocentre_along_strike_km=30)
     corner = Fault(main).segments[0].top_corner(30)
     branch = {
@@ -176,15 +183,16 @@ def test_slip_at_the_tip_of_a_branch_does_not_unbound_the_length(inverted):
         "top_corner": [corner.latitude, corner.longitude, corner.depth_km],
     }
     fault = Fault(settings(Mechanism(0, 90, 0), length_km=60, hypocentre_along_strike_km=30, segments=[branch]))
-    along_km = fault.sheet_centres_km()[0]
+    along_km, on_branch = fault.mesh.along_km, np.arange(fault.shape[0]) >= fault.segments[0].n_subfaults
 
     def sides(slipped):
         model = fault.slip_model(np.repeat(slipped, fault.shape[1] * fault.shape[2]).astype(float))
-        return sides_reached(replace(inverted[2], settings=fault.settings, model=model))
+        return sides_reached(fault, model)
 
-    assert "length" not in sides((np.abs(along_km) < 15) | (along_km > 30)) and "length" in sides(along_km > 0)
+    assert "length" not in sides((np.abs(along_km) < 15) | on_branch) and "length" in sides(along_km > 0)
 
 
+@pytest.mark.slow
 def test_pazarcik_from_afads_zip_and_the_mapped_rupture(empty):
     """Without the search, which benchmarks/near_field.py adds."""
     folder = shared("joint/kahramanmaras2023")

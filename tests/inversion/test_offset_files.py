@@ -364,6 +364,7 @@ def test_projected_shapefile_and_its_dbf_alone(tmp_path):
         (read_insar, "laquila2009/Laquila_ascxn.csv", (42, 13), 205, 0.015146, "m", "toward"),
     ],
 )
+@pytest.mark.slow
 def test_real_files(read, path, near, rows, first, unit, sign):
     (reading,) = read([shared(f"joint/{path}")], options(Point(*near), 100))
     assert len(reading.offsets) == rows and reading.offsets.displacement_m[0] == pytest.approx(first)

@@ -84,6 +84,7 @@ def test_damaged_headers_are_named(tmp_path):
     assert list(holdings.traces) == ["BW.FURT..EHZ"] and "damaged SEED file" in holdings.unreadable[0].reason
 
 
+@pytest.mark.slow
 def test_a_real_volume_gives_records_with_evalresps_responses():
     path = next(shared("waveforms/ferndale2014/raw").iterdir())
     time = datetime(2014, 3, 10, 5, 18, 13)

@@ -324,6 +324,7 @@ def test_the_command_lists_grades_and_updates(run, empty, centre, faults):
     assert one(empty, "SELECT effective_length_km FROM source_parameters") > 0
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_the_driver_and_its_workers(empty, centre, tmp_path):
     add(empty, 2)
     reached, stopped = threading.Event(), threading.Event()

@@ -30,7 +30,7 @@ from slipbook.inversion.data.teleseismic.synthetic import patchy_rupture, synthe
 from slipbook.inversion.fault.finite import Fault
 from slipbook.inversion.readers.waveforms.digitised import wwssn
 from slipbook.inversion.run import campaign
-from slipbook.inversion.solve.smoothing import roughness
+from slipbook.inversion.solve.least_squares import roughness
 from slipbook.physics import Mechanism, SlipbookError, mw_from_moment
 from slipbook.physics.layout import neighbours
 from slipbook.physics.mechanism import kagan_angle
@@ -78,7 +78,7 @@ def test_smoothing_crosses_a_shared_edge_and_frees_the_surface(studies):
     assert np.sum((first < 24) != (second < 24)) == 4
     flat = np.ones(fault.n_unknowns)
     differences, laplacian = (
-        flat @ roughness(Fault(settings.but(spatial_smoothing=kind, moment_minimisation=0))) @ flat
+        flat @ roughness(Fault(settings.but(spatial_smoothing=kind, moment_minimisation=0)), settings.n_windows) @ flat
         for kind in ("differences", "laplacian")
     )
     assert differences == pytest.approx(0, abs=1e-3)
@@ -137,6 +137,7 @@ main()
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+@pytest.mark.slow
 def test_a_run_killed_during_its_write_leaves_the_catalog_as_it_was(catalog, location, tmp_path):
     event, records = quake(catalog)
     ((key, trial),) = invert(catalog, event, records, SMALL).items()
@@ -157,7 +158,7 @@ def test_a_sweep_finds_the_true_velocity_resumes_and_respects_a_choice(empty, mo
     event, records = quake(empty)
     first = invert(empty, event, records, SMALL, sweep={"rupture_velocity_km_s": [1.5, 2.8], "depth_km": [15]})
     assert next(iter(first.values())).settings.rupture_velocity_km_s == 2.8
-    assert "least left-out misfit" in trials(empty, event).query("preferred")["preference_reason"].item()
+    assert "least held-out misfit" in trials(empty, event).query("preferred")["preference_reason"].item()
     prefer(empty, "S1", "fits the aftershocks")
     runs, run = [], campaign.run_trial
     monkeypatch.setattr(campaign, "run_trial", lambda *job: runs.append(job) or run(*job))
@@ -167,6 +168,7 @@ def test_a_sweep_finds_the_true_velocity_resumes_and_respects_a_choice(empty, mo
     np.testing.assert_allclose(rerun(empty, "S4").model.slip_m, second[f"{event}/S4"].model.slip_m, atol=1e-7)
 
 
+@pytest.mark.slow
 def test_a_sweep_survives_the_death_of_a_dask_worker(empty):
     import psutil
 

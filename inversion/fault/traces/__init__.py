@@ -32,7 +32,7 @@ def traced_keys(trace: Trace, earthquake: Earthquake, given: Mapping[str, Any]) 
     """Return the run-file keys of a fault whose top edge follows the trace. They replace the same keys of `given`."""
     event, top_km = _event(earthquake, given)
     found = match(trace, event)
-    shape = Shape(tilt_deg=0.0, bottom_km=None, width_km=given.get("width_km"), holds_depth="depth_km" in given)
+    shape = Shape(width_km=given.get("width_km"), holds_depth="depth_km" in given)
     source = found.plane if earthquake.mechanism is None or "rake" in given else earthquake.mechanism
     keys = fault_keys(hang(found, event, shape, source.tensor()), event.hypocentre, top_km, given.get("n_dip"))
     if top_km:

@@ -26,10 +26,8 @@ _EDGE_KM = 1.0  # the hypocentre stays so far inside the top and the bottom
 
 @dataclass(frozen=True)
 class Shape:
-    """What the user holds, and what a search varies. `bottom_km` counts from the ground or the sea floor."""
+    """What the user holds."""
 
-    tilt_deg: float
-    bottom_km: float | None
     width_km: float | None
     holds_depth: bool
 
@@ -58,10 +56,7 @@ def hang(found: Match, event: Event, shape: Shape, tensor: Floats) -> Hung:
     home, piece = found.home
     size = rupture_size_km(event.mw, found.plane.faulting)
     strands = [_lengthened(found, number, size[0]) for number in range(len(found.strands))]
-    strands = [strand if strand.crosses else _tilted(strand, shape.tilt_deg) for strand in strands]
-    is_overturned = found.strands[0].dip + shape.tilt_deg > 90
-    if is_overturned and not strands[home].crosses:
-        piece = len(strands[home].corners) - 2 - piece
+    strands = [replace(strand, dip=round(max(strand.dip, _LEAST_DIP_DEG), 3)) for strand in strands]
 
     start, end = strands[home].corners[piece : piece + 2]
     direction, dip = flat.heading(start, end), math.radians(strands[home].dip)
@@ -73,11 +68,10 @@ def hang(found: Match, event: Event, shape: Shape, tensor: Floats) -> Hung:
     if not shape.holds_depth and found.strands[home].dip < _GENTLE_DEG:
         down = max(float(-start @ flat.rightward(direction)) * math.cos(dip) + depth * math.sin(dip), _EDGE_KM)
 
-    bottom = shape.bottom_km or _bottom_km(found, strands[0].dip, down * math.sin(dip), size[1])
+    bottom = _bottom_km(found, strands[0].dip, down * math.sin(dip), size[1])
     if shape.holds_depth:
         bottom = max(bottom, depth + _EDGE_KM)
-    main_rake = -found.plane.rake if is_overturned else found.plane.rake
-    walls = []
+    walls, main_rake = [], found.plane.rake
     for strand in [strands[home], *strands[:home], *strands[home + 1 :]]:
         width = shape.width_km or round(bottom / math.sin(math.radians(strand.dip)), 2)
         if event.rake is not None and not strand.crosses:
@@ -115,16 +109,6 @@ def _lengthened(found: Match, number: int, expected_km: float) -> Strand:
             added = max(wanted, beyond + _END_KM[0])
         corners[tip] += min(added, room) * outward
     return replace(strand, corners=corners)
-
-
-def _tilted(strand: Strand, tilt_deg: float) -> Strand:
-    """Past the vertical it dips the other way, so its strike turns round."""
-    dip = strand.dip
-    if tilt_deg or dip < _LEAST_DIP_DEG:
-        dip = float(np.clip(dip + tilt_deg, _LEAST_DIP_DEG, 180 - _LEAST_DIP_DEG))
-    if dip > 90:
-        return replace(strand, corners=strand.corners[::-1], dip=round(180 - dip, 3))
-    return replace(strand, dip=round(dip, 3))
 
 
 def _bottom_km(found: Match, dip: float, hypocentre_km: float, expected_width_km: float) -> float:
