@@ -42,8 +42,18 @@ SLOW_FILES = (
     "report/test_figures.py",
     "report/test_updating.py",
     "report/test_renewal.py",
+    "catalog/test_formats.py",
+    "analysis/test_reused_pairs.py",
+    "inversion/test_survey.py",
+    "catalog/test_import_order.py",
+    "analysis/test_membership.py",
+    "catalog/test_locks.py",
+    "report/test_ensemble_figure.py",
+    "analysis/test_stale_fits.py",
+    "analysis/test_weighting.py",
 )
-SLOW_FIXTURES = {"demo", "earth_data", "illapel_folder", "inverted"}  # a test that needs one of these is slow too
+# A test that needs one of these is slow too.
+SLOW_FIXTURES = {"demo", "earth_data", "illapel_folder", "inverted", "postgres_server"}
 _PLACES = {ROOT / "tests" / name: place for place, name in enumerate(SLOW_FILES)}
 
 
@@ -104,7 +114,7 @@ def postgres_url(postgres_server):
         yield url
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)])
 def location(request, tmp_path):
     """Of an empty catalog, on each database in turn."""
     if request.param == "sqlite":

@@ -46,8 +46,12 @@ def test_motions_come_back_exactly_and_follow_their_trials(catalog, empty):
     assert_same(loaded.near_fits, near)
     assert_same(loaded.fits, DISTANT)
     assert (loaded.settings, loaded.rejected) == (trial.settings, trial.rejected)
-    prints = [store.trial_fingerprint(t.settings, [], [], t.data.motions) for t in (loaded, trial)]
-    assert prints[0] == prints[1] != store.trial_fingerprint(trial.settings, [], [], trial.data.motions[1:])
+    prints = [store.trial_fingerprint(t.settings, t.data) for t in (loaded, trial)]
+    assert (
+        prints[0]
+        == prints[1]
+        != store.trial_fingerprint(trial.settings, replace(trial.data, motions=trial.data.motions[1:]))
+    )
     (row,) = sql(catalog, "SELECT * FROM trial_summary").itertuples()
     assert (row.vr_near_field, row.n_records) == (trial.variance_reduction("near-field"), 12)
     for change in ("phase = 'R'", "band_low_hz = 30", "band_low_hz = -1", "band_high_hz = NULL"):
@@ -89,7 +93,7 @@ def test_each_kind_of_record_and_its_keys_are_offered_again_apart(empty):
     assert_same(store.stored_records(empty, subject), [fit.record for fit in DISTANT])
     asked = {"n_windows", "shifts_s", "high_hz", "near_high_hz"}
     lacking = [asked - store.trial_settings(empty, f"a/T{n}").keys() for n in (1, 2, 3)]
-    assert lacking == [set(), {"high_hz"}, {"near_high_hz"}]
+    assert lacking == [set(), {"high_hz", "shifts_s"}, {"near_high_hz"}]
 
 
 def test_near_field_records_are_preferred_to_any_other_one_kind(empty):

@@ -1,4 +1,4 @@
-from dataclasses import fields
+from dataclasses import fields, replace
 
 import numpy as np
 import pytest
@@ -37,8 +37,10 @@ def test_offsets_come_back_exactly_and_follow_their_trials(catalog, empty):
     for found, wanted in zip(loaded.offset_fits, trial.offset_fits, strict=True):
         assert_same(found, wanted)
     assert (loaded.fits, loaded.rejected, loaded.grade) == ([], trial.rejected, trial.grade)
-    prints = [store.trial_fingerprint(t.settings, [], t.data.offsets) for t in (loaded, trial)]
-    assert prints[0] == prints[1] != store.trial_fingerprint(trial.settings, [], [GNSS.offsets])
+    prints = [store.trial_fingerprint(t.settings, t.data) for t in (loaded, trial)]
+    assert (
+        prints[0] == prints[1] != store.trial_fingerprint(trial.settings, replace(trial.data, offsets=[GNSS.offsets]))
+    )
 
     (row,) = sql(catalog, "SELECT * FROM trial_summary").itertuples()
     assert (row.vr_gnss, row.vr_insar) == (GNSS.variance_reduction, TRACK.variance_reduction)

@@ -58,7 +58,7 @@ def old_server(release, old_file, postgres_server):
         yield url
 
 
-@pytest.fixture(params=["old_file", "old_server"], ids=["sqlite", "postgresql"])
+@pytest.fixture(params=["old_file", pytest.param("old_server", marks=pytest.mark.slow)], ids=["sqlite", "postgresql"])
 def old(request):
     return request.getfixturevalue(request.param)
 

@@ -46,6 +46,12 @@ def assert_same_result(again, stored, key):
     assert again.left_out_misfit == pytest.approx(stored.left_out_misfit, rel=MISFIT_TOLERANCE), key
 
 
+def as_now_worded(row):
+    """The views no longer call a plane undecided that the user has chosen, as that of this one trial is."""
+    text = repr(row)
+    return text.replace("plane undecided", "plane chosen by the user") if "distant/T2" in row else text
+
+
 def test_every_row_and_column_of_the_tables_and_views_is_kept(old, old_file, execute):
     _, names = execute(old_file, "SELECT name FROM sqlite_master WHERE type IN ('table', 'view')")
     before = {name: execute(old, f"SELECT * FROM {name}") for (name,) in names if name != "alembic_version"}
@@ -54,7 +60,7 @@ def test_every_row_and_column_of_the_tables_and_views_is_kept(old, old_file, exe
     for name, (old_columns, old_rows) in before.items():
         columns, rows = execute(old, f"SELECT * FROM {name}")
         assert columns[: len(old_columns)] == old_columns, name
-        assert Counter(repr(row[: len(old_columns)]) for row in rows) == Counter(map(repr, old_rows)), name
+        assert Counter(repr(row[: len(old_columns)]) for row in rows) == Counter(map(as_now_worded, old_rows)), name
 
 
 @pytest.mark.parametrize("event", TRIAL_COUNTS)

@@ -1,4 +1,4 @@
-"""What every kind of data must do as a `DataSet`. All data are synthetic, and predictions are those of the true slip."""
+"""What every kind of data must do as a `DataSet`. Data are synthetic, and predictions those of the true slip."""
 
 import importlib
 import inspect

@@ -9,8 +9,8 @@ from quakes import SMALL, quake
 from slipbook.analysis import ScalingRequest
 from slipbook.analysis.store.scaling import load_candidates
 from slipbook.catalog import add_event, add_model, models, trials
-from slipbook.inversion import find_mechanism, invert, load_trial, plan, rerun, resolution
-from slipbook.inversion.config.earthquake import Earthquake
+from slipbook.inversion import find_mechanism, invert, load_trial, plan, rerun, resolution, store
+from slipbook.inversion.config.request import Request
 from slipbook.inversion.data.coverage import azimuthal_gap_deg
 from slipbook.inversion.estimate.agency import nodal_plane
 from slipbook.physics import Point, SlipbookError
@@ -138,7 +138,6 @@ def test_the_records_that_mechanism_read_are_kept(catalog):
     assert len(only(invert(catalog, event, config=SMALL)).fits) == 18 == one(catalog, "SELECT count(*) FROM records")
 
 
-@pytest.mark.slow
 def test_a_mechanism_found_first_is_not_stored_if_the_inversion_fails(empty):
     _, records = quake(empty)
     event = add_event(empty, time="2021-01-01T00:00:00", latitude=-17, longitude=179.9, depth_km=15, ms=6.5)
@@ -179,7 +178,12 @@ def test_the_slab_favours_the_plane_along_it_and_draws_its_dip(empty, earth_data
         "rake": 95,
     }
     event = add_event(empty, depth_km=25, **illapel)
-    flat, steep = (nodal_plane(Earthquake(), start) for start in plan(empty, event))
+    earthquake = store.load_subject(empty, event).earthquake
+
+    def planes(**keys):
+        return [nodal_plane(earthquake, start) for start in Request(earthquake, keys).starts()]
+
+    flat, steep = planes()
     assert flat.on_slab and not steep.on_slab and 14 < flat.plane.dip < 21
-    assert nodal_plane(Earthquake(), plan(empty, event, {"dip": 8})[0]).plane.dip == 8
-    assert not nodal_plane(Earthquake(), plan(empty, event, {"depth_km": 90})[0]).on_slab
+    assert planes(dip=8)[0].plane.dip == 8
+    assert not planes(depth_km=90)[0].on_slab

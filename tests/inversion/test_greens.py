@@ -112,6 +112,7 @@ def test_against_wisp(crust, mechanism):
         assert phase == "SH" or np.abs(np.array(ratios) - 1).max() <= 0.1
 
 
+@pytest.mark.slow
 def test_attenuation_is_causal_and_keeps_the_area():
     grid, times = Frequencies(4000.0, 8000), np.arange(-5, 1500, 0.25)
     pulse = grid.to_time(attenuation(grid.s, 4.0), times)

@@ -46,6 +46,7 @@ def test_no_forbidden_module_is_imported_even_inside_a_function(packages):
         assert not within(imported(path), FORBIDDEN[packages]), path
 
 
+@pytest.mark.slow
 @each_rule
 def test_no_forbidden_module_is_loaded_even_through_another(packages):
     parts = [path.relative_to(ROOT).with_suffix("").parts for path in sources(packages)]
