@@ -46,10 +46,10 @@ def assert_same_result(again, stored, key):
     assert again.left_out_misfit == pytest.approx(stored.left_out_misfit, rel=MISFIT_TOLERANCE), key
 
 
-def as_now_worded(row):
+def as_now_worded(name, row):
     """The views no longer call a plane undecided that the user has chosen, as that of this one trial is."""
-    text = repr(row)
-    return text.replace("plane undecided", "plane chosen by the user") if "distant/T2" in row else text
+    is_reworded = name in ("source_parameters", "trial_summary") and "distant/T2" in row
+    return repr(row).replace("plane undecided", "plane chosen by the user") if is_reworded else repr(row)
 
 
 def test_every_row_and_column_of_the_tables_and_views_is_kept(old, old_file, execute):
@@ -60,7 +60,8 @@ def test_every_row_and_column_of_the_tables_and_views_is_kept(old, old_file, exe
     for name, (old_columns, old_rows) in before.items():
         columns, rows = execute(old, f"SELECT * FROM {name}")
         assert columns[: len(old_columns)] == old_columns, name
-        assert Counter(repr(row[: len(old_columns)]) for row in rows) == Counter(map(as_now_worded, old_rows)), name
+        expected = Counter(as_now_worded(name, row) for row in old_rows)
+        assert Counter(repr(row[: len(old_columns)]) for row in rows) == expected, name
 
 
 @pytest.mark.parametrize("event", TRIAL_COUNTS)
