@@ -28,29 +28,45 @@ from support import ILLAPEL_COMMANDS, ROOT, program, shared
 settings.register_profile("quick", max_examples=60, derandomize=True, deadline=None, database=None)
 settings.load_profile("quick")
 
-# These start first, so that the processes end together on short files. The first two make what later ones share.
+# Every test of these is slow. They start first, in this order, since the first two make what later ones share.
 SLOW_FILES = (
     "test_installation.py",
     "inversion/test_real_earthquakes.py",
     "inversion/test_search.py",
     "inversion/test_real_geodesy.py",
-    "inversion/test_geodesy.py",
     "inversion/test_survey_real.py",
+    "inversion/test_near_files_real.py",
     "catalog/test_real_files.py",
-    "inversion/test_trials.py",
     "test_docs.py",
-    "catalog/test_importing.py",
     "report/test_site.py",
     "report/test_figures.py",
     "report/test_updating.py",
-    "compatibility/test_interface.py",
+    "report/test_renewal.py",
+    "catalog/test_formats.py",
+    "analysis/test_reused_pairs.py",
+    "inversion/test_survey.py",
+    "catalog/test_import_order.py",
+    "analysis/test_membership.py",
+    "catalog/test_locks.py",
+    "report/test_ensemble_figure.py",
+    "analysis/test_stale_fits.py",
+    "analysis/test_weighting.py",
 )
+# A test that needs one of these is slow too.
+SLOW_FIXTURES = {"demo", "earth_data", "illapel_folder", "inverted", "postgres_server"}
+_PLACES = {ROOT / "tests" / name: place for place, name in enumerate(SLOW_FILES)}
+
+
+def pytest_itemcollected(item):
+    if item.path in _PLACES or SLOW_FIXTURES.intersection(item.fixturenames):
+        item.add_marker(pytest.mark.slow)
 
 
 @pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(items):
-    places = {ROOT / "tests" / name: place for place, name in enumerate(SLOW_FILES)}
-    items.sort(key=lambda item: places.get(item.path, len(places)))
+    """Other files with a slow test come next, so that the processes end together on short files."""
+    partly_slow = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: (_PLACES.get(item.path, len(_PLACES)), item.path not in partly_slow))
 
 
 def pytest_collection_finish():
@@ -98,7 +114,7 @@ def postgres_url(postgres_server):
         yield url
 
 
-@pytest.fixture(params=["sqlite", "postgresql"])
+@pytest.fixture(params=["sqlite", pytest.param("postgresql", marks=pytest.mark.slow)])
 def location(request, tmp_path):
     """Of an empty catalog, on each database in turn."""
     if request.param == "sqlite":
