@@ -16,9 +16,9 @@ from slipbook.catalog import Catalog, sql
 from slipbook.catalog.schema import metadata
 from slipbook.cli import app
 from slipbook.inversion.config.judgements import JUDGEMENTS
+from slipbook.inversion.config.keys import ExtraSegment
 from slipbook.inversion.config.runfile import toml_value
 from slipbook.inversion.config.settings import GROUPS, PRESETS, Settings
-from slipbook.inversion.config.keys import ExtraSegment
 from slipbook.migrations.views import VIEWS
 
 _NOTICE = "<!-- Written by generate.py from the code. Edit those, not this page. -->"

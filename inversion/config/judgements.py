@@ -156,9 +156,7 @@ CENTROID_BIASES = _judged(
 
 _ = "Posterior"
 SMOOTHING_SPREAD = _judged(
-    _, "Scatter about 1 of a rupture's own factor on the smoothing weight", 0.3, "ln", _JUDGED, "low")
-SLIP_SMOOTHING_SPREAD = _judged(
-    _, "Scatter about 1 of the weight that this factor multiplies", 0.6, "ln", _JUDGED, "moderate")
+    _, "Scatter of the smoothing weight about 1", 0.3, "ln", _JUDGED, "low")
 NOISE_SPREAD = _judged(
     _, "Scatter of each data set's noise scale about 1", 0.35, "ln", _JUDGED, "low")
 TEMPERING = _judged(

@@ -76,6 +76,13 @@ class Settings(
         """Return whether a key that a search could estimate is the user's own, and so holds in the posterior."""
         return key not in self.estimated
 
+    def untimed(self) -> "Settings":
+        """Return the same fault as its offsets alone see it."""
+        if not self.timed:
+            return self
+        kinds = [kind for kind in self.data if kind in ("gnss", "insar")]
+        return self.but(data=kinds, n_windows=1, duration_s=None, smoothing=self.offset_smoothing or "left-out")
+
     def but(self, **changes: Any) -> "Settings":
         """Return a copy with some keys changed."""
         return self.model_copy(update=changes)

@@ -14,8 +14,8 @@ def integrated(gram: Floats, target: Floats, energy: Floats, signal: Floats, spr
 
     `gram` is A'A, `target` A'd and `energy` d'd, where A has the data for 1 m of each mode. The amplitudes are
     a * (e + spreads * z), where z is standard normal, e picks the first mode, and the level a is that at which the
-    model would give the energy `signal`. Up to a constant, -2 log p = min(|residual|^2 + |z|^2) + log det(I + S A'A S), where
-    S is the diagonal matrix of a * spreads.
+    model would give the energy `signal`. Up to a constant, -2 log p = min(|residual|^2 + |z|^2) +
+    log det(I + S A'A S), where S is the diagonal matrix of a * spreads.
     """
     count, size = target.shape
     logs, amplitudes, factor, half = np.empty(count), np.empty((count, size)), np.empty((size, size)), np.empty(size)

@@ -83,7 +83,7 @@ _SPREADS = mode_spreads()
 def marginal_likelihood(
     data: Sequence[ReducedData], sources: SourceGrid, noise_scales: Floats, smoothing: Floats
 ) -> Fitted:
-    """Return it up to a constant. The normal equations of the data sets simply add, each over its noise scale squared."""
+    """Return it up to a constant. The normal equations of the data sets add, each over its noise scale squared."""
     from .gaussian import integrated  # loads Numba
 
     modes = max(each.modes for each in data)

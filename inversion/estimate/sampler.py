@@ -81,6 +81,11 @@ class Chains:
     def samples(self) -> Floats:
         return self.points.reshape(-1, self._now.shape[1])
 
+    @property
+    def logs(self) -> Floats:
+        """Of the density at each of the samples."""
+        return np.concatenate([logs for _, logs in self._history[len(self._history) // 4 :]])
+
     def advance(self, steps: int) -> None:
         for _ in range(steps):
             self._step(1.0)
@@ -97,7 +102,7 @@ class Chains:
 
     def log_evidence(self) -> float:
         """Return the logarithm of the density's integral, by bridge sampling (Meng and Wong 1996)."""
-        points, logs = (np.concatenate(part) for part in zip(*self._history[len(self._history) // 4 :], strict=True))
+        points, logs = self.samples, self.logs
         gaussian = Gaussian.of(points)
         drawn = gaussian.draw(2 * len(self._now), self._random)
         ours, theirs = logs - gaussian.log_density(points), self._density(drawn) - gaussian.log_density(drawn)

@@ -23,8 +23,9 @@ from ..config.request import Request
 from ..config.settings import Settings
 from ..data.base import Bounds, Covariance, DataSet, Prediction, Timing
 from ..fault.finite import Fault
-from ..solve.smoothing import CurvePoint, averaged_smoothing
-from ..solve.solution import estimated_covariances, pilots, screened, with_errors
+from ..solve.smoothing import CurvePoint, curve_about
+from ..solve.solution import Solution, estimated_covariances, pilots, screened
+from ..solve.system import System
 from .agency import AgencySolution, nodal_plane
 from .likelihood import Posterior
 from .prior import Prior
@@ -32,6 +33,7 @@ from .sampler import Chains, Gaussian, NothingPossibleError
 from .set_up import COARSE, Draw
 
 EFFECTIVE_SAMPLES = 400  # of each of length, width, duration and depth, on a plane that is certain
+_EARLY_SAMPLES = 100  # for each round so far
 _CHAINS = (96, 96, 144)  # in each round
 _ROUND_STEPS, _MOST_EARLY_STEPS, _MOST_STEPS = 6, 40, 400
 _WIDER = 1.3  # than the last round's samples, is the Gaussian that the next starts from
@@ -73,15 +75,19 @@ class PlaneSamples:
 
     def central(self) -> Draw:
         """Return the mean rupture. Which way it ran may have two answers, so all but its size is that of the larger
-        group."""
+        group. If that rupture is itself unlikely, return the nearest likely sample of about its size."""
         points, names = self.chains.samples, self.prior.names
         shares, grid = ndtr(judged.CENTRAL * points[:, names.index("along")]), np.linspace(0, 1, 41)
         nearness = np.exp(-0.5 * ((shares - grid[:, None]) / _SAME_WAY) ** 2)
         mean = np.average(points, axis=0, weights=nearness[nearness.sum(axis=1).argmax()])
         sizes = [names.index("length"), names.index("width")]
         mean[sizes] = np.median(points[:, sizes], axis=0)
-        if not np.isfinite(self.prior.samples(mean[None]).log_prior[0]):
-            mean = points[np.linalg.norm((points - mean) / points.std(axis=0), axis=1).argmin()]
+        logs = self.chains.logs
+        if self.posterior(mean[None])[0] < np.median(logs):  # the posterior is curved, and its mean lies off it
+            likely = points[logs >= np.median(logs)]
+            apart = (likely - mean) / points.std(axis=0)
+            apart[:, sizes] *= len(names)
+            mean = likely[np.linalg.norm(apart, axis=1).argmin()]
         return self.draws(mean[None])[0]
 
     def some(self, count: int = 400) -> Floats:
@@ -97,23 +103,27 @@ class PlaneSamples:
 @dataclass(frozen=True, eq=False)
 class Search:
     """What the sampler found, with the likeliest plane first, and the data and errors that it found that from. `keys`
-    are those that the data were cut by. `smoothing` is the weight that the `curve` gave."""
+    are those that the data were cut by."""
 
     request: Request
     planes: list[PlaneSamples]
     data: list[DataSet]
     covariances: list[Covariance]
     keys: dict[str, object]
-    smoothing: float
-    curve: list[CurvePoint]
 
     @property
     def in_question(self) -> list[PlaneSamples]:
         return [plane for plane in self.planes if plane.probability >= _IN_QUESTION]
 
+    def smoothing_curve(self) -> list[CurvePoint]:
+        """Return that of the likeliest plane's central rupture, on a coarse fault."""
+        system = System(fault := self.fault(self.planes[0].central()), self.data, self.covariances, {})
+        smoothing = float(fault.settings.smoothing)
+        return curve_about(Solution(system, smoothing, system.solve(smoothing)))
+
     def fault(self, draw: Draw) -> Fault:
         """Return a coarse finite fault for one rupture. It is Bayesian, whatever the trial's own estimator."""
-        keys = self.keys | draw.keys(COARSE, self.smoothing)
+        keys = self.keys | draw.keys(COARSE)
         return Fault(self.request.without(*_GRID_KEYS).settings(keys, overrule=True).but(estimator="bayesian"))
 
 
@@ -131,7 +141,7 @@ def search(request: Request, data: Sequence[DataSet], threads: Executor, progres
         progress.update(_STEP, done, len(_CHAINS) + 1)
         timing = found.planes[0].timing() if found else Timing(expected_s, _FIRST_DURATIONS * expected_s, settled=False)
         sets, keys = _for_sampling(data, starts[0], timing)
-        sets, covariances, predictions, smoothing = _errors(sets, found and replace(found, keys=keys))
+        sets, covariances, predictions = _errors(sets, found and replace(found, keys=keys))
         bounds = _bounds(found.planes) if found else _first_bounds(priors[0])
         reduced = [each.reduced(c, p, bounds) for each, c, p in zip(sets, covariances, predictions, strict=True)]
         planes = []
@@ -139,9 +149,9 @@ def search(request: Request, data: Sequence[DataSet], threads: Executor, progres
             posterior = Posterior(prior, reduced, agency, bounds, threads)
             chains = _chains(posterior, guide, count, random)
             planes.append(PlaneSamples(posterior, chains, chains.log_evidence() - math.log(share)))
-        found = Search(request, _ranked(planes), sets, covariances, keys, *smoothing)
-        if done == len(_CHAINS) - 2:  # its central rupture sets the errors of the last round
-            found.planes[0].chains.converge(found.planes[0].measures, EFFECTIVE_SAMPLES / 2, _MOST_EARLY_STEPS)
+        found = Search(request, _ranked(planes), sets, covariances, keys)
+        if done < len(_CHAINS) - 1:  # its central rupture sets the errors of the next round
+            found.planes[0].chains.converge(found.planes[0].measures, _EARLY_SAMPLES * (done + 1), _MOST_EARLY_STEPS)
         guides = [Gaussian.of(plane.chains.samples, _WIDER) for plane in planes]
     assert found is not None
     progress.update(_STEP, len(_CHAINS), len(_CHAINS) + 1)
@@ -198,18 +208,16 @@ def _for_sampling(data: Sequence[DataSet], start: Settings, timing: Timing) -> t
 
 def _errors(
     data: list[DataSet], last: Search | None
-) -> tuple[list[DataSet], list[Covariance], Sequence[Prediction | None], tuple[float, list[CurvePoint]]]:
-    """Return the data aligned and screened, their errors, their predictions and the smoothing that they ask for, by the
-    central ruptures of the last round."""
+) -> tuple[list[DataSet], list[Covariance], Sequence[Prediction | None]]:
+    """Return the data aligned and screened, and their errors, by the central ruptures of the last round."""
     if last is None:
-        return data, [each.covariance(None) for each in data], [None] * len(data), (1.0, [])
+        return data, [each.covariance(None) for each in data], [None] * len(data)
     faults = [last.fault(plane.central()) for plane in last.in_question]
     solutions, predictions = screened(
         pilots(faults, data, [{} for _ in faults]), [], [plane.probability for plane in last.in_question]
     )
     data = solutions[0].system.sets
-    covariances = estimated_covariances(data, predictions)
-    return data, covariances, predictions, averaged_smoothing(with_errors(solutions[0], covariances))
+    return data, estimated_covariances(data, predictions), predictions
 
 
 def _first_bounds(prior: Prior) -> Bounds:

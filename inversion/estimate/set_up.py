@@ -38,7 +38,7 @@ class Draw:
     mean_slip_m: float
     duration_s: float
 
-    def keys(self, fineness: Fineness, smoothing: float, shortest_s: float = 0.0) -> dict[str, Any]:
+    def keys(self, fineness: Fineness, shortest_s: float = 0.0) -> dict[str, Any]:
         """Return those of its fault, prior and timing. `shortest_s` is the least half-width of a time window."""
         prior, start, rupture = self.prior, self.prior.start, self.sample.ruptures
         extent, peak_place = Extent(*rupture.extent_km[0].tolist()), float(rupture.peak_place[0])
@@ -49,7 +49,7 @@ class Draw:
             "crust": start.crust,
             "water_depth_km": start.water_depth_km,
             "outline_km": tuple(round(edge, 3) for edge in extent),
-            "smoothing": round(smoothing * float(self.sample.smoothing[0]), 3),
+            "smoothing": round(float(self.sample.smoothing[0]), 2),
             "prior_slip_m": float(f"{self.mean_slip_m:.3g}"),
             "prior_peak_place": round(peak_place, 3),
             "prior_peak_width": round(float(rupture.peak_width[0]), 3),

@@ -121,8 +121,10 @@ class Segments:
         centres_km = (corners_km + along_segment_km[..., None] * along)[:, None] + down_km[..., None] * down[:, None]
 
         opens_plane = np.diff(segment, prepend=-1) != 0
-        columns = [self._strikes[segment], dip, np.array(self._fault.rakes)[segment], length_km, width_km]
-        times_s = self._times_s(ruptures, segment, along_segment_km, centres_km, down_km - level_km[:, None])
+        columns = [self._strikes[segment], dip, np.array(self._fault.rakes)[segment], length_km, width_km / ROWS]
+        deeper_km = centres_km[..., 2] - ruptures.hypocentre_km[:, 2, None, None]
+        below_km = deeper_km / np.maximum(down[:, None, :, 2], 0.1)
+        times_s = self._times_s(ruptures, segment, along_segment_km, centres_km, below_km)
         along_km = self._starts_km[segment] + self._senses[segment] * along_segment_km
         return _grid(ruptures, columns, opens_plane, centres_km, times_s, along_km, self._levels)
 

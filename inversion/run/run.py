@@ -57,13 +57,14 @@ def run_planes(request: Request, data: Data, progress: Progress) -> Run:
         lead = threads.submit(_central_trials, settings, data)
         members = draw_ensemble(found, threads, progress)
         progress.update("Solving for the central model", 0, 1)
+        curve = found.smoothing_curve() if settings[0].estimator == "bayesian" else None
         trials = lead.result()
+        trials[0] = replace(trials[0], curve=curve or trials[0].curve)
         progress.update("Solving for the central model", 1, 1)
     ensemble, best = [member.model for member in members], found.planes[0]
     for k, plane in enumerate(found.planes):
         spans = holding(intervals(members, plane), trials[k].model)
-        curve = found.curve if k == 0 and trials[k].settings.estimator == "bayesian" else trials[k].curve
-        trials[k] = replace(trials[k], ensemble=ensemble, intervals=spans, curve=curve)
+        trials[k] = replace(trials[k], ensemble=ensemble, intervals=spans)
     caveats = [caveats_of(found, plane, trial.intervals) for plane, trial in zip(found.planes, trials, strict=True)]
     log_odds = math.log(best.probability / max(1 - best.probability, 1e-300))
     reasons = ["it lies along the slab"] if best.prior.nodal.on_slab else []
@@ -129,7 +130,7 @@ def _central_settings(found: Search, plane: PlaneSamples, data: Data) -> Setting
     for each, sampled in zip(data.sets(start, []), found.data, strict=True):
         own = each.keys(timing, sampled)
         keys |= own | {"half_width_s": max(own.get("half_width_s", 0), keys.get("half_width_s", 0))}
-    keys |= draw.keys(FINE, found.smoothing, keys.pop("half_width_s"))
+    keys |= draw.keys(FINE, keys.pop("half_width_s"))
     if start.estimator == "least-squares":
         del keys["smoothing"]
         keys |= {"duration_s": round(_LATEST * draw.duration_s, 1)} if start.timed else {}

@@ -1,19 +1,12 @@
-"""The curve of misfit against the smoothing weight, and the choice of that weight."""
+"""The curve of misfit against the smoothing weight, and the choice of that weight for least squares."""
 
-import math
-from collections import Counter
 from dataclasses import dataclass
 
-import numpy as np
-from scipy.interpolate import PchipInterpolator
-from scipy.special import softmax
-
 from ...physics.progress import Progress
-from ..config import judgements as judged
 from .solution import Solution, mean_misfit
 
 _LADDER = tuple(2.0**k for k in range(-9, 8))
-_BAYESIAN_LADDER = tuple(2.0**k for k in range(2, -5, -1))
+_ABOUT = (0.25, 0.5, 1.0, 2.0, 4.0)
 _LEAST_FOR_WAVEFORMS = 0.0625
 _AS_GOOD = 0.02  # of the held-out misfit
 _A_BUMP = 1.3  # with few static data the held-out misfit may rise by this much, and then fall again
@@ -31,37 +24,25 @@ class CurvePoint:
 def curve_point(solution: Solution, *, with_abic: bool = False) -> tuple[CurvePoint, float]:
     """Return it with the score to be made least. Static data beside waveforms have their own smoothing, and no say."""
     system, held_out = solution.system, solution.misfits(solution.held_out())
-    point = _point(solution, held_out, system.abic(solution.smoothing, solution.x) if with_abic else None)
+    point = CurvePoint(
+        solution.smoothing,
+        mean_misfit(list(solution.misfits(solution.fitted()).values())),
+        mean_misfit(list(held_out.values())),
+        system.abic(solution.smoothing, solution.x) if with_abic else None,
+        system.fault.slip_model(solution.x).moment_nm,
+    )
     leading = [held_out[each.kind] for each in system.sets if each.timed] or list(held_out.values())
     return point, mean_misfit(leading) if point.abic is None else point.abic
 
 
-def _point(solution: Solution, held_out: dict[str, float], abic: float | None) -> CurvePoint:
-    misfits = (mean_misfit(list(kinds.values())) for kinds in (solution.misfits(solution.fitted()), held_out))
-    return CurvePoint(solution.smoothing, *misfits, abic, solution.system.fault.slip_model(solution.x).moment_nm)
-
-
-def averaged_smoothing(solution: Solution) -> tuple[float, list[CurvePoint]]:
-    """Return the mean of the weights that the data allow, and the curve. Unlike the best weight, it cannot jump.
-
-    A weight is as probable as its prior and its predictions make it: each held-out group counts as two independent
-    values, whose variance is the held-out misfit of its kind of data.
-    """
-    system, curve, logs = solution.system, [], []
-    groups = Counter(each.kind for each in system.sets for _ in {block.group for block in each.blocks()})
-    for smoothing in _BAYESIAN_LADDER:
-        solution = solution.at(smoothing)
-        held_out = solution.misfits(solution.held_out())
-        curve.insert(0, _point(solution, held_out, None))
-        logs.insert(0, -sum(count * math.log(held_out[kind]) for kind, count in groups.items()))
-    ladder = np.log([point.smoothing for point in curve])
-    grid = np.linspace(ladder[0], ladder[-1], 100)
-    weights = softmax(PchipInterpolator(ladder, logs)(grid) - 0.5 * (grid / judged.SLIP_SMOOTHING_SPREAD) ** 2)
-    return math.exp(weights @ grid), curve
+def curve_about(solution: Solution) -> list[CurvePoint]:
+    """Return the curve about a weight that was sampled. It is only shown: held-out data have neighbours that share
+    their errors, and so ask for rougher slip than the posterior does."""
+    return [curve_point(solution.at(factor * solution.smoothing))[0] for factor in _ABOUT]
 
 
 def choose_smoothing(pilot: Solution, rule: str, progress: Progress) -> tuple[Solution, list[CurvePoint]]:
-    """For least squares, walk from the pilot's weight by factors of two. Return the chosen solution, and the curve.
+    """Walk from the pilot's weight by factors of two. Return the chosen solution, and the curve.
 
     ABIC takes its least value. The held-out misfit is flat near its least, so the smoothest model that is about as
     good is taken.

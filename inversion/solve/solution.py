@@ -121,18 +121,12 @@ def estimated_covariances(data: Sequence[DataSet], predictions: Sequence[Predict
     return [each.covariance(prediction) for each, prediction in zip(data, predictions, strict=True)]
 
 
-def with_errors(pilot: Solution, covariances: Sequence[Covariance]) -> Solution:
-    """Return it as the start of a solution with other errors."""
-    return replace(pilot, system=System(pilot.system.fault, pilot.system.sets, covariances, pilot.system.known))
-
-
 def weighed(pilot: Solution) -> Solution:
     """Return the Bayesian solution, with the errors that the pilot shows. Those allow for further time shifts, which
     are then made, so that the fits show them."""
     system = pilot.system
-    solution = with_errors(pilot, estimated_covariances(system.sets, pilot.predictions(singly=True))).at(
-        pilot.smoothing
-    )
+    covariances = estimated_covariances(system.sets, pilot.predictions(singly=True))
+    solution = replace(pilot, system=System(system.fault, system.sets, covariances, system.known)).at(pilot.smoothing)
     solution.system.sets = [each.aligned(values) for each, values in zip(system.sets, solution.fitted(), strict=True)]
     return solution
 

@@ -180,7 +180,7 @@ class System:
         return repeats * values - self._shared @ (values @ self._shared)
 
     def _target(self, data: Floats, repeats: Floats | float = 1.0) -> Floats:
-        """Return the right-hand side of the normal equations. No unknown is negative, so an L1 penalty only lowers it."""
+        """Return the right-hand side of the normal equations. As x >= 0, an L1 penalty only lowers it."""
         norms = (float(np.linalg.norm((repeats * data)[rows])) for rows in (self._timed, ~self._timed))
         return self._unshared(data, repeats) @ self.matrix - self.regularisation.costs(*norms)
 

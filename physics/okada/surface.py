@@ -15,7 +15,7 @@ from .displacement import corner_terms, surface_part
 _ALPHA, _RIGIDITY_SHARE = 2 / 3, 0.5  # (lambda + mu) / (lambda + 2 mu), and mu / (lambda + mu)
 _VERTICAL = 1e-5  # as for a grid
 _NEAR_CELLS = 2.0  # beyond so many of its longer sides, a cell is within a few per cent of a point source
-_MOST_PIECES = 20  # point sources that a nearer cell is cut into, beyond which its exact solution is quicker
+_MOST_PIECES = 12  # point sources that a nearer cell is cut into, beyond which its exact solution is quicker
 
 
 def responses(cells: Cells, north_km: Floats, east_km: Floats, direction: Floats, *, rough: bool = False) -> Floats:

@@ -11,7 +11,7 @@ from ...fault.parametric import DOWN_SHAPES, RAKE, ROWS, SLIP, SourceGrid, plane
 
 
 class ReducedDisplacements:
-    """It is `ReducedData`. `places` are north, east and direction, and `whitening` a matrix that multiplies the data."""
+    """It is `ReducedData`. `places` are north, east and direction, and the matrix `whitening` multiplies the data."""
 
     modes = RAKE.end
 
