@@ -31,7 +31,7 @@ def load_ensemble(catalog: Catalog, trial: str) -> list[SlipModel]:
         if row.configuration is None:
             raise SlipbookError(f"{row.key} is a published trial, so it has no ensemble.")
         if connection.scalar(select(schema.ensemble_models.c.member).filter_by(trial_id=row.id).limit(1)) is None:
-            raise SlipbookError(f"{row.key} has no ensemble. Invert the event with `--set estimator=bayesian` for one.")
+            raise SlipbookError(f"{row.key} has no ensemble. Invert the event with `--set search=true` for one.")
         stored = connection.execute(select(schema.slip_models).filter_by(trial_id=row.id)).first()
         model = read_model(connection, stored) if stored else None
         members = read_ensemble(connection, row.id, model) if model else []

@@ -31,7 +31,7 @@ def plot_ensemble(trial: Trial, title: str = "") -> Figure:
     """
     members = trial.ensemble
     if not members:
-        raise SlipbookError("This trial has no ensemble. Invert the event with `--set estimator=bayesian` for one.")
+        raise SlipbookError("This trial has no ensemble. Invert the event with `--set search=true` for one.")
     own, sources = source_parameters(trial.model), [source_parameters(member) for member in members]
     on_plane = [is_nearer(own.mechanism, source.mechanism) for source in sources]
     slips_m = np.array([slip_on(trial.model, member) for member, on in zip(members, on_plane, strict=True) if on])

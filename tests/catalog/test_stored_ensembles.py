@@ -73,7 +73,7 @@ def test_the_ensemble_and_the_intervals_of_slip_lapse_when_the_model_is_edited(c
 def test_trials_without_an_ensemble_say_so(studies):
     key = save(studies, "2003-bingol", geodetic_trial(offset_fit("gnss", "table")))
     assert load_trial(studies, key).ensemble == []
-    for name, words in {key: "estimator=bayesian", "2003-bingol/BIR21": "published", "none": "no trial"}.items():
+    for name, words in {key: "search=true", "2003-bingol/BIR21": "published", "none": "no trial"}.items():
         with pytest.raises(SlipbookError, match=words):
             load_ensemble(studies, name)
 

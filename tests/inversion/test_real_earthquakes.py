@@ -22,7 +22,7 @@ def illapel(illapel_folder, tmp_path_factory):
     """The catalog after the plain command, with its preferred trial."""
     work = shutil.copytree(illapel_folder, tmp_path_factory.mktemp("illapel"), symlinks=True, dirs_exist_ok=True)
     (best, other), err = json.loads((work / "out.json").read_text()), (work / "err.txt").read_text()
-    assert best["preferred"] and other["dip"] > 60 and "margin" in err
+    assert best["preferred"] and other["dip"] > 60 and "probability" in err
     with Catalog(work / "slipbook.db") as catalog:
         yield catalog, best["trial"], load_trial(catalog, best["trial"])
 

@@ -9,11 +9,9 @@ from databases import new_catalog
 from quakes import ring
 from slipbook.analysis import update_source_parameters
 from slipbook.catalog import Catalog, add_event, models, sql, trials
-from slipbook.inversion import invert, load_trial, plan, rerun, trial_settings
+from slipbook.inversion import invert, load_ensemble, load_trial, plan, rerun, trial_settings
 from slipbook.inversion.data.teleseismic.synthetic import patchy_rupture, synthetic_records
 from slipbook.inversion.fault.finite import Fault
-from slipbook.inversion.run import framing, grading
-from slipbook.inversion.run.search.outcome import Frame, Outcome
 from slipbook.physics import Mechanism, moment_from_mw, source_parameters
 from slipbook.physics.mechanism import kagan_angle
 from support import one
@@ -108,22 +106,31 @@ def test_a_plane_that_is_too_short_leaves_the_length_unbounded_and_is_not_prefer
     assert trials(catalog, event).query("preferred")["trial"].item() == next(iter(found))
 
 
-def test_a_plane_grows_while_slip_reaches_its_edge(searched, monkeypatch):
-    """The first plane is given no margin to speak of."""
-    catalog, event, _, _ = searched
-    monkeypatch.setattr(Outcome, "first_frame", Frame(margin=0.02))
-    monkeypatch.setattr(framing, "_GROWTHS", 5)
-    keys = {"strike": 80, "outline_km": [0, 100, -8, 8], "n_strike": 24, "n_dip": 8, "n_windows": 3, "smoothing": 1}
-    (trial,) = invert(catalog, event, config=keys).values()
-    assert trial.settings.length_km > 115 and not grading.sides_reached(trial)
+def test_the_ensemble_is_stored_and_its_median_is_the_central_model(searched):
+    catalog, _, found, _ = searched
+    key, trial = next(iter(found.items()))
+    members = sql(catalog, f"SELECT * FROM ensemble_members WHERE trial = '{key}'")
+    central = source_parameters(trial.model)
+    assert len(members) == len(load_ensemble(catalog, key)) >= 20 and members["length_km"].nunique() > 15
+    assert members["length_km"].median() == pytest.approx(central.length_km, rel=0.15)
+    assert members["mw"].median() == pytest.approx(central.mw, abs=0.05)
 
 
-def test_an_outline_that_the_search_cut_short_is_extended(searched, monkeypatch):
-    catalog, event, _, truth = searched
-    monkeypatch.setattr(Outcome, "first_frame", Frame(longer=0.65))
-    monkeypatch.delattr(Frame, "refitted")
-    (trial,) = invert(catalog, event, config={"strike": 80}).values()
-    assert source_parameters(trial.model).length_km == pytest.approx(truth.length_km, rel=0.25)
+def test_another_seed_gives_other_members_and_about_the_same_size(searched):
+    catalog, event, found, _ = searched
+    first, (again,) = next(iter(found.values())), invert(catalog, event, config={"seed": 1, "strike": 80}).values()
+    assert again.ensemble[0].moment_nm != first.ensemble[0].moment_nm
+    assert 1 / 1.15 < source_parameters(again.model).length_km / source_parameters(first.model).length_km < 1.15
+
+
+def test_a_trial_from_another_is_no_better_and_no_surer(searched):
+    catalog, event, found, _ = searched
+    key, parent = list(found.items())[1]  # the wrong plane, which is graded down for that alone
+    swept = invert(catalog, event, config=trial_settings(catalog, key), sweep={"rupture_velocity_km_s": [2.5, 3.0]})
+    for trial in swept.values():
+        assert trial.grade.quality != "good" and "other nodal plane" in trial.grade.note
+        for name, (low, high) in parent.intervals.items():
+            assert trial.intervals[name].low <= low and trial.intervals[name].high >= high
 
 
 def test_a_sweep_keeps_what_the_search_found(searched):

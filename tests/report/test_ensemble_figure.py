@@ -80,7 +80,7 @@ def test_the_command_draws_it_or_says_why_not(empty, stored, run, tmp_path):
     plain = geodetic_trial(offset_fit("gnss", "table"))
     with pytest.raises(SlipbookError, match="no ensemble"):
         plot_ensemble(plain)
-    reasons = {save(empty, "a", plain): "estimator=bayesian", add_model(empty, "a", patch_model(), "x"): "not inverted"}
+    reasons = {save(empty, "a", plain): "search=true", add_model(empty, "a", patch_model(), "x"): "not inverted"}
     for name, words in reasons.items():
         assert words in run("plot", "ensemble", name, fails=True).err
     sql(empty, "UPDATE subfaults SET slip_m = 2 * slip_m", write=True)
