@@ -91,12 +91,16 @@ class Chains:
             self._step(1.0)
             self._history.append((self._now, self._logs))
 
-    def converge(self, watched: Callable[[Floats], Floats], effective: float, most_steps: int) -> bool:
+    def converge(
+        self, watched: Callable[[Floats], Floats], effective: float, most_steps: int, error: float = 0.0
+    ) -> bool:
         """Go on until `has_converged` holds for the watched quantities of the samples. Return whether it does."""
         while len(self._history) <= most_steps:
             self.advance(_CHECK_EVERY)
             points = self.points
-            if has_converged(watched(points.reshape(-1, points.shape[2])).reshape(*points.shape[:2], -1), effective):
+            if has_converged(
+                watched(points.reshape(-1, points.shape[2])).reshape(*points.shape[:2], -1), effective, error
+            ):
                 return True
         return False
 
@@ -156,13 +160,14 @@ class NothingPossibleError(Exception):
     """No draw from the start has any density."""
 
 
-def has_converged(values: Floats, effective: float) -> bool:
+def has_converged(values: Floats, effective: float, error: float = 0.0) -> bool:
     """Return whether each quantity of values (steps, chains, quantities) has so many effective samples, and has the
     same mean in the earlier and the later half of the steps.
 
-    The effective number is the count of chains times the variance of all samples, over that of the chains' means.
+    The effective number is the count of chains times the variance of all samples, over that of the chains' means. An
+    `error` that the quantities have anyway adds to that variance, so a narrow posterior needs fewer steps.
     """
-    variance, half = values.var(axis=(0, 1)), len(values) // 2
+    variance, half = values.var(axis=(0, 1)) + error**2, len(values) // 2
     enough = values.shape[1] * variance >= effective * values.mean(axis=0).var(axis=0, ddof=1)
     drift = values[:half].mean(axis=(0, 1)) - values[half:].mean(axis=(0, 1))
     return bool(np.all((enough & (drift**2 <= _MOST_DRIFT**2 * variance)) | (variance < 1e-12)))

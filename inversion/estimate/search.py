@@ -58,13 +58,16 @@ class PlaneSamples:
         return self.posterior.prior
 
     def measures(self, points: Floats) -> Floats:
-        """Return the logarithms of each point's length, width and duration, and the depth of its middle."""
+        """Return the logarithms of each point's length, width and duration, and of the depth of its middle."""
         ruptures = self.prior.samples(points).ruptures
         duration_s = np.abs(ruptures.extent_km).max(axis=1) / ruptures.velocity_km_s + ruptures.rise_time_s
         depth_km = ruptures.hypocentre_km[:, 2] + ruptures.extent_km[:, 2:].mean(axis=1) * np.sin(
             np.radians(ruptures.dip)
         )
-        return np.column_stack([*np.log([ruptures.length_km, ruptures.width_km, duration_s]), depth_km])
+        return np.log([ruptures.length_km, ruptures.width_km, duration_s, depth_km]).T
+
+    def converge(self, effective: float, most_steps: int) -> bool:
+        return self.chains.converge(self.measures, effective, most_steps, judged.MODEL_ERROR)
 
     def draws(self, points: Floats) -> list[Draw]:
         samples = self.prior.samples(points)
@@ -151,7 +154,7 @@ def search(request: Request, data: Sequence[DataSet], threads: Executor, progres
             planes.append(PlaneSamples(posterior, chains, chains.log_evidence() - math.log(share)))
         found = Search(request, _ranked(planes), sets, covariances, keys)
         if done < len(_CHAINS) - 1:  # its central rupture sets the errors of the next round
-            found.planes[0].chains.converge(found.planes[0].measures, _EARLY_SAMPLES * (done + 1), _MOST_EARLY_STEPS)
+            found.planes[0].converge(_EARLY_SAMPLES * (done + 1), _MOST_EARLY_STEPS)
         guides = [Gaussian.of(plane.chains.samples, _WIDER) for plane in planes]
     assert found is not None
     progress.update(_STEP, len(_CHAINS), len(_CHAINS) + 1)
@@ -190,7 +193,7 @@ def _converged(plane: PlaneSamples, share: float) -> PlaneSamples:
     """A plane needs effective samples in proportion to the root of its probability."""
     if plane.probability < _IN_QUESTION / 10:
         return plane
-    converged = plane.chains.converge(plane.measures, EFFECTIVE_SAMPLES * math.sqrt(plane.probability), _MOST_STEPS)
+    converged = plane.converge(EFFECTIVE_SAMPLES * math.sqrt(plane.probability), _MOST_STEPS)
     return replace(plane, converged=converged, log_evidence=plane.chains.log_evidence() - math.log(share))
 
 

@@ -60,6 +60,7 @@ def _completed(start: Settings, request: Request, data: Data) -> Settings:
 
 def _best_delay_s(start: Settings, data: Data) -> float:
     keys = {"n_windows": min(_DELAY_WINDOWS, start.n_windows), "duration_s": None, "estimator": "least-squares"}
+    keys |= {"points_along_strike": 3, "points_down_dip": 3}  # since the subfaults are large
     coarse = Settings(**start.model_dump() | coarser(Fault(start), _DELAY_SUBFAULTS) | keys)
     near = NearField.of(data.motions, coarse, [])
     system, step_s, x, misfits = (
