@@ -93,6 +93,13 @@ class PlaneSamples:
             mean = likely[np.linalg.norm(apart, axis=1).argmin()]
         return self.draws(mean[None])[0]
 
+    def best(self) -> tuple[Draw, float]:
+        """Return about the likeliest rupture, and its log density."""
+        points = self.chains.samples[np.argsort(-self.chains.logs)]
+        tried = np.array([points[:count].mean(axis=0) for count in (1, len(points) // 20, len(points) // 4)])
+        logs = self.posterior(tried)
+        return self.draws(tried[[logs.argmax()]])[0], float(logs.max())
+
     def some(self, count: int = 400) -> Floats:
         points = self.chains.samples
         return points[np.linspace(0, len(points) - 1, count).astype(int)]
@@ -153,7 +160,7 @@ def search(request: Request, data: Sequence[DataSet], threads: Executor, progres
             chains = _chains(posterior, guide, count, random)
             planes.append(PlaneSamples(posterior, chains, chains.log_evidence() - math.log(share)))
         found = Search(request, _ranked(planes), sets, covariances, keys)
-        if done < len(_CHAINS) - 1:  # its central rupture sets the errors of the next round
+        if done < len(_CHAINS) - 1:  # its likeliest rupture sets the errors of the next round
             found.planes[0].converge(_EARLY_SAMPLES * (done + 1), _MOST_EARLY_STEPS)
         guides = [Gaussian.of(plane.chains.samples, _WIDER) for plane in planes]
     assert found is not None
@@ -212,12 +219,15 @@ def _for_sampling(data: Sequence[DataSet], start: Settings, timing: Timing) -> t
 def _errors(
     data: list[DataSet], last: Search | None
 ) -> tuple[list[DataSet], list[Covariance], Sequence[Prediction | None]]:
-    """Return the data aligned and screened, and their errors, by the central ruptures of the last round."""
+    """Return the data aligned and screened, and their errors, by the likeliest ruptures of the last round. A worse
+    rupture's misfit would be taken for noise, which would then make the next round's ruptures worse still."""
     if last is None:
         return data, [each.covariance(None) for each in data], [None] * len(data)
-    faults = [last.fault(plane.central()) for plane in last.in_question]
+    draws, logs = zip(*(plane.best() for plane in last.planes), strict=True)
+    odds = softmax(logs)
+    faults = [last.fault(draw) for draw, share in zip(draws, odds, strict=True) if share >= _IN_QUESTION]
     solutions, predictions = screened(
-        pilots(faults, data, [{} for _ in faults]), [], [plane.probability for plane in last.in_question]
+        pilots(faults, data, [{} for _ in faults]), [], odds[odds >= _IN_QUESTION].tolist()
     )
     data = solutions[0].system.sets
     return data, estimated_covariances(data, predictions), predictions

@@ -82,11 +82,12 @@ class NearField(Waveforms[Window]):
         ]
 
     def for_sampling(self, settings: Settings, timing: Timing, share: float) -> tuple[Self, dict[str, Any]]:
-        own_low_hz = np.median([(record.band_hz or (0.0,))[0] for record in self.measurements])
+        own_low_hz = np.percentile([(record.band_hz or (0.0,))[0] for record in self.measurements], 90)
         high_hz = (CYCLES if timing.settled else CYCLES / 2) / timing.duration_s
         high_hz = max(high_hz, _LEAST_BAND * max(float(own_low_hz), settings.near_low_hz or 0))
         high_hz = min(float(f"{high_hz:.2g}"), highest_hz(settings))
-        keys = {"near_high_hz": high_hz, "near_length_s": window_length_s(timing.longest_s, high_hz)}
+        recorded_s = float(math.ceil(np.median([record.end_s for record in self.measurements])))
+        keys = {"near_high_hz": high_hz, "near_length_s": min(window_length_s(timing.longest_s, high_hz), recorded_s)}
         keys |= {"near_delay_s": timing.delay_s}
         keys = {key: value for key, value in keys.items() if key == "near_high_hz" or not settings.fixes(key)}
         cut = self.of(self.measurements, settings.but(**keys), [])
