@@ -31,7 +31,6 @@ def _judged(
 _MODELS = "171 SRCMOD and USGS models (`benchmarks/slip_prior.py`)"
 _JUDGED = "Judgement"
 _HELD_OUT = "Held-out misfit of Illapel, Palu and Samos"
-_RECOVERY = "Coverage on `benchmarks/recovery.py`, seeds under 3000"
 
 # fmt: off
 _ = "Geometry"
@@ -116,17 +115,17 @@ CORRELATION_LENGTHS = _judged(
 ANGLE_VARIATION = _judged(
     _, "Standard deviation of the local rake, strike and dip", 0.2, "radians", _JUDGED, "low")
 WINDOW_VARIATION = _judged(
-    _, "Variance of a time window's share p of the slip, over p(1 - p); the least expected share", (4.0, 0.1), "",
+    _, "Variance of a time window's share p of the slip, over p(1 - p); the least expected share", (24.0, 0.2), "",
     _HELD_OUT, "low")
 
 _ = "Errors of waveforms"
 GAIN_ERROR = _judged(
-    _, "Error of a record's gain", 0.25, "share", _JUDGED, "low")
+    _, "Error of a record's gain", 0.12, "share", _HELD_OUT, "low")
 SHIFT_ERRORS = _judged(
     _, "Error of a record's time, of a picked one's, and of that which a phase's records share", (0.4, 0.2, 0.5),
     "bounds on the shift", _JUDGED, "moderate")
 CODA = _judged(
-    _, "Coda that a phase's records share, and the lag in which it falls by e", (0.2, 0.3),
+    _, "Coda that a phase's records share, and the lag in which it falls by e", (0.15, 0.3),
     "the wave's amplitude; window lengths", _HELD_OUT, "high")
 LEAST_NOISE = _judged(
     _, "Error that any flat crust leaves at each frequency", 0.15, "the wave's amplitude", _JUDGED, "moderate")
@@ -160,10 +159,10 @@ SMOOTHING_SPREAD = _judged(
 NOISE_SPREAD = _judged(
     _, "Scatter of each data set's noise scale about 1", 0.35, "ln", _JUDGED, "low")
 TEMPERING = _judged(
-    _, "Power of the marginal likelihood, since real slip and real errors are not Gaussian", 0.35, "", _RECOVERY,
+    _, "Power of the marginal likelihood, since real slip and real errors are not Gaussian", 0.35, "", _JUDGED,
     "high")
 MODEL_ERROR = _judged(
-    _, "Model error of each of length, width and moment", 0.13, "ln", _RECOVERY, "high")
+    _, "Model error of each of length, width and moment", 0.13, "ln", _JUDGED, "high")
 DECISIVE = _judged(
     _, "Probability at which a nodal plane counts as decided", 0.97, "", _JUDGED, "low")
 # fmt: on

@@ -20,7 +20,7 @@ _NO_TIMING = "no timing, as static data show only final slip"
 _MW_DIFFERENCE = Limits(0.15, 0.3)  # a factor of 1.7, and of 2.8, in moment
 _OTHER_SCALE_DIFFERENCE = Limits(1.0, 1.5)  # mb and Ms saturate, so only a gross error shows
 _WIDEST_BOUNDED = 4.0  # an interval wider than this factor is little more than the prior
-_AT_LIMIT, _PRESSING = 0.9, 0.25  # a size is not bounded if such a share of the samples is this near its limit
+_OUTLASTING = 0.25  # the length is not bounded if such a share of the samples outlast the records
 
 
 @dataclass(frozen=True)
@@ -70,17 +70,15 @@ def caveats_of(search: Search, plane: PlaneSamples, intervals: Mapping[str, Inte
     """Return why the data do not bound the length or the width, and whether the sampler has not converged."""
     prior, ruptures = plane.prior, plane.prior.samples(plane.some()).ruptures
     reasons = {}
-    for name, sizes_km, limit_km in (
-        ("length", ruptures.length_km, np.inf if prior.start.traced else prior.longest_km),  # a trace is evidence
-        ("width", ruptures.width_km, prior.widest_km),
-    ):
+    longest_km = np.inf if prior.start.traced else prior.longest_km  # a trace is evidence
+    for name, limit_km in (("length", longest_km), ("width", prior.widest_km)):
         low, high = intervals.get(f"{name}_km", (1, 1))
         if high / low > _WIDEST_BOUNDED:
             reasons[name] = f"its interval spans a factor of {high / low:.1f}"
-        elif np.mean(sizes_km > _AT_LIMIT * limit_km) > _PRESSING:
-            reasons[name] = f"it presses on its limit of {limit_km:.0f} km"
+        elif high >= limit_km:
+            reasons[name] = f"its interval reaches the limit of {limit_km:.0f} km"
     seen_s = max(each.seen_s for each in search.data)
-    if np.mean(prior.surface.grid(ruptures).duration_s > seen_s) > _PRESSING:
+    if np.mean(prior.surface.grid(ruptures).duration_s > seen_s) > _OUTLASTING:
         reasons["length"] = f"the rupture may outlast the records, which end or meet a later phase after {seen_s:.0f} s"
     converged = all(each.converged for each in search.in_question)
     return [f"{name} not bounded: {reason}" for name, reason in sorted(reasons.items())] + [NOT_CONVERGED] * (

@@ -1,17 +1,19 @@
 """All that one run fits. This is the one module of the estimator's chain that knows every kind of data."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from ...physics import SlipbookError
 from ...physics.offsets import OFFSET_KINDS, Offsets
 from ...physics.record import COMPONENTS, PHASES, Record, Rejection
-from ..config.settings import Settings
+from ..config.settings import LENGTH_KEYS, Settings
 from ..data.base import DataSet
 from ..data.geodesy.dataset import Displacements
 from ..data.geodesy.screening import without
 from ..data.near_field.dataset import NearField
 from ..data.teleseismic.dataset import Teleseismic
+from ..data.teleseismic.windows import recorded_lengths_s
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,11 @@ class Data:
         """As the run file's key `data` names them."""
         static = [kind for kind in OFFSET_KINDS if any(offsets.kind == kind for offsets in self.offsets)]
         return ["teleseismic"] * bool(self.records) + static + ["near-field"] * bool(self.motions)
+
+    def within_records(self, settings: Settings, given: Container[str]) -> Settings:
+        """Return the settings with windows no longer than the records allow, but for the keys that are `given`."""
+        limits = {LENGTH_KEYS[p]: float(math.ceil(s)) for p, s in recorded_lengths_s(self.records, settings).items()}
+        return settings.but(**{key: min(getattr(settings, key), s) for key, s in limits.items() if key not in given})
 
     def sets(self, settings: Settings, rejected: list[Rejection] | None = None) -> list[DataSet]:
         """Return the data as these settings cut them, and add the reasons for what cannot be used to `rejected`.

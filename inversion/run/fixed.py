@@ -4,9 +4,8 @@ import math
 
 from ...physics.progress import Progress
 from ..config.request import Request
-from ..config.settings import LENGTH_KEYS, Settings
+from ..config.settings import Settings
 from ..data.near_field.dataset import NearField
-from ..data.teleseismic.windows import recorded_lengths_s
 from ..estimate.agency import nodal_plane
 from ..fault.finite import Fault
 from ..fault.reshaping import coarser
@@ -50,8 +49,7 @@ def fixed_trials(request: Request, data: Data, progress: Progress) -> tuple[list
 def _completed(start: Settings, request: Request, data: Data) -> Settings:
     """Return it with windows no longer than the records allow and with the near-field delay, if the user left those
     out."""
-    limits = {LENGTH_KEYS[phase]: float(math.ceil(s)) for phase, s in recorded_lengths_s(data.records, start).items()}
-    start = start.but(**{key: min(getattr(start, key), s) for key, s in limits.items() if key not in request.keys})
+    start = data.within_records(start, request.keys)
     if data.motions and "near_delay_s" not in request.keys:
         with blas_threads_for(0):
             return start.but(near_delay_s=_best_delay_s(start, data))

@@ -13,6 +13,7 @@ from ..config import judgements as judged
 from ..config.earthquake import Earthquake
 from ..config.request import Request
 from ..config.settings import Settings
+from ..data.base import DataSet
 from ..data.coverage import azimuthal_gap_deg
 from ..estimate.ensemble import draw_ensemble, holding, intervals
 from ..estimate.grade import OTHER_PLANE, UNDECIDED, caveats_of, grade, inherited_caveats, no_better
@@ -52,8 +53,9 @@ def run_planes(request: Request, data: Data, progress: Progress) -> Run:
         return _run(trials, request.earthquake, log_odds, reasons)
     request = request.free()
     with blas_threads_for(0), ThreadPoolExecutor(core_count()) as threads:
-        found = search(request, data.sets(request.starts()[0], []), threads, progress)
-        settings = [_central_settings(found, plane, data) for plane in found.planes]
+        sets = data.sets(data.within_records(request.starts()[0], request.keys), [])
+        found = search(request, sets, threads, progress)
+        settings = [_central_settings(found, plane, sets) for plane in found.planes]
         lead = threads.submit(_central_trials, settings, data)
         members = draw_ensemble(found, threads, progress)
         progress.update("Solving for the central model", 0, 1)
@@ -123,11 +125,11 @@ def _run(
     return Run(trials, f"{verdict}: {'; '.join(reasons)}", decided)
 
 
-def _central_settings(found: Search, plane: PlaneSamples, data: Data) -> Settings:
+def _central_settings(found: Search, plane: PlaneSamples, sets: Sequence[DataSet]) -> Settings:
     """Return the set-up of a plane's central rupture. The band and the windows are the same on both planes."""
     start, draw, timing = plane.prior.start, plane.central(), found.planes[0].timing()
     keys: dict[str, Any] = {}
-    for each, sampled in zip(data.sets(start, []), found.data, strict=True):
+    for each, sampled in zip(sets, found.data, strict=True):
         own = each.keys(timing, sampled)
         keys |= own | {"half_width_s": max(own.get("half_width_s", 0), keys.get("half_width_s", 0))}
     keys |= draw.keys(FINE, keys.pop("half_width_s"))

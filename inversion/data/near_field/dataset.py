@@ -103,4 +103,5 @@ class NearField(Waveforms[Window]):
 
     def keys(self, timing: Timing, sampled: Self) -> dict[str, Any]:
         high_hz = highest_hz(self.settings)
-        return {"near_length_s": window_length_s(timing.duration_s, high_hz), "half_width_s": half_width_s(high_hz)}
+        length_s = window_length_s(timing.duration_s, high_hz)
+        return {"near_high_hz": high_hz, "near_length_s": length_s, "half_width_s": half_width_s(high_hz)}
