@@ -18,7 +18,7 @@ from .workers import blas_threads_for
 
 _LOG_ODDS_PER_MISFIT = 14.0  # for each factor of e: real records have favoured the wrong plane by 14 % of the misfit
 _MOST_DELAY_S, _DELAY_STEP = 5.0, 0.12  # of an origin time or a network's clock; in shortest periods
-_DELAY_SUBFAULTS, _DELAY_WINDOWS, _DELAY_SMOOTHING = 110, 3, 0.5  # of the small inversions that find it
+_DELAY_SUBFAULTS, _DELAY_WINDOWS, _DELAY_SMOOTHING = 300, 6, 2.0  # of the inversions that find it
 
 
 def fixed_trials(request: Request, data: Data, progress: Progress) -> tuple[list[Trial], float, list[str]]:
@@ -58,7 +58,6 @@ def _completed(start: Settings, request: Request, data: Data) -> Settings:
 
 def _best_delay_s(start: Settings, data: Data) -> float:
     keys = {"n_windows": min(_DELAY_WINDOWS, start.n_windows), "duration_s": None, "estimator": "least-squares"}
-    keys |= {"points_along_strike": 3, "points_down_dip": 3}  # since the subfaults are large
     coarse = Settings(**start.model_dump() | coarser(Fault(start), _DELAY_SUBFAULTS) | keys)
     near = NearField.of(data.motions, coarse, [])
     system, step_s, x, misfits = (

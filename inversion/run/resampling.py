@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...physics import SlipbookError, source_parameters
-from ...physics.arrays import Floats
+from ...physics.arrays import Booleans, Floats
 from ...physics.progress import Progress
 from ..data.waveforms.dataset import Waveforms
 from ..fault.finite import Fault
@@ -80,8 +80,9 @@ def assess_resolution(
     ]
     if fits:
         rows.insert(0, {"quantity": "left_out_variance_reduction", "value": left_out.mean(), "n": len(left_out)})
-    if np.ptp(given) and np.ptp(found):
-        rows.append({"quantity": "checkerboard_correlation", "value": np.corrcoef(given, found)[0, 1], "n": len(given)})
+    tested = np.array([given, found])[:, _tested(fault)]
+    if np.ptp(tested, axis=1).all():
+        rows.append({"quantity": "checkerboard_correlation", "value": np.corrcoef(tested)[0, 1], "n": tested.shape[1]})
     subfaults = pd.DataFrame(
         {"subfault": np.arange(1, len(given) + 1), "checker_input_m": given, "checker_recovered_m": found}
     )
@@ -126,9 +127,19 @@ def _solve(shared: tuple[System, float, Floats], counts: Floats) -> Floats:
     return system.solve_reweighted(smoothing, counts, start)
 
 
+def _tested(fault: Fault) -> Booleans:
+    """Return the subfaults that a checkerboard covers. The Bayesian estimator expects no slip beyond the extent."""
+    mesh, settings = fault.mesh, fault.settings
+    if settings.estimator != "bayesian" or not settings.outline_km:
+        return np.ones(len(mesh.along_km), dtype=bool)
+    start, end, top, bottom = settings.outline_km
+    return (start < mesh.along_km) & (mesh.along_km < end) & (top < mesh.down_km) & (mesh.down_km < bottom)
+
+
 def _checkerboard(fault: Fault, x: Floats, cells: int) -> Floats:
     """Squares of slip with the trial's total, and its mean rake, all in the first time window."""
     squares = np.concatenate([((np.indices(s.shape) // cells).sum(axis=0) % 2 == 0).ravel() for s in fault.segments])
+    squares &= _tested(fault)
     return np.einsum(
         "s,c,w->scw", squares / squares.sum(), x.reshape(fault.shape).sum(axis=(0, 2)), np.eye(fault.shape[2])[0]
     ).ravel()

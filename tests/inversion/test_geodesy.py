@@ -155,7 +155,7 @@ def test_the_trial_is_stored_whole_and_reruns(inverted):
 
 def test_resolution_and_a_sweep_use_the_stored_offsets(inverted):
     catalog, key, trial = inverted
-    found = resolution(catalog, key, resamples=3)
+    found = resolution(catalog, key, resamples=3, checker_cells=4)  # squares of 0.3 of the length
     summary = found.summary.set_index("quantity")["value"]
     assert summary["left_out_vr_gnss"] > 0.9
     shallow = found.subfaults[: 4 * trial.settings.n_strike]  # offsets do not resolve the deeper squares

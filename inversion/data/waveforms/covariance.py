@@ -122,8 +122,8 @@ def estimated_covariance(
     least = judged.LEAST_NOISE**2 * spectra.pooled(spectra.power(waves))
     variances = spectra.of_traces(spectra.whiter(spectra.levels(power, spectrum) * spectrum + least))
 
-    errors, others = [], split(windows, more) if more else [np.zeros((len(wave), 0)) for wave in waves]
-    others = _of_shape_only(spectra.owners, others, waves)
+    others: list[Floats] = split(windows, more) if more else [np.zeros((len(wave), 0)) for wave in waves]
+    errors, others = [], _of_shape_only(spectra.owners, others, waves)
     for k, ((window, share), wave) in enumerate(zip(spectra.owners, waves, strict=True)):
         slope = (delayed(wave, -0.1) - delayed(wave, 0.1)) / (0.2 * window.interval_s)
         own = np.column_stack([judged.GAIN_ERROR * wave, shift_error_s(window) * slope])
