@@ -37,7 +37,8 @@ _EARLY_SAMPLES = 100  # for each round so far
 _CHAINS = (96, 96, 144)  # in each round
 _ROUND_STEPS, _MOST_EARLY_STEPS, _MOST_STEPS = 6, 40, 400
 _WIDER = 1.3  # than the last round's samples, is the Gaussian that the next starts from
-_IN_QUESTION = 0.02  # a plane of less probability gets no member of the ensemble, and need not converge
+_IN_QUESTION = 0.02  # a plane of less probability gets no member of the ensemble
+_HOPELESS = 0.002  # and one of less is not sampled further
 _FIRST_DURATIONS = 2.5  # the longest rupture that the first round looks for, over the usual one of its magnitude
 _SAME_WAY = 0.25  # of the length: hypocentres this near each other belong to ruptures that ran the same way
 _STEP = "Sampling the rupture"
@@ -198,7 +199,7 @@ def _no_room() -> SlipbookError:
 
 def _converged(plane: PlaneSamples, share: float) -> PlaneSamples:
     """A plane needs effective samples in proportion to the root of its probability."""
-    if plane.probability < _IN_QUESTION / 10:
+    if plane.probability < _HOPELESS:
         return plane
     converged = plane.converge(EFFECTIVE_SAMPLES * math.sqrt(plane.probability), _MOST_STEPS)
     return replace(plane, converged=converged, log_evidence=plane.chains.log_evidence() - math.log(share))
@@ -225,6 +226,9 @@ def _errors(
         return data, [each.covariance(None) for each in data], [None] * len(data)
     draws, logs = zip(*(plane.best() for plane in last.planes), strict=True)
     odds = softmax(logs)
+    if not any(each.locates for each in data):
+        # Time shifts and errors that suit one plane would decide for it, so all that are still possible count alike.
+        odds = np.array([float(plane.probability >= _HOPELESS) for plane in last.planes])
     faults = [last.fault(draw) for draw, share in zip(draws, odds, strict=True) if share >= _IN_QUESTION]
     solutions, predictions = screened(
         pilots(faults, data, [{} for _ in faults]), [], odds[odds >= _IN_QUESTION].tolist()
