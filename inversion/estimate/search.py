@@ -126,6 +126,13 @@ class Search:
     def in_question(self) -> list[PlaneSamples]:
         return [plane for plane in self.planes if plane.probability >= _IN_QUESTION]
 
+    @property
+    def likeliest_fits_best(self) -> bool:
+        """Tempering weakens the fit, but not the reward for a wide posterior. So a plane can be the likelier only
+        because the data constrain it less, and that decides nothing."""
+        scores = [float(plane.chains.logs.mean()) + plane.prior.nodal.log_odds for plane in self.planes]
+        return scores[0] == max(scores)
+
     def smoothing_curve(self) -> list[CurvePoint]:
         """Return that of the likeliest plane's central rupture, on a coarse fault."""
         system = System(fault := self.fault(self.planes[0].central()), self.data, self.covariances, {})

@@ -71,6 +71,9 @@ def run_planes(request: Request, data: Data, progress: Progress) -> Run:
     log_odds = math.log(best.probability / max(1 - best.probability, 1e-300))
     reasons = ["it lies along the slab"] if best.prior.nodal.on_slab else []
     reasons.append("a probability of " + (f"{best.probability:.2f}" if best.probability < 0.995 else "over 0.99"))
+    if not found.likeliest_fits_best:
+        log_odds = 0.0
+        reasons.append("but ruptures on the other plane fit better")
     return _run(trials, request.earthquake, log_odds, reasons, caveats)
 
 
