@@ -55,7 +55,8 @@ def test_a_long_rupture_is_found_with_its_depth_and_plane(searched):
     (key, best), (_, other) = found.items()
     row = sql(catalog, f"SELECT * FROM source_parameters WHERE model = '{key}'").iloc[0]
     assert row["length_km"] == pytest.approx(truth.length_km, rel=0.25) and row["length_resolved"]
-    assert row["length_low_km"] < truth.length_km < row["length_high_km"] and not row["fills_plane"]
+    assert row["length_low_km"] < truth.length_km < row["length_high_km"]
+    assert row["length_km"] < 0.9 * row["plane_length_km"]  # the plane has a tenth to spare at each end
     assert row["mw_low"] < 7.2 < row["mw_high"] and row["width_low_km"] < truth.width_km < row["width_high_km"]
     assert row["stress_drop_low_mpa"] < truth.stress_drop_mpa < row["stress_drop_high_mpa"]
     assert best.settings.depth_km == pytest.approx(12, abs=4) and best.settings.strike == pytest.approx(80, abs=8)
