@@ -1,4 +1,4 @@
-"""Illapel from raw files and its rerun, beside release 0af261b; with offsets; a sweep; 20,000 unknowns.
+"""Illapel from raw files and its rerun, beside release f457798; with offsets; a sweep; 20,000 unknowns.
 
 `python benchmarks/inversion.py rerun` times the rerun alone.
 WISP is not a package, so it is not run here: its 115 CPU seconds were measured once, on the same files and grid.
@@ -43,7 +43,7 @@ def rerun_beside_release(folder: str, site: str) -> None:
         later.append(command("rerun", ILLAPEL_TRIAL, "--db", new, SLIPBOOK_CACHE=cache).cpu_s)
     with Catalog(new) as catalog:
         difference_m = rerun(catalog, ILLAPEL_TRIAL).model.slip_m - load_trial(catalog, ILLAPEL_TRIAL).model.slip_m
-    print(f"Rerun of the release's Illapel, medians of {len(theirs)}. Release 0af261b: {median(theirs):.2f} CPU s")
+    print(f"Rerun of the release's Illapel, medians of {len(theirs)}. Release f457798: {median(theirs):.2f} CPU s")
     for name, ours in (("with an empty cache", first), ("with its travel times cached", later)):
         print(f"  Now, {name}: {median(ours):.2f} CPU s ({median(ours) / median(theirs):.2f} times its CPU)")
     print(f"  Slip differs from the stored by {abs(difference_m).max():.0e} m")
@@ -51,14 +51,14 @@ def rerun_beside_release(folder: str, site: str) -> None:
 
 def beside_release(folder: str, site: str) -> None:
     """Whole commands, in turn. The first of each fills its caches of compiled code, so the least of three counts."""
-    raw, costs = data("waveforms/illapel2015/raw"), {"release 0af261b": [], "now": []}
-    environments = {"release 0af261b": {"PYTHONPATH": site}, "now": {}}
+    raw, costs = data("waveforms/illapel2015/raw"), {"release f457798": [], "now": []}
+    environments = {"release f457798": {"PYTHONPATH": site}, "now": {}}
     for turn in range(3):
         for name, environment in environments.items():
             options = "--waveforms", raw, "--db", f"{folder}/{name}{turn}.db"
             costs[name].append(command("invert", raw.parent / "CMTSOLUTION", *options, **environment))
     before, now = (min(runs, key=lambda cost: cost.cpu_s) for runs in costs.values())
-    print(f"Illapel with no options: {now}; release 0af261b: {before} ({now.cpu_s / before.cpu_s:.1f} times its CPU)")
+    print(f"Illapel with no options: {now}; release f457798: {before} ({now.cpu_s / before.cpu_s:.1f} times its CPU)")
 
 
 def joint(folder: str) -> None:
