@@ -1,4 +1,4 @@
-"""The demo with nothing compiled yet, and a report of some 60,000 events and 333 models beside release 0af261b's.
+"""The demo with nothing compiled yet, and a report of some 60,000 events and 333 models beside release f457798's.
 
 Each side imports the same files and draws its whole report, which takes minutes. `python benchmarks/report.py FOLDER`
 keeps that set-up in FOLDER, and a second run finds it there. The renewals are whole commands, timed in turn.
