@@ -82,7 +82,13 @@ def assess_resolution(
         rows.insert(0, {"quantity": "left_out_variance_reduction", "value": left_out.mean(), "n": len(left_out)})
     tested = np.array([given, found])[:, _tested(fault)]
     if np.ptp(tested, axis=1).all():
-        rows.append({"quantity": "checkerboard_correlation", "value": np.corrcoef(tested)[0, 1], "n": tested.shape[1]})
+        rows.append(
+            {
+                "quantity": "checkerboard_correlation",
+                "value": np.corrcoef(tested[0], tested[1])[0, 1],
+                "n": tested.shape[1],
+            }
+        )
     subfaults = pd.DataFrame(
         {"subfault": np.arange(1, len(given) + 1), "checker_input_m": given, "checker_recovered_m": found}
     )
