@@ -1,8 +1,8 @@
 """Sampling the posterior on each nodal plane, for all the data at once.
 
 The errors of the data, their time shifts and the windows that suit the rupture are not known at first. So there are
-rounds: each samples with what is known, solves for slip on the central rupture, and learns those anew from it. The last
-round runs until it has converged.
+rounds: each samples with what is known, solves for slip on the likeliest rupture, and learns those anew from it. The
+last round runs until it has converged.
 """
 
 import math

@@ -60,12 +60,8 @@ def _best_delay_s(start: Settings, data: Data) -> float:
     keys = {"n_windows": min(_DELAY_WINDOWS, start.n_windows), "duration_s": None, "estimator": "least-squares"}
     coarse = Settings(**start.model_dump() | coarser(Fault(start), _DELAY_SUBFAULTS) | keys)
     near = NearField.of(data.motions, coarse, [])
-    system, step_s, x, misfits = (
-        System(Fault(coarse), [near], [near.weights(None)], {}),
-        _DELAY_STEP / near.windows[0].high_hz,
-        None,
-        {},
-    )
+    system = System(Fault(coarse), [near], [near.weights(None)], {})
+    step_s, x, misfits = _DELAY_STEP / near.windows[0].high_hz, None, {}
     for steps in range(-int(_MOST_DELAY_S / step_s), int(_MOST_DELAY_S / step_s) + 1):
         system.take([NearField([window.shifted(steps * step_s) for window in near.windows], coarse)])
         x = system.solve(_DELAY_SMOOTHING, x)
